@@ -1,0 +1,117 @@
+"""Smooth fields held at reduced resolution, and the strips in which a large page meets them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+# OpenCV's stubs do not say which element type a call returns, so the names alone carry it.
+Bytes = NDArray[Any]  # uint8
+Floats = NDArray[Any]  # float32
+Mask = NDArray[Any]  # bool
+
+# A float strip of this many pixels stays in the processor's cache, and costs no memory to speak of.
+STRIP_PIXELS = 1 << 19
+# Cells: this much weight at one scale counts as much as the whole estimate from the next coarser scale.
+COARSER_WEIGHT = 0.02
+
+
+class Strip(NamedTuple):
+    """A band of rows of a page."""
+
+    rows: slice  # the rows this strip is responsible for
+    padded: slice  # those and the margin that filters need
+    inner: slice  # `rows`, counted from the start of `padded`
+
+
+def strips(shape: tuple[int, ...], margin: int = 0) -> Iterator[Strip]:
+    """Cut a page into bands of rows, each with `margin` rows of its neighbours."""
+    height, width = shape
+    step = max(STRIP_PIXELS // width, 8 * margin, 1)
+    for top in range(0, height, step):
+        bottom, start = min(top + step, height), max(top - margin, 0)
+        yield Strip(slice(top, bottom), slice(start, min(bottom + margin, height)), slice(top - start, bottom - start))
+
+
+@dataclass(frozen=True)
+class Field:
+    """One value for each square of `cell` pixels, interpolated linearly between the squares' centres."""
+
+    values: Floats
+    cell: int
+
+    def at(self, rows: slice, width: int) -> Floats:
+        """Return the field at full resolution over `rows`."""
+        first = max(rows.start // self.cell - 1, 0)
+        band = self.values[first : rows.stop // self.cell + 2]
+        full = cv2.resize(band, None, fx=self.cell, fy=self.cell, interpolation=cv2.INTER_LINEAR)
+        return full[rows.start - first * self.cell : rows.stop - first * self.cell, :width]
+
+
+def cell_means(image: Bytes, cell: int) -> Floats:
+    """Return the mean of each square of `cell` pixels; squares past the border repeat its pixels."""
+    height, width = image.shape
+    step = cell * max(STRIP_PIXELS // (width * cell), 1)
+    bands = []
+    for top in range(0, height, step):
+        band = image[top : top + step]
+        band = cv2.copyMakeBorder(band, 0, -len(band) % cell, 0, -width % cell, cv2.BORDER_REPLICATE)
+        size = (band.shape[1] // cell, band.shape[0] // cell)
+        bands.append(cv2.resize(band.astype(np.float32), size, interpolation=cv2.INTER_AREA))
+    return np.vstack(bands)
+
+
+def cell_maxima(image: Bytes, cell: int) -> Bytes:
+    """Return the largest value in each square of `cell` pixels."""
+    for _ in range(2):
+        largest = image[::cell].copy()
+        for offset in range(1, cell):
+            rows = image[offset::cell]
+            np.maximum(largest[: len(rows)], rows, out=largest[: len(rows)])
+        image = cv2.transpose(largest)
+    return image
+
+
+def interpolate(values: Floats, weights: Floats, sigma: float) -> Floats:
+    """Return the weighted mean of `values` around each element, reaching as far as it must to find weight.
+
+    Method: normalised convolution over a pyramid, each scale filling the gaps of the finer one.
+    """
+    return _interpolate(values * weights, weights, sigma)
+
+
+def _interpolate(sums: Floats, weights: Floats, sigma: float) -> Floats:
+    height, width = sums.shape
+    if max(height, width) <= 2:
+        return np.full_like(sums, sums.sum() / max(weights.sum(), 1e-20))
+    coarser = cv2.pyrUp(_interpolate(cv2.pyrDown(sums), cv2.pyrDown(weights), sigma))[:height, :width]
+    return (smooth(sums, sigma) + COARSER_WEIGHT * coarser) / (smooth(weights, sigma) + COARSER_WEIGHT)
+
+
+def smooth(image: NDArray[Any], sigma: float) -> NDArray[Any]:
+    """Return `image` under a Gaussian of `sigma` elements, cut at three sigmas."""
+    size = 2 * int(np.ceil(3 * sigma)) + 1
+    return cv2.GaussianBlur(image, (size, size), sigma)
+
+
+def square(radius: int) -> Bytes:
+    """Return the structuring element that reaches `radius` elements along each axis."""
+    return np.ones((2 * radius + 1, 2 * radius + 1), np.uint8)
+
+
+def grow(mask: Mask, radius: int) -> Mask:
+    """Return `mask` dilated by a square."""
+    return cv2.dilate(mask.view(np.uint8), square(radius)).view(np.bool_)
+
+
+def histogram(image: Bytes) -> NDArray[np.float64]:
+    """Return how many pixels have each of the 256 values."""
+    counts = np.zeros(256)
+    for strip in strips(image.shape):
+        counts += cv2.calcHist([image[strip.rows]], [0], None, [256], [0, 256]).ravel()
+    return counts

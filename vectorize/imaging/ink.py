@@ -1,0 +1,88 @@
+"""From a grey page to its ink: how much of each pixel is covered, and how blurred the edges are."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from vectorize.errors import InputError
+from vectorize.imaging.blur import PIXEL_BLUR, measure_blur
+from vectorize.imaging.fields import Bytes, histogram, square
+from vectorize.imaging.paper import estimate_paper, flatten
+from vectorize.imaging.specks import remove_specks, speck_area
+from vectorize.imaging.survey import Survey, is_light_on_dark, survey_page
+from vectorize.imaging.threshold import cover_below, cover_sauvola, otsu_level
+
+THRESHOLDS = ("auto", "otsu", "sauvola")
+INKS = ("auto", "dark", "light")
+
+
+@dataclass(frozen=True)
+class InkOptions:
+    """How ink is told from paper."""
+
+    threshold: str | int = "auto"  # one of THRESHOLDS, or the last grey level that is dark ink (first that is light)
+    ink: str = "auto"  # one of INKS
+    despeckle: float | None = None  # px²: smaller marks and holes go; None derives it from the image
+
+    def __post_init__(self) -> None:
+        is_level = isinstance(self.threshold, int | np.integer) and not isinstance(self.threshold, bool)
+        if self.threshold not in (range(256) if is_level else THRESHOLDS):
+            raise InputError(f"threshold must be auto, otsu, sauvola or a level from 0 to 255, not {self.threshold!r}")
+        if self.ink not in INKS:
+            raise InputError(f"ink must be auto, dark or light, not {self.ink!r}")
+        area = self.despeckle
+        if area is not None and not (isinstance(area, int | float | np.number) and 0 <= area < np.inf):
+            raise InputError(f"despeckle must be an area of 0 px² or more, not {area!r}")
+
+
+@dataclass(frozen=True)
+class Ink:
+    """The ink of a page. Its outline is the 127.5 level of `coverage`."""
+
+    coverage: NDArray[np.uint8]  # C-contiguous; 0 is the local paper, 255 the local ink, linear in grey between
+    blur: float  # px: Gaussian sigma of the edge spread in `coverage`, pixel aperture and smoothing included
+    bilevel: bool  # the source has two levels only
+
+
+def find_ink(grey: NDArray[np.uint8], options: InkOptions = InkOptions()) -> Ink:  # noqa: B008
+    """Return the ink of `grey`, shape (rows, columns), which is left unchanged."""
+    if grey.ndim != 2 or grey.dtype != np.uint8 or not grey.size:
+        raise InputError(f"expected a grey image of 8 bits, not an array of {grey.dtype} with shape {grey.shape}")
+    grey = np.ascontiguousarray(grey)
+    survey = survey_page(grey)
+    light = options.ink == "light" or (options.ink == "auto" and is_light_on_dark(grey, survey))
+    if light:
+        grey = np.invert(grey)
+        survey = survey_page(grey)
+    counts = histogram(grey)
+    bilevel = bool(np.count_nonzero(counts) <= 2)
+    if options.threshold == "auto":
+        coverage = _cover(grey, counts, survey)
+    elif options.threshold == "sauvola":
+        coverage = cover_sauvola(grey, survey.stroke, survey.contrast)
+    elif options.threshold == "otsu":
+        coverage = cover_below(grey, otsu_level(counts), survey.contrast)
+    else:
+        level = int(options.threshold)
+        coverage = cover_below(grey, (255 - level if light else level) + 0.5, survey.contrast)
+    blur = PIXEL_BLUR if bilevel else measure_blur(coverage)
+    area = speck_area(survey.thin_stroke, blur) if options.despeckle is None else options.despeckle
+    remove_specks(coverage, area, blur)
+    return Ink(coverage, blur, bilevel)
+
+
+def _cover(grey: Bytes, counts: NDArray[np.float64], survey: Survey) -> Bytes:
+    levels = np.flatnonzero(counts)
+    if len(levels) == 1:
+        return cover_below(grey, 127.5, 1)
+    if len(levels) == 2 or counts[levels[-1]] + counts[levels[0]] > 0.9 * grey.size:
+        return cover_below(grey, (levels[0] + levels[-1]) / 2, levels[-1] - levels[0])
+    darkness = flatten(grey, estimate_paper(grey, survey))
+    ink = darkness > otsu_level(histogram(darkness))
+    core = cv2.erode(ink.view(np.uint8), square(int(np.ceil(2.5 * survey.spread)))).view(np.bool_)
+    level = darkness[core].mean() if core.any() else float(darkness.max())
+    return cv2.convertScaleAbs(darkness, alpha=255 / max(level, 30))

@@ -1,0 +1,105 @@
+"""The grey that the paper would have without its ink, and each pixel's darkness against it."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+
+from vectorize.imaging.fields import (
+    Bytes,
+    Field,
+    Floats,
+    Mask,
+    cell_maxima,
+    cell_means,
+    grow,
+    interpolate,
+    smooth,
+    square,
+    strips,
+)
+from vectorize.imaging.survey import Survey
+
+# The paper is held in at most this many cells, which bounds its cost on a large page.
+MOST_CELLS = 400_000
+# A wider dark patch than this many strokes is a stain, a shadow or a solid area.
+WINDOW_STROKES = 2.5
+# The window spans at most this share of the page, or it could not follow the light.
+WINDOW_PAGE_SHARE = 0.1
+# Solid areas are sought at this many grey levels, since uneven light leaves no single level that suits all.
+SOLID_LEVELS = 12
+# A solid area differs from its surroundings by this share of the page's contrast.
+SOLID_CONTRAST = 0.25
+# A step is sharp when this share of it is done within the width of an ink edge.
+SHARP_STEP = 0.7
+# A solid area has a sharp step along this share of its outline; a stain or a shadow fades out.
+SHARP_OUTLINE = 0.6
+# A patch with darker strokes on more than this share of it is written on, and so is paper.
+WRITTEN_SHARE = 0.03
+# A cell is bare paper when it is within this many deviations of the usual shortfall from the brightest grey nearby.
+BARE_DEVIATIONS = 3.0
+
+
+def estimate_paper(grey: Bytes, survey: Survey) -> Field:
+    """Return the paper's grey, continued under strokes and solid areas but following stains and shadows."""
+    window = min(WINDOW_STROKES * survey.stroke, WINDOW_PAGE_SHARE * max(grey.shape)) + 4 * survey.spread
+    cell = int(max(2, window / 8, np.ceil(np.sqrt(grey.size / MOST_CELLS))))
+    radius = max(round(window / cell / 2), 1)
+    means = cell_means(grey, cell)
+    ceiling = cv2.morphologyEx(cell_maxima(grey, cell), cv2.MORPH_CLOSE, square(radius))
+    shortfall = cv2.morphologyEx(means, cv2.MORPH_CLOSE, square(radius)) - means
+    edge_cells = int(np.ceil(2 * survey.spread / cell))
+    solid = _solid_areas(ceiling, shortfall > SOLID_CONTRAST * survey.contrast, survey.contrast, edge_cells)
+    solid = grow(solid, edge_cells + 1)
+    bare = ~solid & ~grow(_marked(shortfall, solid), edge_cells)
+    if not bare.any():
+        return Field(np.full_like(means, max(ceiling.max(), 1)), cell)
+    paper = interpolate(means, bare.astype(np.float32), max(radius / 2, 1.0))
+    # A mean smears the rim of a stain, where the brightest grey nearby is the better bound.
+    paper = np.where(solid, paper, np.minimum(paper, ceiling))
+    return Field(np.maximum(paper, 1), cell)
+
+
+def flatten(grey: Bytes, paper: Field, smoothing: float = 0.0) -> Bytes:
+    """Return the share of the paper's light that each pixel absorbs, 0 to 255, under a Gaussian of `smoothing` px."""
+    darkness = np.empty_like(grey)
+    gain = Field(255 / paper.values, paper.cell)
+    for strip in strips(grey.shape, int(np.ceil(3 * smoothing))):
+        band = grey[strip.padded].astype(np.float32)
+        band = smooth(band, smoothing)[strip.inner] if smoothing else band
+        darkness[strip.rows] = cv2.multiply(band, gain.at(strip.rows, grey.shape[1]), dtype=cv2.CV_8U)
+    return np.invert(darkness, out=darkness)
+
+
+def _marked(shortfall: Floats, solid: Mask) -> Mask:
+    sample = shortfall[~solid][::7]
+    if not len(sample):
+        return solid
+    # Low quantiles, because ink may cover most cells.
+    low, usual = np.quantile(sample, [0.1, 0.4])
+    return np.asarray(shortfall > usual + BARE_DEVIATIONS * max(usual - low, 0.5))
+
+
+def _solid_areas(ceiling: Bytes, written: Mask, contrast: float, edge_cells: int) -> Mask:
+    """Find the dark patches of `ceiling` that end in a sharp step and have nothing darker drawn on them."""
+    near = cv2.morphologyEx(ceiling, cv2.MORPH_GRADIENT, square(edge_cells + 1))
+    far = cv2.morphologyEx(ceiling, cv2.MORPH_GRADIENT, square(3 * (edge_cells + 1)))
+    sharp = (near >= SOLID_CONTRAST * contrast) & (near >= SHARP_STEP * far)
+    solid = np.zeros(ceiling.shape, np.bool_)
+    if not sharp.any():
+        return solid
+    for level in np.linspace(int(ceiling.min()), int(ceiling.max()), SOLID_LEVELS + 2)[1:-1]:
+        dark = ceiling < level
+        count, labels = cv2.connectedComponents(dark.view(np.uint8))
+        outline = dark & grow(~dark, 1)
+        inside = dark & ~grow(outline, edge_cells)
+        is_solid = _share(labels, count, sharp, outline) >= SHARP_OUTLINE
+        is_solid &= _share(labels, count, written, inside) <= WRITTEN_SHARE
+        solid |= is_solid[labels]
+    return solid
+
+
+def _share(labels: Bytes, count: int, part: Mask, whole: Mask) -> Floats:
+    """For each label, the share of its cells in `whole` that are also in `part`."""
+    members = labels[whole]
+    return np.bincount(members, part[whole], count) / np.maximum(np.bincount(members, minlength=count), 1)

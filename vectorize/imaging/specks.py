@@ -1,0 +1,46 @@
+"""Removing specks and pinholes from a coverage image, leaving the ramps of all other edges as they are."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+
+from vectorize.imaging.fields import Bytes, Mask, grow, strips
+
+# Coverage from here up is ink.
+INK = 128
+# An i's dot is about as wide as a stroke; a speck has less than this share of that width squared.
+SPECK_STROKE_SQUARES = 0.35
+
+
+def speck_area(thin_stroke: float, blur: float) -> float:
+    """Return the area in px² under which a mark is a speck: small beside the strokes, and barely resolved."""
+    return float(min(SPECK_STROKE_SQUARES * thin_stroke**2, np.pi * (blur + 1) ** 2))
+
+
+def remove_specks(coverage: Bytes, area: float, blur: float) -> None:
+    """Erase, in place, each piece of ink and each hole of fewer than `area` pixels, with its ramp."""
+    if area <= 1:
+        return
+    reach = int(np.ceil(2 * blur))
+    # A piece that is cut by the margin and reaches the strip's own rows has more than `area` pixels in view.
+    for strip in strips(coverage.shape, int(min(area, len(coverage))) + 1 + reach):
+        band = coverage[strip.padded].copy()
+        ink = band >= INK
+        specks, pinholes = _small_pieces(ink, area), _small_pieces(~ink, area)
+        if specks.any():
+            band[specks | (grow(specks, reach) & ~grow(ink & ~specks, reach + 1))] = 0
+        if pinholes.any():
+            band[pinholes | (grow(pinholes, reach) & ~grow(~ink & ~pinholes, reach + 1))] = 255
+        coverage[strip.rows] = band[strip.inner]
+
+
+def _small_pieces(mask: Mask, area: float) -> Mask:
+    count, labels = cv2.connectedComponents(mask.view(np.uint8))
+    # Counting along runs is several times faster than counting pixels.
+    flat = labels.ravel()
+    starts = np.append(0, np.flatnonzero(flat[1:] != flat[:-1]) + 1)
+    sizes = np.bincount(flat[starts], np.diff(starts, append=flat.size), count)
+    small = sizes < min(area, mask.size)
+    small[0] = False
+    return small[labels] if small.any() else np.zeros_like(mask)

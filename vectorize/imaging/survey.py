@@ -1,0 +1,69 @@
+"""A first look at a page: which way round it is, and the scale of its strokes and edges."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from vectorize.imaging.fields import Bytes
+from vectorize.imaging.ramps import Ramps, find_ramps
+
+# Weighing ramps by this power of their height lets a few edges outvote a page of noise.
+EDGE_VOTE_POWER = 4
+# A ramp is an edge when it has this share of the typical edge's height.
+EDGE_SHARE = 0.5
+# A ground covers at least this share of the border; a solid shape that merely runs off the page covers less.
+GROUND_BORDER_SHARE = 0.75
+# Detail is plainly of one kind when its balance, from -1 (all dark) to 1 (all light), is beyond this.
+PLAIN_BALANCE = 0.5
+# Pixels: polarity is judged on a copy of about this size.
+THUMBNAIL_PIXELS = 250_000
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What the strong edges of a page say, ink being dark."""
+
+    contrast: float  # grey levels across a typical edge
+    middle: float  # the grey halfway across it
+    spread: float  # px: its sigma
+    stroke: float  # px: the width of a typical stroke
+    thin_stroke: float  # px: that of the thinner ones
+
+
+def survey_page(grey: Bytes) -> Survey:
+    """Measure the edges and strokes of `grey`, from a sample of its rows and columns."""
+    axes = [find_ramps(grey), find_ramps(grey.T)]
+    heights = np.sort(np.abs(np.concatenate([ramps.rise for ramps in axes])))
+    if not len(heights):
+        return Survey(0.0, float(grey[0, 0]), 0.5, 1.0, 1.0)
+    votes = np.cumsum(heights**EDGE_VOTE_POWER)
+    contrast = float(heights[np.searchsorted(votes, votes[-1] / 2)])
+    axes = [ramps.where(np.abs(ramps.rise) >= EDGE_SHARE * contrast) for ramps in axes]
+    edges = Ramps(*(np.concatenate(columns) for columns in zip(*axes, strict=True)))
+    # Lines cross most edges and strokes at a slant, so the lower quantiles are nearer the truth than the median.
+    spread = float(np.quantile(edges.spread, 0.3))
+    widths = np.concatenate([ramps.to_next()[ramps.rise < 0] for ramps in axes])
+    widths = widths[np.isfinite(widths)]
+    thin, typical = np.quantile(widths, [0.2, 0.45]) if len(widths) else (8 * spread, 8 * spread)
+    return Survey(contrast, float(np.median(edges.start + edges.rise / 2)), spread, float(typical), float(thin))
+
+
+def is_light_on_dark(grey: Bytes, survey: Survey) -> bool:
+    """Tell whether the ground is the darker tone, from what lies along the border and which tone the detail has."""
+    step = max(int(np.sqrt(grey.size / THUMBNAIL_PIXELS)), 1)
+    thumbnail = np.ascontiguousarray(grey[::step, ::step])
+    dark = thumbnail < survey.middle
+    border = np.concatenate([dark[0], dark[-1], dark[:, 0], dark[:, -1]]).mean()
+    if dark.mean() <= 0.5:
+        return False
+    # A median over a window wider than the strokes is the ground, so what differs from it is the drawing.
+    window = 2 * int(np.clip(min(thumbnail.shape) / 16, 1, 30)) + 1
+    detail = thumbnail.astype(np.float32) - cv2.medianBlur(thumbnail, window)
+    cubes = detail * detail * detail
+    balance = cubes.sum() / max(np.abs(cubes).sum(), 1.0)
+    if border >= GROUND_BORDER_SHARE:
+        return bool(balance > -PLAIN_BALANCE)
+    return bool(border > 0.5 and balance > PLAIN_BALANCE and (detail > survey.contrast / 2).mean() > 0.005)
