@@ -1,0 +1,71 @@
+"""Work out from `-o` where each input's result goes."""
+
+import os
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from vectorize.errors import InputError
+from vectorize.io.formats import format_of
+
+STREAM = "-"
+DEFAULT_FORMAT = "svg"
+
+
+class Destination(NamedTuple):
+    """A file, or standard output where `path` is None."""
+
+    path: Path | None
+    format: str
+
+
+def plan_destinations(images: Sequence[str], output: str, format: str | None) -> list[Destination]:
+    """Return a destination for each of `images`. No two are the same, and none is an input."""
+    if not output:
+        raise InputError("-o is empty: give a file, a folder or -")
+    if output != STREAM and _is_folder(output):
+        format = format or DEFAULT_FORMAT
+        planned = [Destination(Path(output, f"{name}.{format}"), format) for name in _distinct_names(images)]
+    elif len(images) > 1:
+        raise InputError(f"{output}: {len(images)} images need a folder as the output")
+    elif output == STREAM:
+        planned = [Destination(None, format or DEFAULT_FORMAT)]
+    else:
+        planned = [Destination(Path(output), format or format_of(output))]
+
+    inputs = {_identity(Path(image)) for image in images if image != STREAM} - {None}
+    for path, _ in planned:
+        if path and _identity(path) in inputs:
+            raise InputError(f"{path}: the output would overwrite an input")
+    return planned
+
+
+def _is_folder(output: str) -> bool:
+    path = Path(output)
+    try:
+        return output.endswith(("/", os.sep)) or path.is_dir() or not (path.suffix or path.exists())
+    except OSError as error:
+        raise InputError(f"{output}: {str(error.strerror).lower()}") from error
+
+
+def _distinct_names(images: Sequence[str]) -> list[str]:
+    """Name each result by its image's stem; a.png and a.jpg keep their suffixes. Some file systems ignore case."""
+    paths = [Path("stdin" if image == STREAM else image) for image in images]
+    stems = Counter(path.stem.casefold() for path in paths)
+    names = [path.stem if stems[path.stem.casefold()] == 1 else path.name for path in paths]
+    owners: dict[str, str] = {}
+    for image, name in zip(images, names, strict=True):
+        if name.casefold() in owners:
+            raise InputError(f"{image}: its output would overwrite that of {owners[name.casefold()]}")
+        owners[name.casefold()] = image
+    return names
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    """Return what is the same for every name and link of one file, or None if there is no such file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino

@@ -1,0 +1,31 @@
+"""The `vectorize` program: its commands, and how their failures become exit codes."""
+
+from collections.abc import Sequence
+
+import click
+
+from vectorize.cli.messages import EXIT_DONE, EXIT_INTERRUPTED, EXIT_UNUSABLE, complain, plain_warnings
+from vectorize.cli.trace_command import trace_command
+from vectorize.errors import InputError
+
+
+@click.group(commands=[trace_command], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="scan-vectorize", message="vectorize %(version)s")
+def commands() -> None:
+    """Trace scans to the lines, arcs and curves that they were drawn from."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the program on `arguments`, by default the process's own, and return its exit code."""
+    try:
+        with plain_warnings():
+            return commands.main(arguments, "vectorize", standalone_mode=False) or EXIT_DONE
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+    except click.ClickException as error:
+        complain(error.format_message())
+    except InputError as error:
+        complain(error)
+    except click.Abort:
+        return EXIT_INTERRUPTED
+    return EXIT_UNUSABLE
