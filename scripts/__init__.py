@@ -1,0 +1,1 @@
+"""Tools for developing the project. Run one from the root as `python -m scripts.NAME`."""
