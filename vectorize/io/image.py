@@ -1,5 +1,6 @@
 """Read an image, from a file, bytes or an array, as upright 8-bit grey."""
 
+import operator
 import os
 import threading
 import warnings
@@ -8,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,9 @@ from PIL.ExifTags import Base as Tag
 
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.io.grey import DEEP_MODES, Grey, grey_of_array, grey_of_image
+
+if TYPE_CHECKING:
+    from PIL.TiffImagePlugin import TiffImageFile
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | NDArray | Image.Image
 Resolution = tuple[float, float]
@@ -107,6 +111,7 @@ def _decode(file: BinaryIO) -> tuple[Grey, Resolution | None, int]:
     head = file.read(8)
     if not head:
         raise InputError("the file is empty")
+    length = file.seek(0, os.SEEK_END)
     file.seek(0)
     try:
         with _own_limits(), Image.open(file) as image:
@@ -114,6 +119,8 @@ def _decode(file: BinaryIO) -> tuple[Grey, Resolution | None, int]:
                 raise InputError("is PostScript, not a raster image")  # Pillow would run Ghostscript on it.
             if image.width * image.height > MAX_PIXELS:
                 raise InputError(f"{image.width} x {image.height} pixels is over the limit of {MAX_PIXELS:,}")
+            if image.format == "TIFF" and _is_cut_short(cast("TiffImageFile", image), length):
+                raise InputError("truncated TIFF")
             # A JPEG stores grey as a plane of its own, so its colours need never be decoded.
             image.draft("L", None)
             grey, dpi = _upright(image)
@@ -126,6 +133,15 @@ def _decode(file: BinaryIO) -> tuple[Grey, Resolution | None, int]:
         raise InputError(f"truncated or damaged {kind}" if kind else "not an image in a known format") from error
     except Exception as error:  # Pillow's decoders raise a dozen kinds of error on damaged data.
         raise InputError(f"truncated or damaged image ({error})") from error
+
+
+def _is_cut_short(tiff: "TiffImageFile", length: int) -> bool:
+    """Tell whether a TIFF points past its end. libtiff would find out too, but prints to standard error itself."""
+    tags = tiff.tag_v2
+    offsets = tags.get(Tag.StripOffsets) or tags.get(Tag.TileOffsets, ())
+    counts = tags.get(Tag.StripByteCounts) or tags.get(Tag.TileByteCounts, ())
+    # Pillow moves `next` on only once it has read the whole directory.
+    return tags.next == tags.offset or max(map(operator.add, offsets, counts), default=0) > length
 
 
 @contextmanager

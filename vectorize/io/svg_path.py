@@ -19,7 +19,7 @@ MAX_TURN_RADIANS = math.radians(0.45)
 # A weight this near 1 is a parabola's, up to float error.
 PARABOLA_WEIGHT_ERROR = 1e-9
 # Renderers add up relative coordinates in float32. An absolute command this often stops the drift.
-COMMANDS_PER_ANCHOR = 128
+COMMANDS_PER_ANCHOR = 32
 
 GridPoint = tuple[int, int]
 
