@@ -104,6 +104,12 @@ def square(radius: int) -> Bytes:
     return np.ones((2 * radius + 1, 2 * radius + 1), np.uint8)
 
 
+def disc(radius: int) -> Bytes:
+    """Return the round structuring element of `radius`."""
+    y, x = np.ogrid[-radius : radius + 1, -radius : radius + 1]
+    return (x * x + y * y <= radius * (radius + 1)).astype(np.uint8)
+
+
 def grow(mask: Mask, radius: int) -> Mask:
     """Return `mask` dilated by a square."""
     return cv2.dilate(mask.view(np.uint8), square(radius)).view(np.bool_)

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.errors import InputError
+from vectorize.imaging.automatic import cover_automatically
 from vectorize.imaging.blur import PIXEL_BLUR, measure_blur
-from vectorize.imaging.fields import Bytes, histogram, square
-from vectorize.imaging.paper import estimate_paper, flatten
+from vectorize.imaging.fields import histogram
 from vectorize.imaging.specks import remove_specks, speck_area
-from vectorize.imaging.survey import Survey, is_light_on_dark, survey_page
+from vectorize.imaging.survey import is_light_on_dark, survey_page
 from vectorize.imaging.threshold import cover_below, cover_sauvola, otsu_level
 
 THRESHOLDS = ("auto", "otsu", "sauvola")
@@ -61,7 +60,7 @@ def find_ink(grey: NDArray[np.uint8], options: InkOptions = InkOptions()) -> Ink
     counts = histogram(grey)
     bilevel = bool(np.count_nonzero(counts) <= 2)
     if options.threshold == "auto":
-        coverage = _cover(grey, counts, survey)
+        coverage = cover_automatically(grey, counts, survey)
     elif options.threshold == "sauvola":
         coverage = cover_sauvola(grey, survey.stroke, survey.contrast)
     elif options.threshold == "otsu":
@@ -73,16 +72,3 @@ def find_ink(grey: NDArray[np.uint8], options: InkOptions = InkOptions()) -> Ink
     area = speck_area(survey.thin_stroke, blur) if options.despeckle is None else options.despeckle
     remove_specks(coverage, area, blur)
     return Ink(coverage, blur, bilevel)
-
-
-def _cover(grey: Bytes, counts: NDArray[np.float64], survey: Survey) -> Bytes:
-    levels = np.flatnonzero(counts)
-    if len(levels) == 1:
-        return cover_below(grey, 127.5, 1)
-    if len(levels) == 2 or counts[levels[-1]] + counts[levels[0]] > 0.9 * grey.size:
-        return cover_below(grey, (levels[0] + levels[-1]) / 2, levels[-1] - levels[0])
-    darkness = flatten(grey, estimate_paper(grey, survey))
-    ink = darkness > otsu_level(histogram(darkness))
-    core = cv2.erode(ink.view(np.uint8), square(int(np.ceil(2.5 * survey.spread)))).view(np.bool_)
-    level = darkness[core].mean() if core.any() else float(darkness.max())
-    return cv2.convertScaleAbs(darkness, alpha=255 / max(level, 30))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import cv2
 import numpy as np
 
@@ -40,7 +42,22 @@ WRITTEN_SHARE = 0.03
 BARE_DEVIATIONS = 3.0
 
 
-def estimate_paper(grey: Bytes, survey: Survey) -> Field:
+@dataclass(frozen=True)
+class Paper:
+    """The page without its ink."""
+
+    grey: Field
+    bare: Mask  # the cells of `grey` with no mark in or beside them
+
+    def noise(self, darkness: Bytes) -> float:
+        """Return the standard deviation of `darkness` on bare paper."""
+        cell = self.grey.cell
+        sample = darkness[::cell, ::cell][self.bare].astype(np.float32)
+        # Darkness stops at zero, which hides the lighter half of the noise.
+        return float(np.sqrt(2 * np.mean(sample * sample))) if len(sample) else 0.0
+
+
+def estimate_paper(grey: Bytes, survey: Survey) -> Paper:
     """Return the paper's grey, continued under strokes and solid areas but following stains and shadows."""
     window = min(WINDOW_STROKES * survey.stroke, WINDOW_PAGE_SHARE * max(grey.shape)) + 4 * survey.spread
     cell = int(max(2, window / 8, np.ceil(np.sqrt(grey.size / MOST_CELLS))))
@@ -53,17 +70,17 @@ def estimate_paper(grey: Bytes, survey: Survey) -> Field:
     solid = grow(solid, edge_cells + 1)
     bare = ~solid & ~grow(_marked(shortfall, solid), edge_cells)
     if not bare.any():
-        return Field(np.full_like(means, max(ceiling.max(), 1)), cell)
+        return Paper(Field(np.full_like(means, max(ceiling.max(), 1)), cell), bare)
     paper = interpolate(means, bare.astype(np.float32), max(radius / 2, 1.0))
     # A mean smears the rim of a stain, where the brightest grey nearby is the better bound.
     paper = np.where(solid, paper, np.minimum(paper, ceiling))
-    return Field(np.maximum(paper, 1), cell)
+    return Paper(Field(np.maximum(paper, 1), cell), bare)
 
 
-def flatten(grey: Bytes, paper: Field, smoothing: float = 0.0) -> Bytes:
+def flatten(grey: Bytes, paper: Paper, smoothing: float = 0.0) -> Bytes:
     """Return the share of the paper's light that each pixel absorbs, 0 to 255, under a Gaussian of `smoothing` px."""
     darkness = np.empty_like(grey)
-    gain = Field(255 / paper.values, paper.cell)
+    gain = Field(255 / paper.grey.values, paper.grey.cell)
     for strip in strips(grey.shape, int(np.ceil(3 * smoothing))):
         band = grey[strip.padded].astype(np.float32)
         band = smooth(band, smoothing)[strip.inner] if smoothing else band

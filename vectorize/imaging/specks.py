@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import cv2
 import numpy as np
 
-from vectorize.imaging.fields import Bytes, Mask, grow, strips
+from vectorize.imaging.fields import Bytes, grow, strips
+from vectorize.imaging.pieces import small_pieces
 
 # Coverage from here up is ink.
 INK = 128
@@ -27,20 +27,9 @@ def remove_specks(coverage: Bytes, area: float, blur: float) -> None:
     for strip in strips(coverage.shape, int(min(area, len(coverage))) + 1 + reach):
         band = coverage[strip.padded].copy()
         ink = band >= INK
-        specks, pinholes = _small_pieces(ink, area), _small_pieces(~ink, area)
+        specks, pinholes = small_pieces(ink, area), small_pieces(~ink, area)
         if specks.any():
             band[specks | (grow(specks, reach) & ~grow(ink & ~specks, reach + 1))] = 0
         if pinholes.any():
             band[pinholes | (grow(pinholes, reach) & ~grow(~ink & ~pinholes, reach + 1))] = 255
         coverage[strip.rows] = band[strip.inner]
-
-
-def _small_pieces(mask: Mask, area: float) -> Mask:
-    count, labels = cv2.connectedComponents(mask.view(np.uint8))
-    # Counting along runs is several times faster than counting pixels.
-    flat = labels.ravel()
-    starts = np.append(0, np.flatnonzero(flat[1:] != flat[:-1]) + 1)
-    sizes = np.bincount(flat[starts], np.diff(starts, append=flat.size), count)
-    small = sizes < min(area, mask.size)
-    small[0] = False
-    return small[labels] if small.any() else np.zeros_like(mask)

@@ -6,14 +6,21 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from vectorize.imaging.fields import Bytes
 from vectorize.imaging.ramps import Ramps, find_ramps
 
 # Weighing ramps by this power of their height lets a few edges outvote a page of noise.
-EDGE_VOTE_POWER = 4
+EDGE_VOTE_POWER = 3.5
 # A ramp is an edge when it has this share of the typical edge's height.
 EDGE_SHARE = 0.5
+# Edges were in pieces if halving the resolution makes them this much higher.
+WHOLE_EDGE_GAIN = 1.1
+# Pixels: a smaller copy of a page holds too few edges to survey.
+LEAST_SIDE = 32
+# px: a mark within this distance of its own middle says nothing of the strokes' width.
+SPECK_RADIUS = 4
 # A ground covers at least this share of the border; a solid shape that merely runs off the page covers less.
 GROUND_BORDER_SHARE = 0.75
 # Detail is plainly of one kind when its balance, from -1 (all dark) to 1 (all light), is beyond this.
@@ -35,6 +42,21 @@ class Survey:
 
 def survey_page(grey: Bytes) -> Survey:
     """Measure the edges and strokes of `grey`, from a sample of its rows and columns."""
+    survey, scale = _survey(grey), 1
+    # Noise breaks a wide edge into short ramps, which become whole again at a lower resolution.
+    while min(grey.shape) >= 2 * LEAST_SIDE:
+        height, width = grey.shape
+        grey = cv2.resize(grey[: height & ~1, : width & ~1], None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+        coarser = _survey(grey)
+        if coarser.contrast <= WHOLE_EDGE_GAIN * survey.contrast:
+            break
+        survey, scale = coarser, 2 * scale
+    return Survey(
+        survey.contrast, survey.middle, scale * survey.spread, scale * survey.stroke, scale * survey.thin_stroke
+    )
+
+
+def _survey(grey: Bytes) -> Survey:
     axes = [find_ramps(grey), find_ramps(grey.T)]
     heights = np.sort(np.abs(np.concatenate([ramps.rise for ramps in axes])))
     if not len(heights):
@@ -45,10 +67,23 @@ def survey_page(grey: Bytes) -> Survey:
     edges = Ramps(*(np.concatenate(columns) for columns in zip(*axes, strict=True)))
     # Lines cross most edges and strokes at a slant, so the lower quantiles are nearer the truth than the median.
     spread = float(np.quantile(edges.spread, 0.3))
-    widths = np.concatenate([ramps.to_next()[ramps.rise < 0] for ramps in axes])
-    widths = widths[np.isfinite(widths)]
+    widths = np.concatenate([_stroke_widths(grey, axes[0]), _stroke_widths(grey.T, axes[1])])
     thin, typical = np.quantile(widths, [0.2, 0.45]) if len(widths) else (8 * spread, 8 * spread)
     return Survey(contrast, float(np.median(edges.start + edges.rise / 2)), spread, float(typical), float(thin))
+
+
+def _stroke_widths(grey: Bytes, edges: Ramps) -> NDArray[np.float64]:
+    """The lengths of the dark runs between `edges`, but for specks, which may well outnumber the strokes."""
+    widths = edges.to_next()
+    is_run = (edges.rise < 0) & np.isfinite(widths)
+    edges, widths = edges.where(is_run), widths[is_run]
+    # A stroke leaves a small square drawn around any point of it; a speck does not.
+    dy, dx = np.nonzero(np.pad(np.zeros((2 * SPECK_RADIUS - 1,) * 2), 1, constant_values=1))
+    rows = np.clip(edges.line[:, None] + dy - SPECK_RADIUS, 0, grey.shape[0] - 1)
+    middles = (edges.centre + widths / 2).round().astype(np.int64)
+    columns = np.clip(middles[:, None] + dx - SPECK_RADIUS, 0, grey.shape[1] - 1)
+    exits = (grey[rows, columns] < (edges.start + edges.rise / 2)[:, None]).sum(axis=1)
+    return widths[(exits >= 2) | (widths > SPECK_RADIUS)]
 
 
 def is_light_on_dark(grey: Bytes, survey: Survey) -> bool:
