@@ -1,0 +1,87 @@
+"""Decorators for numba kernels, with a cache that notices every edit and is never required."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import shutil
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so they need no reference counts, which would cost more than their arithmetic.
+# There is no fast-math: the same input must give the same bytes.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+# Another installed version may still use a cache of other sources, so only old ones are removed.
+STALE_SECONDS = 30 * 24 * 3600
+_PACKAGE = Path(__file__).parent
+_IMPORT = re.compile(rb"^from vectorize\.([\w.]+) import", re.MULTILINE)
+
+
+def kernel(function: Function) -> Function:
+    """Compile, on first use, a function that Python calls; keep the result on disk where possible."""
+    configured = numba.config.CACHE_DIR
+    try:
+        numba.config.CACHE_DIR = str(_cache_folder(function.__module__, configured))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except (OSError, RuntimeError):
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = configured
+
+
+def inner(function: Function) -> Function:
+    """Mark a function that only kernels call. It has no entry from Python, which halves its compile time."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """Mark a tiny `inner` function that belongs inside its callers' loops."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def on_first_compile(callback: Callable[[], None]) -> None:
+    """Call `callback` once, when a kernel is first compiled instead of being loaded from the cache."""
+    pending = [callback]
+
+    class Listener(event.Listener):
+        def on_start(self, _: event.Event) -> None:
+            if pending:
+                pending.pop()()
+
+        def on_end(self, _: event.Event) -> None:
+            """Only the start matters."""
+
+    event.register("numba:compile", Listener())
+
+
+@cache
+def _cache_folder(module: str, configured: str) -> Path:
+    """Return a folder named after all the sources of `module`: numba itself watches only a kernel's own file."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
+    name = module.removeprefix("vectorize.")
+    folder = Path(configured or home) / "vectorize" / f"{name}-{_digest(name)}"
+    if not folder.is_dir():
+        for other in folder.parent.glob(f"{name}-*"):
+            with suppress(OSError):
+                if time.time() - other.stat().st_mtime > STALE_SECONDS:
+                    shutil.rmtree(other)
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+@cache
+def _digest(name: str) -> str:
+    path = _PACKAGE.joinpath(*name.split("."))
+    source = (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_bytes()
+    imported = "".join(_digest(other.decode()) for other in _IMPORT.findall(source))
+    return hashlib.sha256(source + imported.encode()).hexdigest()[:16]

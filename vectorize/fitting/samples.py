@@ -1,0 +1,20 @@
+"""The record in which kernels keep a weighted point, and where a curve last passed it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+SAMPLE = np.dtype((np.record, [
+    ("point", np.complex128),
+    ("weight", np.float64),  # px of edge that it stands for, times its importance
+    ("limit", np.float64),  # how far from it the curve may pass
+    ("source", np.int64),  # index of the first measured point that it summarises
+    ("t", np.float64),  # parameter of its foot on the curve
+    ("tangent", np.complex128),  # the curve's direction there
+    ("across", np.float64),  # its signed distance from the curve
+    ("along", np.float64),  # how far it lies beyond the curve's end
+]))  # fmt: skip
+Samples = NDArray[Any]

@@ -1,0 +1,1 @@
+"""Pixels to edge points: ink, contours and the noise of their edges."""

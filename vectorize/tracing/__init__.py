@@ -1,0 +1,1 @@
+"""Edge points to a Drawing: corners, tangents, choice of segments, refinement and validation."""

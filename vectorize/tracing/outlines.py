@@ -1,0 +1,75 @@
+"""Fit all the contours of a picture, so that none crosses another."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vectorize.imaging.edges import Edges
+from vectorize.tracing.borders import cut_at_border, on_border
+from vectorize.tracing.calibration import point_importance, point_limits
+from vectorize.tracing.costs import Costs
+from vectorize.tracing.crossings import LONGEST_CHORD, find_crossings
+from vectorize.tracing.repair import Segments
+from vectorize.tracing.runs import Run, fit_runs
+
+# Near a crossing the outline is drawn this close (px) to the edge, a step a round. The edge itself crosses nothing.
+TIGHTER_LIMITS = (0.6, 0.4, 0.25, 0.15, 0.08, 0.03, 0.01, 0.003)
+MOST_ROUNDS = 24
+
+
+def fit_outlines(edges: Edges, costs: Costs) -> list[Segments]:
+    """Return the segments of each of `edges.contours`."""
+    runs, owners = _runs(edges, costs)
+    fits = fit_runs(runs, costs)
+    for _ in range(MOST_ROUNDS if runs else 0):
+        run_of = np.repeat(np.arange(len(runs)), [len(fit) for fit in fits])
+        guilty, places = find_crossings(np.concatenate(fits), owners[run_of])
+        indices, firsts = np.unique(run_of[guilty], return_index=True)
+        changed = []
+        for index, near in zip(indices, np.split(places, firsts[1:]), strict=False):
+            if (run := _tightened(runs[index], near, costs)) is not None:
+                runs[index] = replace(run, earlier=fits[index])
+                changed.append(index)
+        if not changed:
+            break
+        for index, fit in zip(changed, fit_runs([runs[index] for index in changed], costs), strict=True):
+            fits[index] = fit
+    bounds = np.searchsorted(owners, np.arange(len(edges.contours) + 1)).tolist()
+    return [fits[a] if b == a + 1 else np.concatenate(fits[a:b]) for a, b in zip(bounds, bounds[1:], strict=False)]
+
+
+def _runs(edges: Edges, costs: Costs) -> tuple[list[Run], NDArray[np.int64]]:
+    """Return the runs to fit, and the contour of each."""
+    contours, limits, importance = edges.contours, point_limits(edges, costs), point_importance(edges, costs)
+    touching = set(np.searchsorted(contours.starts, np.flatnonzero(on_border(contours.points, edges.size)), "right") - 1)
+    runs, owners = [], []
+    for index in range(len(contours)):
+        own = slice(contours.starts[index], contours.starts[index + 1])
+        if index in touching:
+            parts = cut_at_border(contours[index], edges.size)
+            runs += [Run(points, False, limits[own][kept], importance[own][kept]) for points, kept in parts]
+        else:
+            runs.append(Run(contours[index], True, limits[own], importance[own]))
+        owners += [index] * (len(runs) - len(owners))
+    return runs, np.array(owners, np.int64)
+
+
+def _tightened(run: Run, places: NDArray[np.complex128], costs: Costs) -> Run | None:
+    """Return the run with its limits a step tighter around `places`; None if they can go no further."""
+    near = np.zeros(len(run.points), np.bool_)
+    for place in places:
+        distances = np.abs(run.points - place)
+        near |= distances < distances.min() + LONGEST_CHORD / 2
+    steps = np.array(TIGHTER_LIMITS, np.float32)
+    old = run.limits[near]
+    below = np.minimum((steps >= np.abs(old)[:, None]).sum(1), len(steps) - 1)
+    # The first step only withdraws a corner's right to stray.
+    new = np.where(old > 0, -np.minimum(old, steps[0]), np.maximum(old, -steps[below]))
+    if (new == old).all():
+        return None
+    limits = run.limits.copy()
+    limits[near] = new
+    return replace(run, limits=limits)

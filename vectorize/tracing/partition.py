@@ -1,0 +1,274 @@
+"""Choose corners, knots and kinds of segment together, by dynamic programming over the pieces of a run."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vectorize.compiling import inline, inner, kernel
+from vectorize.fitting.blend import tangent_reaches
+from vectorize.fitting.plane import clamp, cross, dot, norm, scaled, unit
+from vectorize.fitting.rational import Curve
+from vectorize.fitting.samples import Samples
+from vectorize.tracing.chain import END, LONGEST_HANDLE, SHORTEST_HANDLE, Nodes, Runs, store_tangents
+from vectorize.tracing.condensing import NOTHING, Pieces, added, condense
+from vectorize.tracing.costs import (
+    CUBIC, IMPOSSIBLE, LINE, SHARPEST_CORNER, Costs, corner_price, hook_price, make_wedge, overshoot, segment_price, wedge_error,
+)  # fmt: skip
+from vectorize.tracing.spans import Span, cubic_span, line_span
+
+STRAIGHT, CURVED = 0, 1
+# A closed run is followed for this many pieces past a whole lap, so that where it starts does not force a node.
+OVERLAP = 20
+# The most pieces in one span; they keep the time linear. Longer segments come from merging.
+LONGEST_CURVE, LONGEST_LINE = 64, 256
+# The prices of the joins after a span differ by this many parameters at most, so a worse span is of no use.
+JOIN_MARGIN = 6.0
+SHARPEST_COSINE = math.cos(SHARPEST_CORNER)
+
+# The cheapest outline of the run up to a knot, among those that end in a line, or in a curve.
+STATE = np.dtype((np.record, [
+    ("total", np.float64),
+    ("begin", np.int64),  # the knot where its last span begins
+    ("before", np.int64),  # the knot where the span before that ends; a corner may lie between the two
+    ("before_shape", np.int64),
+    ("smooth", np.int64),
+    ("joint", np.complex128),
+    ("leave", np.complex128),
+    ("end", np.complex128),
+    ("arrive", np.complex128),
+    ("lead", np.float64),
+    ("trail", np.float64),
+    ("bound", np.float64),  # at least the cost of any further cubic that begins at this knot
+]))  # fmt: skip
+States = NDArray[Any]
+
+
+class Lap(NamedTuple):
+    """A run's pieces and samples, unrolled past the seam if it is closed."""
+
+    pieces: Pieces
+    samples: Samples
+    states: States
+    closed: bool
+
+
+@kernel
+def partition_runs(
+    runs: Runs, points: Samples, samples: Samples, table: Nodes, costs: Costs,
+    pieces: Pieces, unrolled: Samples, states: States, system: NDArray[np.float64],
+) -> None:  # fmt: skip
+    """Condense each run's points into `samples`, and write a first chain of lines and cubics into `table`."""
+    for r in range(len(runs)):
+        run = runs[r]
+        count = condense(points[run.start : run.end], run.closed > 0, costs.price, unrolled, pieces)
+        run.samples = total = pieces[count].first
+        last = count + min(OVERLAP, count) if run.closed else count
+        for i in range(total):
+            samples[run.start + i] = unrolled[i]
+            unrolled[total + i] = unrolled[i]
+        pieces[0].arc = 0.0
+        for j in range(1, last + 1):
+            if j > count:
+                pieces[j].first, pieces[j].knot = pieces[j - count].first + total, pieces[j - count].knot
+            pieces[j].arc = pieces[j - 1].arc + norm(pieces[j].knot - pieces[j - 1].knot)
+        lap = Lap(pieces, unrolled, states, run.closed > 0)
+        for j in range(last + 1):
+            _reach(lap, j, max(2 * count // 3, 1) if run.closed else count, costs, system)
+        _write_chain(lap, count, last, run, table[run.base : run.base + run.room])
+
+
+@inline
+def _least(states: States, j: int) -> float:
+    return float(min(states[j, STRAIGHT].total, states[j, CURVED].total))
+
+
+@inline
+def _widest_gap(costs: Costs) -> float:
+    """Return the length of edge (px) that blur can have bent round a corner."""
+    return costs.t5 * costs.rounding + 1.0
+
+
+@inner
+def _reach(lap: Lap, j: int, longest: int, costs: Costs, system: NDArray[np.float64]) -> None:
+    """Find the cheapest outlines up to knot j."""
+    pieces, samples, states = lap.pieces, lap.samples, lap.states
+    states[j, STRAIGHT].total = states[j, CURVED].total = IMPOSSIBLE if j else 0.0
+    states[j, CURVED].bound, states[j, STRAIGHT].arrive = 0.0, 1.0
+    end, sums, margin = pieces[j].knot, NOTHING, JOIN_MARGIN * costs.price
+    for i in range(j - 1, max(j - min(longest, LONGEST_LINE), 0) - 1, -1):
+        for k in range(pieces[i].first, pieces[i + 1].first):
+            sums = added(sums, samples[k].point - end, samples[k].weight)
+        span = line_span(sums, pieces[i].knot, end)
+        # A stretch that doubles back on itself is near a line too, but is not one.
+        slack = pieces[j].arc - pieces[i].arc - norm(span.end - span.start)
+        if i < j - 1 and slack > 1 + 0.1 * (pieces[j].arc - pieces[i].arc):
+            break
+        _offer(lap, i, j, STRAIGHT, span, span.cost, costs)
+        # A longer span costs at least as much as its two parts.
+        if _least(states, i) + span.cost > states[j, STRAIGHT].total + margin:
+            break
+    # The span that won at the last knot usually wins again, and trying it first rules out most others unfitted.
+    favourite = states[j - 1, CURVED].begin if j > 1 and states[j - 1, CURVED].total < IMPOSSIBLE else -1
+    lowest = max(j - min(longest, LONGEST_CURVE), 0)
+    for step in range(j, lowest - 1, -1):
+        i = favourite if step == j else step
+        if i < lowest or (i == favourite and step < j) or pieces[j].first - pieces[i].first < 2:
+            continue
+        needed, known = min(states[j, CURVED].total, states[j, STRAIGHT].total + margin), states[i, CURVED]
+        if step < j and _least(states, i) + known.bound > needed + margin:
+            break
+        hopeless = needed - _cheapest_entry(lap, i, costs) - segment_price(costs, CUBIC)
+        if known.bound < hopeless and 3 * norm(end - pieces[i].knot) > pieces[j].arc - pieces[i].arc:
+            span = cubic_span(samples, pieces[i].first, pieces[j].first, pieces[i].knot, end, hopeless, system)
+            known.bound = min(span.cost, 2 * max(hopeless, 0.0) + margin)
+            if span.cost < hopeless and min(span.lead, span.trail) > 0.02 and max(span.lead, span.trail) < 1.3:
+                chord = norm(span.end - span.start)
+                p1, p2 = span.start + scaled(span.leave, span.lead * chord), span.end - scaled(span.arrive, span.trail * chord)
+                _offer(lap, i, j, CURVED, span, span.cost + hook_price(costs, Curve(span.start, p1, p2, span.end, 1.0)), costs)
+
+
+@inline
+def _cheapest_entry(lap: Lap, i: int, costs: Costs) -> float:
+    least = _least(lap.states, i)
+    for h in range(i - 1, 0, -1):
+        if lap.pieces[i].arc - lap.pieces[h].arc > _widest_gap(costs):
+            break
+        least = min(least, _least(lap.states, h) + costs.price * costs.t2)
+    return least
+
+
+@inner
+def _offer(lap: Lap, i: int, j: int, shape: int, span: Span, cost: float, costs: Costs) -> None:
+    """Keep the span from knot i to knot j if, with its best join, it is the cheapest way there."""
+    pieces, states, state = lap.pieces, lap.states, lap.states[j, shape]
+    own = cost + segment_price(costs, LINE if shape == STRAIGHT else CUBIC)
+    best, best_knot, best_shape, smooth, joint = state.total - own, -1, 0, 0, span.start
+    if i == 0 and best > 0:
+        best, best_knot = 0.0, 0
+    for h in range(i, 0, -1):
+        if pieces[i].arc - pieces[h].arc > _widest_gap(costs):
+            break
+        for other in range(2):
+            before = states[h, other]
+            if before.total >= best:
+                continue
+            if h == i and other + shape > 0:
+                lengths = pieces[h].arc - pieces[before.begin].arc, pieces[j].arc - pieces[i].arc
+                total = before.total + _smoothing_cost(before, other, span, shape, lengths)
+                if total < best:
+                    best, best_knot, best_shape, smooth = total, h, other, 1
+                    joint = before.end if other == STRAIGHT else span.start
+            cost, apex = _corner_cost(lap, h, i, before, span, best - before.total, costs)
+            if before.total + cost < best:
+                best, best_knot, best_shape, smooth, joint = before.total + cost, h, other, 0, apex
+    if best_knot >= 0:
+        state.total, state.begin, state.before, state.before_shape = best + own, i, best_knot, best_shape
+        state.smooth, state.joint, state.leave, state.end, state.arrive = smooth, joint, span.leave, span.end, span.arrive
+        state.lead, state.trail = span.lead, span.trail
+
+
+@inline
+def _end_variances(shape: int, length: float) -> tuple[float, float, float]:
+    """Return the variance of a fitted polynomial's end, its covariance with the slope, and that of the slope."""
+    length = max(length, 0.5)
+    if shape == STRAIGHT:
+        return 4 / length, 6 / length**2, 12 / length**3
+    return 16 / length, 120 / length**2, 1200 / length**3
+
+
+@inline
+def _smoothing_cost(before: Any, before_shape: int, span: Span, shape: int, lengths: tuple[float, float]) -> float:
+    """Estimate what it adds to two free fits to make them meet with one tangent."""
+    if dot(before.arrive, span.leave) < 0.75:
+        return IMPOSSIBLE
+    offset, angle = cross(span.leave, span.start - before.end), cross(before.arrive, span.leave)
+    first, second = _end_variances(before_shape, lengths[0]), _end_variances(shape, lengths[1])
+    place, mixed, slope = first[0] + second[0], first[1] - second[1], first[2] + second[2]
+    return (slope * offset**2 - 2 * mixed * offset * angle + place * angle**2) / (place * slope - mixed**2)
+
+
+@inner
+def _corner_cost(lap: Lap, h: int, i: int, before: Any, span: Span, budget: float, costs: Costs) -> tuple[float, complex]:
+    """Return the cost of a corner that stands in for the pieces from knot h to knot i, and its apex."""
+    pieces, between = lap.pieces, scaled(before.end + span.start, 0.5)
+    # Any two spans can be bent to meet, at a cost; so every run has some outline.
+    forced = 20 * costs.price + 10 * dot(span.start - before.end, span.start - before.end) if h == i else IMPOSSIBLE
+    ahead, behind = tangent_reaches(before.end, before.arrive, span.start, span.leave)
+    sine = cross(before.arrive, span.leave)
+    if abs(sine) < 1e-3 or dot(before.arrive, span.leave) < SHARPEST_COSINE:
+        return forced, between
+    wedge = make_wedge(before.end + scaled(before.arrive, ahead), before.arrive, span.leave, costs.rounding)
+    # Where the apex cuts a span short, the samples beyond it are off the other side.
+    cost = sine * sine * (max(-ahead, 0.0) ** 3 + max(-behind, 0.0) ** 3) / 3
+    if h == i:
+        cost += 0.5 * wedge_error(wedge, pieces[i].knot) ** 2
+    nearest = min(norm(pieces[h].knot - wedge.apex), norm(pieces[i].knot - wedge.apex))
+    for k in range(pieces[h].first, pieces[i].first):
+        sample = lap.samples[k]
+        cost += costs.t6 * sample.weight * wedge_error(wedge, sample.point) ** 2
+        nearest = min(nearest, norm(sample.point - wedge.apex))
+    if cost >= min(budget, forced) or nearest > overshoot(costs, before.arrive, span.leave) + 0.5:
+        return forced, between
+    return cost + corner_price(costs, before.arrive, span.leave), wedge.apex
+
+
+@inner
+def _write_chain(lap: Lap, count: int, last: int, run: Any, nodes: Nodes) -> None:
+    """Follow the cheapest outline back from the last knot, and link one lap of it."""
+    pieces, states = lap.pieces, lap.states
+    j, shape = last, CURVED if states[last, CURVED].total < states[last, STRAIGHT].total else STRAIGHT
+    # Nodes are found last first, so they fill the table from its end. For now `first` is a place on the lap.
+    top = k = len(nodes) - 1
+    node = nodes[k]
+    node.at, node.arrive, node.leave, node.kind = pieces[last].knot, states[last, shape].arrive, 1, END
+    node.first, node.smooth = pieces[last].first, 0
+    while j > 0:
+        state, before = states[j, shape], states[states[j, shape].before, states[j, shape].before_shape]
+        k -= 1
+        node = nodes[k]
+        node.at, node.smooth, node.kind = state.joint, state.smooth, LINE if shape == STRAIGHT else CUBIC
+        node.arrive, node.leave = before.arrive, unit(before.arrive + state.leave) if state.smooth else state.leave
+        node.lead = clamp(state.lead, SHORTEST_HANDLE, LONGEST_HANDLE)
+        node.trail = clamp(state.trail, SHORTEST_HANDLE, LONGEST_HANDLE)
+        node.first = (pieces[state.before].first + pieces[state.begin].first) // 2
+        j, shape = state.before, state.before_shape
+    total, stop = pieces[count].first, top + 1
+    if lap.closed:
+        k, stop = _one_lap(nodes, k, top, total, (pieces[last].first - total) // 2)
+        nodes[k].arrive = nodes[k].arrive if nodes[k].first else nodes[stop].arrive
+    else:
+        nodes[k].at = pieces[0].knot
+    run.head, run.used = 0, stop - k
+    for i in range(run.used):
+        nodes[i] = nodes[k + i]
+        node = nodes[i]
+        node.first = node.first % total if lap.closed else node.first
+        node.previous, node.next = (i + run.used - 1) % run.used, (i + 1) % run.used
+        node.pinned, node.settled = not lap.closed and (i == 0 or i == run.used - 1), 0
+    if nodes[0].kind == LINE and nodes[run.used - 1].kind == LINE:
+        nodes[0].smooth = 0
+    for i in range(run.used):
+        store_tangents(nodes, i)
+
+
+@inline
+def _one_lap(nodes: Nodes, first: int, top: int, total: int, middle: int) -> tuple[int, int]:
+    """Return the range of nodes that comes nearest to one lap, starting as far as it can from both free ends."""
+    best, best_start, best_stop = IMPOSSIBLE, first, top
+    for start in range(first, top):
+        if nodes[start].first > 2 * middle:
+            break
+        for stop in range(top, start + 1, -1):
+            if nodes[stop - 1].first >= nodes[start].first + total:
+                continue
+            miss = abs(nodes[stop].first - nodes[start].first - total) + 0.05 * abs(nodes[start].first - middle)
+            miss += 3.0 * (start == first) + 3.0 * (stop == top)
+            if miss < best:
+                best, best_start, best_stop = miss, start, stop
+            if nodes[stop].first < nodes[start].first + total:
+                break
+    return best_start, best_stop

@@ -1,0 +1,51 @@
+"""From a picture to a Drawing."""
+
+from __future__ import annotations
+
+import math
+import warnings
+
+from vectorize.errors import InputError, VectorizeWarning
+from vectorize.imaging.edges import Edges, find_edges
+from vectorize.imaging.ink import InkOptions, find_ink
+from vectorize.io.image import Source, read_image
+from vectorize.outline import Drawing
+from vectorize.tracing.assembly import to_shapes
+from vectorize.tracing.calibration import CURVES, calibrate, default_tolerance
+from vectorize.tracing.outlines import fit_outlines
+
+# Grey levels place an edge no better than this (px).
+FINEST_TOLERANCE = 0.01
+
+
+def trace(
+    source: Source,
+    tolerance: float | None = None,
+    curves: str = "mixed",
+    *,
+    threshold: str | int = "auto",
+    ink: str = "auto",
+    despeckle: float | None = None,
+) -> Drawing:
+    """Return the outline of the ink in an image: a path, a file's bytes, or a grey, RGB or RGBA array.
+
+    No edge point is further than `tolerance` px from the outline, restored corners aside; by default it follows the
+    edge's noise. `curves` is "mixed", "cubic", "conic" or "quadratic"; lines are allowed in all four.
+    Raise InputError for an unusable image or option.
+    """
+    if curves not in CURVES:
+        raise InputError(f"curves must be one of {', '.join(CURVES)}, not {curves!r}")
+    if tolerance is not None and not FINEST_TOLERANCE <= tolerance < math.inf:
+        raise InputError(f"tolerance must be at least {FINEST_TOLERANCE} px and finite, not {tolerance}")
+    options = InkOptions(threshold, ink, despeckle)
+    picture = read_image(source)
+    edges = find_edges(find_ink(picture.grey, options))
+    if not len(edges.contours):
+        warnings.warn(f"{picture.name}: no ink found, so the outline is empty", VectorizeWarning, stacklevel=2)
+    return trace_edges(edges, tolerance, curves, picture.dpi)
+
+
+def trace_edges(edges: Edges, tolerance: float | None, curves: str, dpi: tuple[float, float] | None) -> Drawing:
+    tolerance = default_tolerance(edges) if tolerance is None else float(tolerance)
+    fits = fit_outlines(edges, calibrate(edges, tolerance, curves))
+    return Drawing(edges.size, to_shapes(fits, edges.contours.shapes.tolist()), dpi, tolerance)

@@ -1,0 +1,126 @@
+"""Fit runs of edge points, open or closed, in batches on all cores."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vectorize.compiling import kernel
+from vectorize.fitting.plane import norm
+from vectorize.fitting.samples import SAMPLE, Samples
+from vectorize.tracing.chain import END, NODE, RUN, Nodes, Runs
+from vectorize.tracing.condensing import PIECE
+from vectorize.tracing.costs import CUBIC, Costs
+from vectorize.tracing.partition import OVERLAP, STATE, partition_runs
+from vectorize.tracing.refinement import workspace
+from vectorize.tracing.repair import SEGMENT, Segments, move_to_points, repair_runs
+from vectorize.tracing.simplification import simplify_runs
+
+# Enough points to make the calls from Python cheap, and few enough to share out evenly and stay in the cache.
+BATCH_POINTS = 8000
+# A closed run's sharpest place is sought with chords of this many points.
+TURN_CHORD = 3
+POL=[True]
+
+
+@dataclass(frozen=True)
+class Run:
+    """Points to be fitted in order. An open run keeps its two ends exactly."""
+
+    points: NDArray[np.complex128]
+    closed: bool
+    limits: NDArray[np.float32]  # px that the curve may pass from each; negative where even a corner may not exceed it
+    importance: NDArray[np.float32]  # 1 for an ordinary point
+    earlier: Segments | None = None  # a fit to be mended for new limits, instead of starting afresh
+
+
+def fit_runs(runs: Sequence[Run], costs: Costs) -> list[Segments]:
+    """Return each run's validated segments. They do not depend on how the runs are shared among threads."""
+    batches: list[list[Run]] = []
+    filled = BATCH_POINTS
+    for run in runs:
+        if filled >= BATCH_POINTS:
+            batches.append([])
+            filled = 0
+        batches[-1].append(run)
+        filled += len(run.points)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    pool = ThreadPoolExecutor(cores)
+    try:
+        return [segments for batch in pool.map(lambda batch: _fit_batch(batch, costs), batches) for segments in batch]
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _fit_batch(batch: Sequence[Run], costs: Costs) -> list[Segments]:
+    counts = np.array([len(run.points) for run in batch])
+    runs = np.zeros(len(batch), RUN)
+    runs["end"], runs["closed"] = np.cumsum(counts), [run.closed for run in batch]
+    runs["start"] = runs["end"] - counts
+    # A chain may come to hold every point, beside as many rows again that splits and edits have used up.
+    runs["room"] = 2 * counts + OVERLAP + 4
+    runs["base"] = np.cumsum(runs["room"]) - runs["room"]
+    points, samples, table = np.empty(counts.sum(), SAMPLE), np.empty(counts.sum(), SAMPLE), np.empty(runs["room"].sum(), NODE)
+    _load(
+        runs, np.concatenate([run.points for run in batch]), np.concatenate([run.limits for run in batch]),
+        np.concatenate([run.importance for run in batch]), points,
+    )  # fmt: skip
+    saved, work = workspace()
+    for row, run in zip(runs, batch, strict=True):
+        if run.earlier is not None:
+            row["used"] = _resume(run.earlier, run, table[row["base"] :])
+    new = np.array([run.earlier is None for run in batch])
+    fresh, longest = runs[new], int(counts.max())
+    pieces, states = np.empty(2 * longest + OVERLAP + 4, PIECE), np.empty((longest + OVERLAP + 1, 2), STATE)
+    partition_runs(fresh, points, samples, table, costs, pieces, np.empty(2 * longest, SAMPLE), states, np.zeros((7, 6)))
+    simplify_runs(fresh, samples, table, costs, saved, work)
+    move_to_points(fresh, samples, table)
+    runs[new] = fresh
+    found = np.empty(len(points) + 1, SEGMENT)
+    found = found[: repair_runs(runs, points, table, costs, saved, work, bool(new.all()) and POL[0], found)].copy()
+    return np.split(found, np.searchsorted(found["run"], np.arange(1, len(batch))))
+
+
+def _resume(segments: Segments, run: Run, table: Nodes) -> int:
+    """Write the chain that `segments` came from at the start of `table`, and return its number of nodes."""
+    count = len(segments) + (not run.closed)
+    table[:count] = np.zeros(count, NODE)
+    nodes, order = table[: len(segments)], np.arange(count)
+    leave, arrive = segments["p1"] - segments["p0"], segments["p3"] - segments["p2"]
+    chords = np.abs(segments["p3"] - segments["p0"])
+    for field in ("kind", "first", "smooth", "pinned"):
+        nodes[field] = segments[field]
+    nodes["at"], nodes["leave"], nodes["trail"] = segments["p0"], leave / np.abs(leave), np.abs(arrive) / chords
+    nodes["lead"] = np.where(segments["kind"] == CUBIC, np.abs(leave) / chords, (3 * segments["v"] - 1) / 2)
+    table["next"][:count], table["previous"][:count] = np.roll(order, -1), np.roll(order, 1)
+    table["arrive"][nodes["next"]] = arrive / np.abs(arrive)
+    if not run.closed:
+        last = table[count - 1]
+        last["at"], last["kind"], last["first"], last["pinned"] = run.points[-1], END, len(run.points), 1
+    return count
+
+
+@kernel
+def _load(
+    runs: Runs, places: NDArray[np.complex128], limits: NDArray[np.float32], importance: NDArray[np.float32], points: Samples
+) -> None:
+    """Weigh each point by the edge that it stands for, and turn closed runs to begin just before their sharpest place."""
+    for r in range(len(runs)):
+        start, count, closed = runs[r].start, runs[r].end - runs[r].start, runs[r].closed
+        shift, sharpest = 0, np.inf
+        for i in range(count if closed else 0):
+            span = norm(places[start + (i + 2 * TURN_CHORD) % count] - places[start + i])
+            if span < sharpest:
+                shift, sharpest = i, span
+        for i in range(count):
+            index = (i + shift) % count
+            before = (index + count - 1) % count if closed else max(index - 1, 0)
+            after = (index + 1) % count if closed else min(index + 1, count - 1)
+            point = points[start + i]
+            point.point, point.limit = places[start + index], limits[start + index]
+            point.weight = importance[start + index] * max(norm(places[start + after] - places[start + before]) / 2, 0.05)
