@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,17 +11,19 @@ from vectorize.imaging.ramps import find_ramps
 
 # px: the standard deviation of a pixel's square aperture, the least blur an image can have.
 PIXEL_BLUR = 0.29
-# Edges count when the line crosses them within 30 degrees of square on.
-LEAST_COSINE = 0.866
+# Edges count when the line crosses them within 47 degrees of square on: rows or columns do so for every edge.
+LEAST_COSINE = 0.68
 # A ramp that spans this much of the 255 levels belongs to an edge, not to grain.
 LEAST_RISE = 110
-# The two edges of a stroke this many apparent sigmas wide no longer steepen each other.
+# px: noise breaks up the ramps of a wider edge, so it is measured at half the resolution.
+FINEST_SIGMA = 1.8
+# The two edges of a stroke this many sigmas wide no longer steepen each other.
 WIDE_SIGMAS = 5.5
 # When this share of the edges is of wide strokes, the thin ones are not needed.
 ENOUGH_WIDE = 0.2
-# A blurred bar's width in apparent sigmas, and its apparent sigma in true ones; from the closed form of its profile.
-BAR_WIDTHS = (3.85, 4.0, 4.5, 5.2, 6.0)
-BAR_SHARPENING = (0.72, 0.82, 0.92, 0.97, 1.0)
+# Blurred bars 2, 2.5, 3, 4, 5 and 6 sigmas wide: their width in apparent sigmas, and that sigma in true ones.
+BAR_WIDTHS = (4.0, 4.07, 4.16, 4.5, 5.1, 6.0)
+BAR_SHARPENING = (0.72, 0.76, 0.81, 0.9, 0.95, 0.99)
 
 
 def measure_blur(coverage: Bytes) -> float:
@@ -28,11 +31,19 @@ def measure_blur(coverage: Bytes) -> float:
     spread, cosine, width = np.hstack([_edges(coverage), _edges(coverage.T)])
     if not len(spread):
         return PIXEL_BLUR
-    apparent = _sigma(spread, cosine)
-    wide = width >= WIDE_SIGMAS * apparent
+    apparent = _mean_spread(spread, cosine)
+    if apparent > FINEST_SIGMA and min(coverage.shape) >= 2:
+        height, columns = coverage.shape
+        half = cv2.resize(coverage[: height & ~1, : columns & ~1], None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+        # Averaging pairs of pixels adds a variance of a quarter.
+        return float(np.sqrt(4 * measure_blur(half) ** 2 - 0.25))
+    wide = width >= WIDE_SIGMAS * np.sqrt(max(apparent**2 - 1 / 12, 0))
     if wide.mean() >= ENOUGH_WIDE:
-        return _sigma(spread[wide], cosine[wide])
-    return apparent / float(np.interp(np.median(width) / apparent, BAR_WIDTHS, BAR_SHARPENING))
+        cosine, sigma = cosine[wide], _mean_spread(spread[wide], cosine[wide])
+    else:
+        sigma = apparent / float(np.interp(np.median(width) / apparent, BAR_WIDTHS, BAR_SHARPENING))
+    # Taking differences widens an edge by one more pixel's aperture.
+    return float(np.sqrt(max(sigma**2 - np.mean(cosine**2) / 12, PIXEL_BLUR**2)))
 
 
 def _edges(coverage: Bytes) -> NDArray[np.float64]:
@@ -49,11 +60,9 @@ def _edges(coverage: Bytes) -> NDArray[np.float64]:
     along = (patches[:, :, 2] - patches[:, :, 0]) @ (3, 10, 3)
     across = (patches[:, 2] - patches[:, 0]) @ (3, 10, 3)
     cosine = np.abs(along) / np.maximum(np.hypot(along, across), 1)
-    return np.array([ramps.spread, cosine, width * np.maximum(cosine, LEAST_COSINE)])[:, cosine >= LEAST_COSINE]
+    return np.array([ramps.spread, cosine, np.minimum(width, coverage.size) * cosine])[:, cosine >= LEAST_COSINE]
 
 
-def _sigma(spread: NDArray[np.float64], cosine: NDArray[np.float64]) -> float:
+def _mean_spread(spread: NDArray[np.float64], cosine: NDArray[np.float64]) -> float:
     # The mean of the inverse does not depend on where in its pixel a sharp edge falls, and long ramps hardly move it.
-    across = 1 / np.mean(1 / (spread * cosine))
-    # Taking differences widens an edge by one more pixel's aperture.
-    return float(np.sqrt(max(across**2 - np.mean(cosine**2) / 12, PIXEL_BLUR**2)))
+    return float(1 / np.mean(1 / (spread * cosine)))

@@ -13,6 +13,13 @@ from vectorize.imaging.specks import INK
 CORE_SIGMAS = 2.5
 # The core must make up this share of the ink to speak for it.
 LEAST_CORE_SHARE = 0.03
+# A crest is within this many deviations of the noise of the darkest pixel nearby.
+CREST_DEVIATIONS = 3.0
+# The level is measured on about this many pixels.
+SAMPLE_PIXELS = 1_000_000
+# There is a second ink when this share of the inked pixels is this many times as dark as the core.
+DARKER_SHARE = 0.005
+DARKER_INK = 1.15
 # Ink is even when its core varies by less than this share of its darkness, beyond the paper's noise.
 EVEN_VARIATION = 0.05
 # The level of even ink changes only with the light, so this many cells along the page hold it.
@@ -28,11 +35,14 @@ MARK_AREA = 30.0
 
 def solid_ink(darkness: Bytes, typical: float, noise: float, spread: float) -> Field | None:
     """Return the darkness of the ink's core across the page, or None if the ink has no one darkness."""
-    level = typical / 2
-    step = max(int(np.sqrt(darkness.size / 1e6)), 1)
-    floor = cv2.erode(darkness, square(int(np.ceil(CORE_SIGMAS * spread))))[::step, ::step]
-    core, sample = floor > level, darkness[::step, ::step]
-    if core.sum() <= LEAST_CORE_SHARE * (sample > level).sum():
+    step = max(int(np.sqrt(darkness.size / SAMPLE_PIXELS)), 1)
+    sample, reach = darkness[::step, ::step], int(np.ceil(CORE_SIGMAS * spread))
+    ink = sample > typical / 2
+    core = cv2.erode(darkness, square(reach))[::step, ::step] > typical / 2
+    if core.sum() <= LEAST_CORE_SHARE * ink.sum():
+        # Thin strokes have no core; their crests are the nearest thing to it.
+        core = ink & (sample >= cv2.dilate(darkness, square(reach))[::step, ::step] - CREST_DEVIATIONS * noise)
+    if not core.any():
         return None
     cell = max(max(sample.shape) // LEVEL_CELLS, 1)
     weights = cell_means(core.view(np.uint8), cell)
@@ -41,6 +51,8 @@ def solid_ink(darkness: Bytes, typical: float, noise: float, spread: float) -> F
     rows, columns = np.nonzero(core)
     variation = np.std(sample[core] - values[rows // cell, columns // cell])
     if variation > np.hypot(1.5 * noise, EVEN_VARIATION * typical):
+        return None
+    if (sample > DARKER_INK * values.max() + TRACE_DEVIATIONS * noise).sum() > DARKER_SHARE * ink.sum():
         return None
     return Field(values, cell * step)
 

@@ -47,10 +47,12 @@ class Field:
 
     def at(self, rows: slice, width: int) -> Floats:
         """Return the field at full resolution over `rows`."""
-        first = max(rows.start // self.cell - 1, 0)
-        band = self.values[first : rows.stop // self.cell + 2]
-        full = cv2.resize(band, None, fx=self.cell, fy=self.cell, interpolation=cv2.INTER_LINEAR)
-        return full[rows.start - first * self.cell : rows.stop - first * self.cell, :width]
+        last = len(self.values) - 1
+        position = np.clip((np.arange(rows.start, rows.stop, dtype=np.float32) + 0.5) / self.cell - 0.5, 0, last)
+        above = position.astype(np.int64)
+        band = self.values[above]
+        band += (self.values[np.minimum(above + 1, last)] - band) * (position % 1)[:, None]
+        return cv2.resize(band, None, fx=self.cell, fy=1, interpolation=cv2.INTER_LINEAR)[:, :width]
 
 
 def cell_means(image: Bytes, cell: int) -> Floats:

@@ -71,7 +71,7 @@ def comb(darkness: Bytes) -> Bytes:
 
 def _sum_along_flow(tile: Floats, distances: Floats, weights: Floats) -> Floats:
     dx, dy = _flow(tile)
-    y, x = np.indices(tile.shape, np.float32, sparse=True)
+    y, x = np.arange(len(tile), dtype=np.float32)[:, None], np.arange(tile.shape[1], dtype=np.float32)
     total = tile.copy()
     for distance, weight in zip(distances.tolist(), weights.tolist(), strict=True):
         columns, rows = x + distance * dx, y + distance * dy

@@ -47,7 +47,7 @@ class Ink:
     bilevel: bool  # the source has two levels only
 
 
-def find_ink(grey: NDArray[np.uint8], options: InkOptions = InkOptions()) -> Ink:  # noqa: B008
+def find_ink(grey: NDArray[np.uint8], options: InkOptions = InkOptions()) -> Ink:
     """Return the ink of `grey`, shape (rows, columns), which is left unchanged."""
     if grey.ndim != 2 or grey.dtype != np.uint8 or not grey.size:
         raise InputError(f"expected a grey image of 8 bits, not an array of {grey.dtype} with shape {grey.shape}")

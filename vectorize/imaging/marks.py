@@ -18,6 +18,8 @@ FLOOR_SHARE = 0.1
 FLOOR_LEVELS = 6
 # A mark must somewhere stand this many deviations above the noise.
 PEAK_DEVIATIONS = 5.0
+# A stroke with this share of the typical darkness is in the page's full ink.
+FULL_SHARE = 0.8
 # What has this share of the typical ink's darkness and slope is not counted as clutter.
 BOLD_SHARE = 0.7
 # Clutter is averaged over cells of this many strokes, so that a lone line hardly adds to it.
@@ -25,28 +27,28 @@ CLUTTER_CELL_STROKES = 1.5
 # A mark is this many times darker than the mean clutter around it, within these shares of the typical ink.
 CLUTTER_MARGIN = 6.0
 CLUTTER_SHARES = (0.22, 0.45)
-# Heavy clutter, such as show-through, asks for this smaller margin up to this larger share.
-HEAVY_MARGIN = 3.0
-HEAVY_SHARE = 0.7
 # A piece needs an outline of this many edge reaches at the typical slope; a fainter one needs more, by this power.
 EVIDENCE_REACHES = 6.0
 EVIDENCE_POWER = 3.0
 # A crisp piece clear of clutter, with this share of the typical ink, is a mark however small: the dot of an i.
-DOT_SHARE = 0.3
+DOT_SHARE = 0.65
 # Edges less sharp than this share of the typical are those of a smudge.
 LEAST_SHARPNESS = 0.5
 # An edge is crisp when it is this sharp, and down to this share of its darkness just beyond its edge.
 CRISP_SHARPNESS = 0.8
 CRISP_SURROUND = 0.15
 # A piece is crisp when this share of its outline is.
-CRISP_OUTLINE = 0.7
+CRISP_OUTLINE = 0.8
 # A crisp piece is a faint line when its outline is this many edge reaches long, at this share of the typical ink.
 LINE_REACHES = 40
 LINE_SHARE = 0.17
 # A thread is a ridge that stands out by this share of its own darkness, and by this share of the typical ink.
 THREAD_RELIEF = 0.25
 THREAD_SHARE = 0.08
-# It counts if it links two marks, or trails from one for this many edge reaches at this share of the typical ink.
+# It stands out by this many times the mean clutter around it.
+THREAD_MARGIN = 3.0
+# It counts if it is a faint line in its own right,
+# links two marks, or trails from one for this many edge reaches at this share of the typical ink.
 TRAIL_REACHES = 8
 TRAIL_SHARE = 0.14
 # A thread below this share of what is darkest within this many edge reaches is only that stroke's ghost.
@@ -74,12 +76,15 @@ def measure_hand(darkness: Bytes, typical: float, noise: float, grain: float, sp
     reach = round(2 * spread + 0.6)
     bands = [darkness[top : top + SAMPLE_ROWS] for top in range(0, len(darkness), SAMPLE_ROWS)]
     inked = [band for band in bands if band.max() >= typical]
-    slopes = []
+    # One ideal edge stands in for a page on which none is found.
+    heights, slopes = [np.array([typical])], [np.array([typical / 2])]
     for band in inked[:: max(len(inked) * bands[0].size // SAMPLE_PIXELS, 1)]:
         peak, slope, body = _relief(band, reach)
-        slopes.append(slope[rim_of(body) & (peak >= 0.8 * typical)])
-    measured = np.concatenate([*slopes, [typical / 2]])
-    return Hand(typical, max(float(np.median(measured)), 1.0), noise, grain, stroke, reach)
+        bold = rim_of(body) & (peak >= FULL_SHARE * typical)
+        heights.append(peak[bold])
+        slopes.append(slope[bold])
+    height, steepness = (max(float(np.median(np.concatenate(values))), 1.0) for values in (heights, slopes))
+    return Hand(height, steepness, noise, grain, stroke, reach)
 
 
 def find_marks(darkness: Bytes, ridges: Bytes, hand: Hand) -> Bytes:
@@ -87,12 +92,10 @@ def find_marks(darkness: Bytes, ridges: Bytes, hand: Hand) -> Bytes:
     peak, slope, body = _relief(darkness, hand.reach)
     body &= darkness > int(max(FLOOR_DEVIATIONS * hand.noise, FLOOR_SHARE * hand.darkness, FLOOR_LEVELS))
     clutter = _clutter(darkness, peak, slope, hand)
-    floor = np.clip(CLUTTER_MARGIN * clutter.values, *(share * hand.darkness for share in CLUTTER_SHARES))
-    floor = np.maximum(floor, np.minimum(HEAVY_MARGIN * clutter.values, HEAVY_SHARE * hand.darkness))
-    rows, width = slice(0, len(darkness)), darkness.shape[1]
-    marks = _evident(body & (darkness > Field(floor, clutter.cell).at(rows, width)), peak, slope, hand)
-    marks |= _crisp(body & ~marks, darkness, peak, slope, clutter.at(rows, width), hand)
-    threads = _threads(marks, darkness, ridges, hand)
+    least, most = (share * hand.darkness for share in CLUTTER_SHARES)
+    marks = _evident(body & (darkness > np.clip(CLUTTER_MARGIN * clutter, least, most)), peak, slope, hand)
+    marks |= _crisp(body & ~marks, darkness, peak, slope, clutter, hand)
+    threads = _threads(marks, darkness, ridges, clutter, hand)
     # The peak alone would ride on the grain, and the pixel alone would sag at the body's rim.
     return np.where(threads, darkness, cv2.addWeighted(peak, 0.5, darkness, 0.5, 0) * marks)
 
@@ -105,14 +108,14 @@ def _relief(darkness: Bytes, reach: int) -> tuple[Bytes, Bytes, Mask]:
     return peak, slope, darkness >= cv2.convertScaleAbs(peak, alpha=BODY_SHARE)
 
 
-def _clutter(darkness: Bytes, peak: Bytes, slope: Bytes, hand: Hand) -> Field:
+def _clutter(darkness: Bytes, peak: Bytes, slope: Bytes, hand: Hand) -> Floats:
     """The mean darkness of the stains, fibres and show-through near each pixel."""
     dark = peak > int(BOLD_SHARE * hand.darkness)
-    rest = ~(dark & ((slope > int(BOLD_SHARE * hand.slope)) | (darkness > int(0.8 * hand.darkness))))
+    rest = ~(dark & ((slope > int(BOLD_SHARE * hand.slope)) | (darkness > int(FULL_SHARE * hand.darkness))))
     cell = max(int(CLUTTER_CELL_STROKES * hand.stroke), 4)
     weights = cell_means(rest.view(np.uint8), cell)
     mean = interpolate(cell_means(darkness * rest, cell) / np.maximum(weights, 1e-6), weights, 2.0)
-    return Field(mean, cell)
+    return Field(mean, cell).at(slice(0, len(darkness)), darkness.shape[1])
 
 
 def _evident(candidates: Mask, peak: Bytes, slope: Bytes, hand: Hand) -> Mask:
@@ -132,7 +135,8 @@ def _crisp(candidates: Mask, darkness: Bytes, peak: Bytes, slope: Bytes, clutter
     sharp = pieces.on_rim(slope) / hand.slope >= CRISP_SHARPNESS * heights / hand.darkness
     height = pieces.mean(heights)
     is_line = (pieces.outline >= LINE_REACHES * hand.reach) & (height >= LINE_SHARE * hand.darkness)
-    is_dot = height >= np.maximum(DOT_SHARE * hand.darkness, CLUTTER_MARGIN * pieces.mean(pieces.on_rim(clutter)))
+    is_dot = height >= DOT_SHARE * hand.darkness
+    is_dot &= height >= CLUTTER_MARGIN * pieces.mean(pieces.on_rim(clutter))
     is_dot &= height >= BODY_SHARE * pieces.mean(pieces.on_rim(_outshining(darkness, hand)))
     is_crisp = (pieces.mean(clear & sharp) >= CRISP_OUTLINE) & (height >= PEAK_DEVIATIONS * hand.noise)
     return pieces.select(is_crisp & (is_line | is_dot))
@@ -143,7 +147,7 @@ def _outshining(darkness: Bytes, hand: Hand) -> Bytes:
     return cv2.dilate(darkness, square(GHOST_REACHES * hand.reach))
 
 
-def _threads(marks: Mask, darkness: Bytes, ridges: Bytes, hand: Hand) -> Mask:
+def _threads(marks: Mask, darkness: Bytes, ridges: Bytes, clutter: Floats, hand: Hand) -> Mask:
     """Find the thin ridges along which a stroke goes on where the pen or pencil nearly left the paper."""
     candidates = ridges > int(max(FLOOR_DEVIATIONS * hand.noise, THREAD_SHARE * hand.darkness))
     candidates &= ridges > cv2.convertScaleAbs(darkness, alpha=THREAD_RELIEF)
@@ -151,5 +155,7 @@ def _threads(marks: Mask, darkness: Bytes, ridges: Bytes, hand: Hand) -> Mask:
     relief = pieces.mean(pieces.on_rim(ridges))
     trails = (pieces.outline >= TRAIL_REACHES * hand.reach) & (relief >= TRAIL_SHARE * hand.darkness)
     keep = pieces.contacts(grow(marks, hand.reach + 1)) + trails >= 2
+    keep |= (pieces.outline >= LINE_REACHES * hand.reach) & (relief >= LINE_SHARE * hand.darkness)
     keep &= relief >= GHOST_SHARE * pieces.mean(pieces.on_rim(_outshining(darkness, hand)))
+    keep &= relief >= THREAD_MARGIN * pieces.mean(pieces.on_rim(clutter))
     return candidates & ~marks & grow(pieces.select(keep), 1)

@@ -31,7 +31,9 @@ WINDOW_PAGE_SHARE = 0.1
 # Solid areas are sought at this many grey levels, since uneven light leaves no single level that suits all.
 SOLID_LEVELS = 12
 # A solid area differs from its surroundings by this share of the page's contrast.
-SOLID_CONTRAST = 0.25
+SOLID_CONTRAST = 0.15
+# A stroke on a patch is darker than the patch by this share of the page's contrast.
+WRITING_CONTRAST = 0.25
 # A step is sharp when this share of it is done within the width of an ink edge.
 SHARP_STEP = 0.7
 # A solid area has a sharp step along this share of its outline; a stain or a shadow fades out.
@@ -63,15 +65,18 @@ def estimate_paper(grey: Bytes, survey: Survey) -> Paper:
     cell = int(max(2, window / 8, np.ceil(np.sqrt(grey.size / MOST_CELLS))))
     radius = max(round(window / cell / 2), 1)
     means = cell_means(grey, cell)
-    ceiling = cv2.morphologyEx(cell_maxima(grey, cell), cv2.MORPH_CLOSE, square(radius))
-    shortfall = cv2.morphologyEx(means, cv2.MORPH_CLOSE, square(radius)) - means
+    ceiling = _close(cell_maxima(grey, cell), radius)
+    shortfall = _close(means, radius) - means
     edge_cells = int(np.ceil(2 * survey.spread / cell))
-    solid = _solid_areas(ceiling, shortfall > SOLID_CONTRAST * survey.contrast, survey.contrast, edge_cells)
+    solid = _solid_areas(ceiling, shortfall > WRITING_CONTRAST * survey.contrast, survey.contrast, edge_cells)
     solid = grow(solid, edge_cells + 1)
     bare = ~solid & ~grow(_marked(shortfall, solid), edge_cells)
     if not bare.any():
         return Paper(Field(np.full_like(means, max(ceiling.max(), 1)), cell), bare)
-    paper = interpolate(means, bare.astype(np.float32), max(radius / 2, 1.0))
+    weights, sigma = bare.astype(np.float32), max(radius / 2, 1.0)
+    paper = interpolate(means, weights, sigma)
+    # A mean lags behind a gradient where it has paper on one side only; a second pass takes up most of the lag.
+    paper += interpolate(means - paper, weights, sigma)
     # A mean smears the rim of a stain, where the brightest grey nearby is the better bound.
     paper = np.where(solid, paper, np.minimum(paper, ceiling))
     return Paper(Field(np.maximum(paper, 1), cell), bare)
@@ -86,6 +91,12 @@ def flatten(grey: Bytes, paper: Paper, smoothing: float = 0.0) -> Bytes:
         band = smooth(band, smoothing)[strip.inner] if smoothing else band
         darkness[strip.rows] = cv2.multiply(band, gain.at(strip.rows, grey.shape[1]), dtype=cv2.CV_8U)
     return np.invert(darkness, out=darkness)
+
+
+def _close(cells: Floats, radius: int) -> Floats:
+    """Fill what is dark and narrow, but not a dark side of the page, which is taken to go on beyond it."""
+    padded = cv2.copyMakeBorder(cells, radius, radius, radius, radius, cv2.BORDER_REPLICATE)
+    return cv2.morphologyEx(padded, cv2.MORPH_CLOSE, square(radius))[radius:-radius, radius:-radius]
 
 
 def _marked(shortfall: Floats, solid: Mask) -> Mask:

@@ -20,7 +20,7 @@ class Pieces:
     def __init__(self, mask: Mask) -> None:
         self.mask = mask
         self.count, labels = cv2.connectedComponents(mask.view(np.uint8))
-        self._labels = labels.ravel()
+        self._labels = np.asarray(labels, np.int32).ravel()
         self._rim = np.flatnonzero(rim_of(mask))
         self._owners = self._labels[self._rim]
         self.outline = np.bincount(self._owners, minlength=self.count)  # pixels on each piece's rim

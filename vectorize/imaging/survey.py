@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.imaging.fields import Bytes
+from vectorize.imaging.fields import Bytes, square
 from vectorize.imaging.ramps import Ramps, find_ramps
 
 # Weighing ramps by this power of their height lets a few edges outvote a page of noise.
@@ -25,6 +25,9 @@ SPECK_RADIUS = 4
 GROUND_BORDER_SHARE = 0.75
 # Detail is plainly of one kind when its balance, from -1 (all dark) to 1 (all light), is beyond this.
 PLAIN_BALANCE = 0.5
+# Light strokes are at most this many thumbnail pixels from their edge, and cover this share of a page drawn in them.
+THIN_RADIUS = 3
+THIN_SHARE = 0.005
 # Pixels: polarity is judged on a copy of about this size.
 THUMBNAIL_PIXELS = 250_000
 
@@ -101,4 +104,8 @@ def is_light_on_dark(grey: Bytes, survey: Survey) -> bool:
     balance = cubes.sum() / max(np.abs(cubes).sum(), 1.0)
     if border >= GROUND_BORDER_SHARE:
         return bool(balance > -PLAIN_BALANCE)
-    return bool(border > 0.5 and balance > PLAIN_BALANCE and (detail > survey.contrast / 2).mean() > 0.005)
+    # A ground with a light margin on some side is known by the thin light strokes inside it.
+    ground = cv2.morphologyEx(thumbnail, cv2.MORPH_OPEN, square(THIN_RADIUS))
+    inner = (slice(window, -window),) * 2
+    thin = (thumbnail - ground)[inner] > survey.contrast / 2
+    return bool(border > 0.5 and balance > PLAIN_BALANCE and thin.sum() > THIN_SHARE * dark.size)
