@@ -87,6 +87,12 @@ def test_blank_paper_has_no_ink(noise, uneven):
     assert not ink_of(scan(0 * X, noise, uneven)).any()
 
 
+def test_two_nearly_equal_whites_are_blank_but_a_mask_of_ones_is_not():
+    shape = from_disc(200, 150, 40) < 0
+    assert not ink_of((255 - shape).astype(np.uint8)).any()
+    assert np.array_equal(ink_of(shape.astype(np.uint8)), shape)
+
+
 def test_mottled_paper_has_no_ink():
     mottle = ndimage.gaussian_filter(np.random.default_rng(1).normal(size=SHAPE), 2)
     assert not ink_of(np.rint(220 + 4 * mottle / mottle.std()).astype(np.uint8)).any()

@@ -77,3 +77,7 @@ def test_show_through_and_smudges_are_dropped():
 def test_dot_stays_on_a_page_with_faint_strokes():
     coverage = coverage_of(writing(4) + 0.3 * stroke(START, END, 3) + spot(170, 250, 2.2))
     assert len(outlines(coverage)) == 7
+
+
+def test_short_pale_dash_stays():
+    assert len(outlines(coverage_of(writing(4) + 0.4 * stroke((250, 100), (262, 105), 3)))) == 6

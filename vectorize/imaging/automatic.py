@@ -27,12 +27,16 @@ LEAST_DEVIATIONS = 6.0
 LEAST_DARKNESS = 10
 
 
+def is_one_tone(counts: NDArray[np.float64]) -> bool:
+    """Tell whether the greys of a histogram are too close for any of them to be ink on another."""
+    levels = np.flatnonzero(counts)
+    return bool(255 * (levels[-1] - levels[0]) <= LEAST_DARKNESS * levels[-1])
+
+
 def cover_automatically(grey: Bytes, counts: NDArray[np.float64], survey: Survey) -> Bytes:
-    """Return the coverage of the dark ink in `grey`, whose histogram is `counts`."""
+    """Return the coverage of the dark ink in `grey`, whose histogram `counts` has two levels or more."""
     levels = np.flatnonzero(counts)
     darkest, lightest = int(levels[0]), int(levels[-1])
-    if darkest == lightest:
-        return cover_below(grey, 127.5, 1)
     if counts[darkest] + counts[lightest] >= PURE_SHARE * grey.size:
         coverage = cover_below(grey, (darkest + lightest) / 2, lightest - darkest)
         if len(levels) == 2 or explains(coverage, 0.0, survey.spread):

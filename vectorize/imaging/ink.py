@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.errors import InputError
-from vectorize.imaging.automatic import cover_automatically
+from vectorize.imaging.automatic import cover_automatically, is_one_tone
 from vectorize.imaging.blur import PIXEL_BLUR, measure_blur
 from vectorize.imaging.fields import histogram
-from vectorize.imaging.specks import remove_specks, speck_area
+from vectorize.imaging.specks import INK, remove_specks, speck_area
 from vectorize.imaging.survey import is_light_on_dark, survey_page
 from vectorize.imaging.threshold import cover_below, cover_sauvola, otsu_level
 
@@ -52,13 +52,16 @@ def find_ink(grey: NDArray[np.uint8], options: InkOptions = InkOptions()) -> Ink
     if grey.ndim != 2 or grey.dtype != np.uint8 or not grey.size:
         raise InputError(f"expected a grey image of 8 bits, not an array of {grey.dtype} with shape {grey.shape}")
     grey = np.ascontiguousarray(grey)
+    counts = histogram(grey)
+    bilevel = bool(np.count_nonzero(counts) <= 2)
+    if options.threshold == "auto" and is_one_tone(counts):
+        is_ink = (grey[0, 0] >= INK) == (options.ink == "light")
+        return Ink(np.full_like(grey, 255 if is_ink else 0), PIXEL_BLUR, bilevel)
     survey = survey_page(grey)
     light = options.ink == "light" or (options.ink == "auto" and is_light_on_dark(grey, survey))
     if light:
-        grey = np.invert(grey)
+        grey, counts = np.invert(grey), counts[::-1]
         survey = survey_page(grey)
-    counts = histogram(grey)
-    bilevel = bool(np.count_nonzero(counts) <= 2)
     if options.threshold == "auto":
         coverage = cover_automatically(grey, counts, survey)
     elif options.threshold == "sauvola":

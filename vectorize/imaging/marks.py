@@ -26,10 +26,10 @@ BOLD_SHARE = 0.7
 CLUTTER_CELL_STROKES = 1.5
 # A mark is this many times darker than the mean clutter around it, within these shares of the typical ink.
 CLUTTER_MARGIN = 6.0
-CLUTTER_SHARES = (0.22, 0.45)
+CLUTTER_SHARES = (0.22, 0.42)
 # A piece needs an outline of this many edge reaches at the typical slope; a fainter one needs more, by this power.
-EVIDENCE_REACHES = 6.0
-EVIDENCE_POWER = 3.0
+EVIDENCE_REACHES = 4.0
+EVIDENCE_POWER = 2.5
 # A crisp piece clear of clutter, with this share of the typical ink, is a mark however small: the dot of an i.
 DOT_SHARE = 0.65
 # Edges less sharp than this share of the typical are those of a smudge.
@@ -42,11 +42,18 @@ CRISP_OUTLINE = 0.8
 # A crisp piece is a faint line when its outline is this many edge reaches long, at this share of the typical ink.
 LINE_REACHES = 40
 LINE_SHARE = 0.17
+# Clear of clutter, this length, this share and this many deviations, more than fibres reach, make it a dash.
+DASH_REACHES = 8
+DASH_SHARE = 0.3
+DASH_DEVIATIONS = 10.0
+# A link has an outline of at most this many edge reaches, and this share of the darkness of what it joins.
+LINK_REACHES = 25
+LINK_SHARE = 0.6
 # A thread is a ridge that stands out by this share of its own darkness, and by this share of the typical ink.
-THREAD_RELIEF = 0.25
+THREAD_RELIEF = 0.15
 THREAD_SHARE = 0.08
 # It stands out by this many times the mean clutter around it.
-THREAD_MARGIN = 3.0
+THREAD_MARGIN = 1.5
 # It counts if it is a faint line in its own right,
 # links two marks, or trails from one for this many edge reaches at this share of the typical ink.
 TRAIL_REACHES = 8
@@ -95,6 +102,7 @@ def find_marks(darkness: Bytes, ridges: Bytes, hand: Hand) -> Bytes:
     least, most = (share * hand.darkness for share in CLUTTER_SHARES)
     marks = _evident(body & (darkness > np.clip(CLUTTER_MARGIN * clutter, least, most)), peak, slope, hand)
     marks |= _crisp(body & ~marks, darkness, peak, slope, clutter, hand)
+    marks |= _links(body & (darkness > least), marks, peak, darkness, hand)
     threads = _threads(marks, darkness, ridges, clutter, hand)
     # The peak alone would ride on the grain, and the pixel alone would sag at the body's rim.
     return np.where(threads, darkness, cv2.addWeighted(peak, 0.5, darkness, 0.5, 0) * marks)
@@ -135,16 +143,26 @@ def _crisp(candidates: Mask, darkness: Bytes, peak: Bytes, slope: Bytes, clutter
     sharp = pieces.on_rim(slope) / hand.slope >= CRISP_SHARPNESS * heights / hand.darkness
     height = pieces.mean(heights)
     is_line = (pieces.outline >= LINE_REACHES * hand.reach) & (height >= LINE_SHARE * hand.darkness)
+    is_dash = pieces.outline >= DASH_REACHES * hand.reach
+    is_dash &= height >= max(DASH_SHARE * hand.darkness, DASH_DEVIATIONS * hand.noise)
     is_dot = height >= DOT_SHARE * hand.darkness
-    is_dot &= height >= CLUTTER_MARGIN * pieces.mean(pieces.on_rim(clutter))
-    is_dot &= height >= BODY_SHARE * pieces.mean(pieces.on_rim(_outshining(darkness, hand)))
+    alone = height >= CLUTTER_MARGIN * pieces.mean(pieces.on_rim(clutter))
+    alone &= height >= BODY_SHARE * pieces.mean(pieces.on_rim(_outshining(darkness, hand)))
     is_crisp = (pieces.mean(clear & sharp) >= CRISP_OUTLINE) & (height >= PEAK_DEVIATIONS * hand.noise)
-    return pieces.select(is_crisp & (is_line | is_dot))
+    return pieces.select(is_crisp & (is_line | (alone & (is_dash | is_dot))))
 
 
 def _outshining(darkness: Bytes, hand: Hand) -> Bytes:
     """The darkness of the boldest stroke in each pixel's neighbourhood."""
     return cv2.dilate(darkness, square(GHOST_REACHES * hand.reach))
+
+
+def _links(body: Mask, marks: Mask, peak: Bytes, darkness: Bytes, hand: Hand) -> Mask:
+    """Find the short, paler stretches of stroke that run from one mark to another."""
+    pieces = Pieces(body & ~grow(marks, 1))
+    keep = (pieces.contacts(grow(marks, 2)) >= 2) & (pieces.outline <= LINK_REACHES * hand.reach)
+    keep &= pieces.mean(pieces.on_rim(peak)) >= LINK_SHARE * pieces.mean(pieces.on_rim(_outshining(darkness, hand)))
+    return body & grow(pieces.select(keep), 1)
 
 
 def _threads(marks: Mask, darkness: Bytes, ridges: Bytes, clutter: Floats, hand: Hand) -> Mask:

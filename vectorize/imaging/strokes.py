@@ -5,7 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from vectorize.imaging.fields import Bytes, Field, Floats, Mask, disc, smooth, square, strips
+from vectorize.imaging.fields import Bytes, Field, Floats, Mask, disc, grow, smooth, square, strips
 from vectorize.imaging.marks import Hand, find_marks
 from vectorize.imaging.pieces import Pieces
 from vectorize.imaging.specks import INK
@@ -17,8 +17,10 @@ LEVEL_REACHES = 0.6
 # A pixel of a stroke keeps at least this coverage, however dark its neighbour is.
 OWN_COVERAGE = 2 / 3
 # A ridge carries a faint stroke on if it has this share of that stroke's darkness, and stands out by this share.
-CREST_LEVEL = 0.6
+CREST_LEVEL = 0.4
 CREST_HEIGHT = 0.2
+# It needs this share if only one of its ends touches a mark.
+LOOSE_CREST_LEVEL = 0.8
 # As shares of the solid ink: strokes within the inner pair are that ink, thinned by blur; beyond the outer, not at all.
 SOLID_SHARES = (0.6, 0.8, 1.15, 1.35)
 # A trough parts two lines if it dips by this share of the ink for this many edge reaches; a deep one, at any length.
@@ -64,7 +66,10 @@ def _bridge(band: Bytes, marks: Bytes, ridges: Bytes, hand: Hand) -> Bytes:
     faintest = cv2.erode(marks - np.uint8(1), square(hand.reach + 2))
     crest = (marks == 0) & (faintest < 255) & (band >= cv2.convertScaleAbs(faintest, alpha=CREST_LEVEL))
     crest &= (ridges > cv2.convertScaleAbs(band, alpha=CREST_HEIGHT)) & (ridges > RELIEF_DEVIATIONS * hand.noise)
-    return np.where(crest, band, marks)
+    pieces = Pieces(crest)
+    contacts = pieces.contacts(grow(marks > 0, 1))
+    holds_level = pieces.mean(pieces.on_rim(band) / np.maximum(pieces.on_rim(faintest), 1)) >= LOOSE_CREST_LEVEL
+    return np.where(pieces.select(contacts + holds_level >= 2), band, marks)
 
 
 def _ink_level(band: Bytes, marks: Bytes, reach: int) -> Floats:
