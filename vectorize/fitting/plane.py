@@ -51,7 +51,9 @@ def clamp(value: float, low: float, high: float) -> float:
 def chord_distance(start: complex, end: complex, point: complex) -> float:
     """Return the distance from `point` to the straight piece between two others."""
     along = end - start
-    return norm(point - start - scaled(along, clamp(dot(point - start, along) / (dot(along, along) + 1e-300), 0.0, 1.0)))
+    return norm(
+        point - start - scaled(along, clamp(dot(point - start, along) / (dot(along, along) + 1e-300), 0.0, 1.0))
+    )
 
 
 @inline

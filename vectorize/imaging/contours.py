@@ -16,6 +16,8 @@ Indices = NDArray[np.int64]
 INK_LEVEL = 128
 # Points keep this far (px) from pixel centres, so that no two of them coincide and no contours touch.
 CENTRE_MARGIN = 0.02
+# A line or gap one pixel across that reaches half coverage is half a pixel wide; its level curve may be far thinner.
+THIN_MARGIN = 0.25
 # Blur (px) up to which an edge is a pixel's square aperture alone, and from which it is a straight ramp.
 APERTURE_BLUR, RAMP_BLUR = 0.36, 0.6
 
@@ -66,7 +68,7 @@ def _count_crossings(coverage: Pixels, rows: Indices) -> int:
         rows[y + 1] = rows[y] + across
     for x in range(width):
         down += int(coverage[0, x] >= INK_LEVEL) + int(coverage[height - 1, x] >= INK_LEVEL)
-    return down + rows[height]
+    return down + int(rows[height])
 
 
 @kernel
@@ -85,7 +87,7 @@ def _follow_all(
             columns[slot] = width
     count = pieces = 0
     for y in range(height):
-        for slot in range(rows[y], rows[y + 1]):
+        for slot in range(int(rows[y]), int(rows[y + 1])):
             if owners[slot] >= 0:
                 continue
             # A contour first met on the way out of ink is a hole in the piece that the row last entered.
@@ -171,4 +173,6 @@ def _edge_offset(coverage: Pixels, x: int, y: int, dx: int, dy: int, aperture: f
             trust_paper = paper * (1 - paper) * (0.01 if _shade(coverage, x + 2 * dx, y + 2 * dy) > paper else 1.0)
             exact = (trust_ink * inside + trust_paper * (major - outside)) / (major * (trust_ink + trust_paper))
         offset += aperture * (exact - offset)
-    return min(max(offset, CENTRE_MARGIN), 1 - CENTRE_MARGIN)
+    low = THIN_MARGIN if 0 <= _value(coverage, x - dx, y - dy) < INK_LEVEL else CENTRE_MARGIN
+    high = THIN_MARGIN if _value(coverage, x + 2 * dx, y + 2 * dy) >= INK_LEVEL else CENTRE_MARGIN
+    return min(max(offset, low), 1 - high)

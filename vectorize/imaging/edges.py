@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.compiling import kernel
-from vectorize.imaging.contours import Contours, Pixels, find_contours
+from vectorize.imaging.contours import INK_LEVEL, Contours, Pixels, find_contours
 from vectorize.imaging.ink import Ink
 from vectorize.imaging.noise import EdgeNoise, measure_noise
 
@@ -22,6 +22,7 @@ class Edges:
     size: tuple[int, int]
     contours: Contours
     clearance: NDArray[np.float32]  # px from each point straight across its stroke or gap, whichever is narrower
+    stroke: float  # px: the mean width of the strokes, or of the gaps if those are narrower
     blur: float
     noise: EdgeNoise
     bilevel: bool
@@ -33,7 +34,10 @@ def find_edges(ink: Ink) -> Edges:
     clearance = np.empty(len(contours.points), np.float32)
     _measure_clearance(coverage, contours.points, contours.starts, clearance)
     noise = measure_noise(contours, ink.blur, ink.bilevel) if len(contours) else EdgeNoise(0.0, 0.0)
-    return Edges((coverage.shape[1], coverage.shape[0]), contours, clearance, ink.blur, noise, ink.bilevel)
+    inked = sum(np.count_nonzero(rows >= INK_LEVEL) for rows in np.array_split(coverage, len(coverage) // 256 + 1))
+    # An edge crosses 4/π rows and columns for each px of its length.
+    stroke = 2 * min(inked, coverage.size - inked) / max(len(contours.points) * np.pi / 4, 1)
+    return Edges((coverage.shape[1], coverage.shape[0]), contours, clearance, stroke, ink.blur, noise, ink.bilevel)
 
 
 @kernel
@@ -56,7 +60,7 @@ def _measure_clearance(
                     y = points[first + i].imag + side * distance * inward.imag
                     if not (0 <= x < width and 0 <= y < height):
                         break
-                    if (coverage[int(y), int(x)] >= 128) != (side > 0):
+                    if (coverage[int(y), int(x)] >= INK_LEVEL) != (side > 0):
                         nearest = distance
                     distance += CLEARANCE_STEP
             clearance[first + i] = nearest

@@ -69,7 +69,9 @@ def _wiggle(contours: Contours, arc: NDArray[np.float64], scale: int) -> EdgeNoi
     straight = np.abs(chords) > 0.75 * scale
     if straight.mean() < 0.55:
         return None
-    heights = ((windows[straight] - windows[straight, :1]) / (chords / np.maximum(np.abs(chords), 1e-9))[straight, None]).imag
+    heights = (
+        (windows[straight] - windows[straight, :1]) / (chords / np.maximum(np.abs(chords), 1e-9))[straight, None]
+    ).imag
     basis = np.linalg.qr(np.polynomial.legendre.legvander(2 * along - 1, WIGGLE_DEGREES.stop - 1))[0]
     squares = np.einsum("wp,pd->wd", heights, basis) ** 2
     power = np.quantile(squares[:, WIGGLE_DEGREES].mean(1), QUANTILE) / QUANTILE_SHARE * scale / count

@@ -20,7 +20,9 @@ def cut_at_border(points: Points, size: tuple[int, int]) -> list[tuple[Points, N
     A stretch along the border is a run of its two ends alone.
     """
     width, height = size
-    sides = np.select([points.real == 0, points.imag == 0, points.real == width, points.imag == height], [0, 1, 2, 3], -1)
+    sides = np.select(
+        [points.real == 0, points.imag == 0, points.real == width, points.imag == height], [0, 1, 2, 3], -1
+    )
     starts = np.flatnonzero(sides != np.roll(sides, 1))
     stretches = np.split(np.roll(np.arange(len(points)), -starts[0]), starts[1:] - starts[0])
     joints = []
@@ -31,11 +33,15 @@ def cut_at_border(points: Points, size: tuple[int, int]) -> list[tuple[Points, N
         elif sides[before[-1]] < 0:
             joints.append(_exit(points[before[:-4:-1]], second, sides[after[0]]))
         else:
-            joints.append(complex(second.real, first.imag) if sides[before[-1]] % 2 else complex(first.real, second.imag))
+            joints.append(
+                complex(second.real, first.imag) if sides[before[-1]] % 2 else complex(first.real, second.imag)
+            )
     runs = []
     for stretch, start, end in zip(stretches, joints, joints[1:] + joints[:1], strict=True):
         inside = stretch if sides[stretch[0]] < 0 else stretch[:0]
-        runs.append((np.concatenate([[start], points[inside], [end]]), np.concatenate([stretch[:1], inside, stretch[-1:]])))
+        runs.append(
+            (np.concatenate([[start], points[inside], [end]]), np.concatenate([stretch[:1], inside, stretch[-1:]]))
+        )
     return runs
 
 

@@ -53,7 +53,6 @@ RUN = np.dtype((np.record, [
     ("room", np.int64),  # how many rows it has there
     ("used", np.int64),
     ("head", np.int64),  # a node of the chain; the first of an open one
-    ("round", np.int64),  # 1 where the chain is one true circle
     ("samples", np.int64),  # how many condensed samples it has
 ]))  # fmt: skip
 Runs = NDArray[Any]
@@ -106,7 +105,9 @@ def curve_of(nodes: Nodes, k: int) -> Curve:
     leave, arrive = leaving(nodes, k), arriving(nodes, node.next)
     if node.kind == CUBIC:
         chord = norm(end - start)
-        return Curve(start, start + scaled(leave, node.lead * chord), end - scaled(arrive, node.trail * chord), end, 1.0)
+        return Curve(
+            start, start + scaled(leave, node.lead * chord), end - scaled(arrive, node.trail * chord), end, 1.0
+        )
     ahead, behind = tangent_reaches(start, leave, end, arrive)
     if min(ahead, behind) <= SHORTEST_HANDLE * max(ahead, behind) or ahead + behind > 4 * norm(end - start):
         return Curve(start, start, end, end, 0.0)
@@ -145,6 +146,11 @@ def insert_after(nodes: Nodes, run: Any, k: int, at: complex, tangent: complex, 
     node.previous, node.next = k, after
     nodes[k].next = nodes[after].previous = new
     return int(new)
+
+
+@inline
+def is_linked(nodes: Nodes, k: int) -> bool:
+    return bool(nodes[nodes[k].previous].next == k and nodes[nodes[k].next].previous == k)
 
 
 @inline

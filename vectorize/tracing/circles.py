@@ -59,8 +59,14 @@ def try_circle(job: Job, rival: float) -> None:
         node.at, node.arrive, node.leave = centre + scaled(outward, radius), outward * quarter, outward * quarter
         while step < total - 4 + k and k and dot(samples[(nearest + step) % total].point - node.at, node.leave) < 0:
             step += 1
-        node.first, node.next, node.previous, node.smooth, node.pinned = (nearest + step) % total, (k + 1) % 4, (k + 3) % 4, 1, 0
+        node.first, node.next, node.previous, node.smooth, node.pinned = (
+            (nearest + step) % total,
+            (k + 1) % 4,
+            (k + 3) % 4,
+            1,
+            0,
+        )
         node.kind = CUBIC if costs.plainest == CUBIC else CONIC
         node.lead = node.trail = QUARTER_HANDLE if node.kind == CUBIC else math.sqrt(0.5)
         outward, step = outward * quarter, step + 1
-    job.run.head, job.run.used, job.run.round = 0, 4, 1
+    job.run.head, job.run.used = 0, 4

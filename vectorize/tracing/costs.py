@@ -12,6 +12,10 @@ from vectorize.fitting.rational import Curve, evaluate
 LINE, PARABOLA, CONIC, CUBIC = range(4)
 IMPOSSIBLE = 1e30
 BEND_STEPS = 8
+# Prices, in parameters.
+CONIC_PRICE, CUBIC_PRICE, KINK_PRICE = 4.5, 5.5, 3.5
+# A corner that turns less than this pays the kink's price too; one that turns twice as much pays none of it.
+KINK_TURN = math.radians(23)
 # A join that turns less than this is no corner that blur could have hidden.
 LEAST_CORNER = math.radians(20)
 # Sides that turn more than this meet too far away to trust.
@@ -27,31 +31,25 @@ class Costs(NamedTuple):
     tolerance: float  # px
     spread: float  # px, RMS of the edge's noise
     tightest: float  # px: a bend of smaller radius cannot be told from a corner
+    farthest: float  # px that any corner may lie beyond the edge
     plainest: int  # the curve with the fewest parameters allowed
     richest: int
     sharpest: float  # the greatest weight of a conic
-    t0: float
-    t1: float
-    t2: float
-    t3: float
-    t4: float
-    t5: float
-    t6: float
-    t7: float
-    t8: float
-    t9: float
+    line: float  # the rest are prices, in parameters
+    corner: float
+    hook: float  # for each radian of a bend tighter than `tightest`
 
 
 @inline
 def segment_price(costs: Costs, kind: int) -> float:
-    return costs.price * (costs.t0 if kind == LINE else 5.5 if kind == CUBIC else costs.t1)
+    return costs.price * (costs.line if kind == LINE else CUBIC_PRICE if kind == CUBIC else CONIC_PRICE)
 
 
 @inline
 def corner_price(costs: Costs, arrive: complex, leave: complex) -> float:
     """Designers seldom draw a shallow kink, so one needs far more evidence than a plain corner does."""
-    shallowness = clamp((costs.t4 - abs(turn(arrive, leave))) / (costs.t4 * 0.5), 0.0, 1.0)
-    return costs.price * (costs.t2 + costs.t3 * shallowness)
+    shallowness = clamp(2 - abs(turn(arrive, leave)) / KINK_TURN, 0.0, 1.0)
+    return costs.price * (costs.corner + KINK_PRICE * shallowness)
 
 
 @inner
@@ -71,14 +69,14 @@ def tight_turn(costs: Costs, curve: Curve) -> tuple[float, float]:
 @inline
 def hook_price(costs: Costs, curve: Curve) -> float:
     """Without this a cubic would hook round a corner, to save the node."""
-    return costs.t9 * costs.price * tight_turn(costs, curve)[0]
+    return costs.hook * costs.price * tight_turn(costs, curve)[0]
 
 
 @inline
 def overshoot(costs: Costs, arrive: complex, leave: complex) -> float:
     """Return how far (px) a corner may lie from the measured edge: what blur takes off it, and a margin."""
     half_sine = math.sqrt(max(1 + dot(arrive, leave), 1e-6) / 2)
-    return min((0.7 * costs.rounding + costs.t8 + costs.spread) / half_sine + 0.6, 3 * costs.rounding + 4)
+    return min((0.7 * costs.rounding + 0.1 + costs.spread) / half_sine + 1.1, costs.farthest)
 
 
 class Wedge(NamedTuple):

@@ -32,13 +32,18 @@ CHORD = np.dtype((np.record, [
 
 def find_crossings(segments: Segments, loops: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.complex128]]:
     """Return the segments that cross or touch another, and where. `loops` numbers each segment's contour, in order."""
-    sides = np.stack([segments["p1"] - segments["p0"], segments["p2"] - segments["p1"], segments["p3"] - segments["p2"]])
+    sides = np.stack(
+        [segments["p1"] - segments["p0"], segments["p2"] - segments["p1"], segments["p3"] - segments["p2"]]
+    )
     bent = np.sqrt(0.75 * np.abs(np.diff(sides, axis=0)).max(0) / FLATNESS)
     counts = np.maximum(np.ceil(np.maximum(bent, 3 * np.abs(sides).max(0) / LONGEST_CHORD)), 2).astype(np.int64)
     chords, perimeters = np.empty(counts.sum(), CHORD), np.zeros(loops.max() + 1)
     _flatten(segments, loops, counts, chords, perimeters)
     middles = (chords["start"] + chords["end"]) / (2 * CELL)
-    columns, rows = (middles.real - middles.real.min()).astype(np.int64), (middles.imag - middles.imag.min()).astype(np.int64)
+    columns, rows = (
+        (middles.real - middles.real.min()).astype(np.int64),
+        (middles.imag - middles.imag.min()).astype(np.int64),
+    )
     stride = int(columns.max()) + 2
     cells = rows * stride + columns
     order = np.argsort(cells, kind="stable")
@@ -49,7 +54,11 @@ def find_crossings(segments: Segments, loops: NDArray[np.int64]) -> tuple[NDArra
 
 @kernel
 def _flatten(
-    segments: Segments, loops: NDArray[np.int64], counts: NDArray[np.int64], chords: NDArray[Any], perimeters: NDArray[np.float64]
+    segments: Segments,
+    loops: NDArray[np.int64],
+    counts: NDArray[np.int64],
+    chords: NDArray[Any],
+    perimeters: NDArray[np.float64],
 ) -> None:
     written = 0
     for i in range(len(segments)):

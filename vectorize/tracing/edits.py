@@ -9,9 +9,19 @@ from vectorize.fitting.blend import tangent_reaches
 from vectorize.fitting.plane import cross, dot, norm, scaled, turn, unit
 from vectorize.fitting.rational import evaluate
 from vectorize.tracing.chain import (
-    END, arriving, curve_of, insert_after, is_corner, leaving, reassign, sample_count, shape_segment, store_tangents, unlink,
+    END,
+    arriving,
+    curve_of,
+    insert_after,
+    is_corner,
+    leaving,
+    reassign,
+    sample_count,
+    shape_segment,
+    store_tangents,
+    unlink,
 )  # fmt: skip
-from vectorize.tracing.costs import CONIC, CUBIC, LINE, PARABOLA, SHARPEST_CORNER, overshoot, tight_turn
+from vectorize.tracing.costs import CONIC, CUBIC, LINE, SHARPEST_CORNER, overshoot, tight_turn
 from vectorize.tracing.refinement import Job
 from vectorize.tracing.splitting import can_split, split
 
@@ -64,7 +74,9 @@ def worth_trying(job: Job, edit: int, k: int) -> bool:
         closing = is_corner(nodes, node.next) and dot(leave, leaving(nodes, node.next)) > SOFTEST_COSINE
         return node.kind == LINE and (closing or (is_corner(nodes, k) and gentle))
     if edit == BLUNT:
-        spare = sample_count(nodes, k, len(job.samples)) > 2 and sample_count(nodes, node.previous, len(job.samples)) > 2
+        spare = (
+            sample_count(nodes, k, len(job.samples)) > 2 and sample_count(nodes, node.previous, len(job.samples)) > 2
+        )
         return is_corner(nodes, k) and not node.pinned and dot(arrive, leave) < -0.5 and spare and can_split(job, k)
     if edit == SHARPEN:
         return node.kind != LINE and can_split(job, k) and tight_turn(job.costs, curve_of(nodes, k))[0] > 0.25
@@ -87,7 +99,7 @@ def apply_edit(job: Job, edit: int, k: int) -> bool:
     """Make an edit, leaving the chain roughly in place; return False if it proves to make no sense."""
     nodes, samples, costs = job.nodes, job.samples, job.costs
     node, previous, following = nodes[k], nodes[k].previous, nodes[k].next
-    before, after = nodes[previous], nodes[following]
+    after = nodes[following]
     for other in (previous, k, following, after.next):
         store_tangents(nodes, other)
     if edit in (MERGE_LINE, MERGE_CURVE):
@@ -130,7 +142,7 @@ def _collapse(job: Job, k: int) -> bool:
     ahead, behind = tangent_reaches(node.at, node.arrive, after.at, after.leave)
     angle = abs(turn(node.arrive, after.leave))
     apex = node.at + scaled(node.arrive, ahead)
-    meets = min(ahead, behind) > -1 and norm(apex - middle) < overshoot(job.costs, node.arrive, after.leave) + 0.5
+    meets = min(ahead, behind) > -1 and norm(apex - middle) < overshoot(job.costs, node.arrive, after.leave)
     if angle > SHARPEST_CORNER or (angle > 0.5 and not meets):
         return False
     after.smooth = angle <= 0.5 and (before.kind != LINE or after.kind != LINE)
@@ -175,7 +187,12 @@ def _sharpen(job: Job, k: int) -> bool:
         return False
     new = split(job, k, t)
     corner = nodes[new]
-    corner.smooth, corner.at, corner.arrive, corner.leave = 0, start + scaled(unit(arrive), ahead), unit(arrive), unit(leave)
+    corner.smooth, corner.at, corner.arrive, corner.leave = (
+        0,
+        start + scaled(unit(arrive), ahead),
+        unit(arrive),
+        unit(leave),
+    )
     reassign(nodes, new, job.samples)
     first_shorter = norm(corner.at - curve.p0) < norm(corner.at - curve.p3)
     shape_segment(nodes, new if first_shorter else k, costs.richest, job.samples, costs)

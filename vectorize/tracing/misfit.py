@@ -11,6 +11,7 @@ from vectorize.tracing.costs import CUBIC, IMPOSSIBLE, Costs, Wedge, make_wedge,
 
 # Handles that the edge says little about drift to this share of the chord, that of a gentle arc.
 USUAL_HANDLE = 0.36
+HANDLE_STIFFNESS = 5.0  # parameters' price for a handle one whole chord from the usual
 # A shorter segment (px) has no direction left once it is rounded for writing.
 SHORTEST_SEGMENT = 0.3
 # A foot this near (px) along the curve gives the distance across it to second order.
@@ -27,7 +28,7 @@ def wedge_at(nodes: Nodes, k: int, costs: Costs) -> Wedge:
 
 @inline
 def handle_stiffness(costs: Costs) -> float:
-    return costs.t7 * costs.price
+    return HANDLE_STIFFNESS * costs.price
 
 
 @inner

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,8 +30,9 @@ def fit_outlines(edges: Edges, costs: Costs) -> list[Segments]:
         guilty, places = find_crossings(np.concatenate(fits), owners[run_of])
         indices, firsts = np.unique(run_of[guilty], return_index=True)
         changed = []
-        for index, near in zip(indices, np.split(places, firsts[1:]), strict=False):
-            if (run := _tightened(runs[index], near, costs)) is not None:
+        for index, own in zip(indices, np.split(np.arange(len(guilty)), firsts[1:]), strict=False):
+            near = _points_near(runs[index], fits[index], guilty[own] - np.searchsorted(run_of, index), places[own])
+            if (run := _tightened(runs[index], near)) is not None:
                 runs[index] = replace(run, earlier=fits[index])
                 changed.append(index)
         if not changed:
@@ -38,14 +40,17 @@ def fit_outlines(edges: Edges, costs: Costs) -> list[Segments]:
         for index, fit in zip(changed, fit_runs([runs[index] for index in changed], costs), strict=True):
             fits[index] = fit
     bounds = np.searchsorted(owners, np.arange(len(edges.contours) + 1)).tolist()
-    return [fits[a] if b == a + 1 else np.concatenate(fits[a:b]) for a, b in zip(bounds, bounds[1:], strict=False)]
+    return [fits[a] if b == a + 1 else np.concatenate(fits[a:b]) for a, b in pairwise(bounds)]
 
 
 def _runs(edges: Edges, costs: Costs) -> tuple[list[Run], NDArray[np.int64]]:
     """Return the runs to fit, and the contour of each."""
     contours, limits, importance = edges.contours, point_limits(edges, costs), point_importance(edges, costs)
-    touching = set(np.searchsorted(contours.starts, np.flatnonzero(on_border(contours.points, edges.size)), "right") - 1)
-    runs, owners = [], []
+    touching = set(
+        np.searchsorted(contours.starts, np.flatnonzero(on_border(contours.points, edges.size)), "right") - 1
+    )
+    runs: list[Run] = []
+    owners: list[int] = []
     for index in range(len(contours)):
         own = slice(contours.starts[index], contours.starts[index + 1])
         if index in touching:
@@ -57,12 +62,21 @@ def _runs(edges: Edges, costs: Costs) -> tuple[list[Run], NDArray[np.int64]]:
     return runs, np.array(owners, np.int64)
 
 
-def _tightened(run: Run, places: NDArray[np.complex128], costs: Costs) -> Run | None:
-    """Return the run with its limits a step tighter around `places`; None if they can go no further."""
-    near = np.zeros(len(run.points), np.bool_)
-    for place in places:
-        distances = np.abs(run.points - place)
-        near |= distances < distances.min() + LONGEST_CHORD / 2
+def _points_near(
+    run: Run, fit: Segments, guilty: NDArray[np.int64], places: NDArray[np.complex128]
+) -> NDArray[np.bool_]:
+    """Mark the points of each guilty segment, and just beyond its ends, that are near its place of crossing."""
+    total, firsts = len(run.points), fit["first"]
+    near, counts = np.zeros(total, np.bool_), (np.roll(firsts, -1) - firsts - 1) % total + 1
+    for segment, place in zip(guilty, places, strict=True):
+        own = np.arange(firsts[segment] - 2, firsts[segment] + counts[segment] + 2) % total
+        distances = np.abs(run.points[own] - place)
+        near[own[distances < distances.min() + LONGEST_CHORD / 2]] = True
+    return near
+
+
+def _tightened(run: Run, near: NDArray[np.bool_]) -> Run | None:
+    """Return the run with the limits of the points `near` a step tighter; None if they can go no further."""
     steps = np.array(TIGHTER_LIMITS, np.float32)
     old = run.limits[near]
     below = np.minimum((steps >= np.abs(old)[:, None]).sum(1), len(steps) - 1)

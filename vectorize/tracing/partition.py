@@ -16,17 +16,30 @@ from vectorize.fitting.samples import Samples
 from vectorize.tracing.chain import END, LONGEST_HANDLE, SHORTEST_HANDLE, Nodes, Runs, store_tangents
 from vectorize.tracing.condensing import NOTHING, Pieces, added, condense
 from vectorize.tracing.costs import (
-    CUBIC, IMPOSSIBLE, LINE, SHARPEST_CORNER, Costs, corner_price, hook_price, make_wedge, overshoot, segment_price, wedge_error,
+    CUBIC,
+    IMPOSSIBLE,
+    LINE,
+    SHARPEST_CORNER,
+    Costs,
+    corner_price,
+    hook_price,
+    make_wedge,
+    overshoot,
+    segment_price,
+    wedge_error,
 )  # fmt: skip
 from vectorize.tracing.spans import Span, cubic_span, line_span
 
 STRAIGHT, CURVED = 0, 1
-# A closed run is followed for this many pieces past a whole lap, so that where it starts does not force a node.
-OVERLAP = 20
+# A closed run is followed this many pieces past a whole lap, and further until a node recurs a lap later.
+# So where it starts does not force a node.
+OVERLAP = 16
 # The most pieces in one span; they keep the time linear. Longer segments come from merging.
 LONGEST_CURVE, LONGEST_LINE = 64, 256
 # The prices of the joins after a span differ by this many parameters at most, so a worse span is of no use.
 JOIN_MARGIN = 6.0
+# The model of a blurred corner is approximate, so its errors count a little less than others.
+WEDGE_TRUST = 0.8
 SHARPEST_COSINE = math.cos(SHARPEST_CORNER)
 
 # The cheapest outline of the run up to a knot, among those that end in a line, or in a curve.
@@ -66,19 +79,21 @@ def partition_runs(
         run = runs[r]
         count = condense(points[run.start : run.end], run.closed > 0, costs.price, unrolled, pieces)
         run.samples = total = pieces[count].first
-        last = count + min(OVERLAP, count) if run.closed else count
         for i in range(total):
             samples[run.start + i] = unrolled[i]
             unrolled[total + i] = unrolled[i]
-        pieces[0].arc = 0.0
-        for j in range(1, last + 1):
-            if j > count:
-                pieces[j].first, pieces[j].knot = pieces[j - count].first + total, pieces[j - count].knot
-            pieces[j].arc = pieces[j - 1].arc + norm(pieces[j].knot - pieces[j - 1].knot)
-        lap = Lap(pieces, unrolled, states, run.closed > 0)
-        for j in range(last + 1):
-            _reach(lap, j, max(2 * count // 3, 1) if run.closed else count, costs, system)
-        _write_chain(lap, count, last, run, table[run.base : run.base + run.room])
+        lap, nodes = Lap(pieces, unrolled, states, run.closed > 0), table[run.base : run.base + run.room]
+        overlap, j = OVERLAP if run.closed else 0, 0
+        while True:
+            while j <= count + min(overlap, count):
+                if j > count:
+                    pieces[j].first, pieces[j].knot = pieces[j - count].first + total, pieces[j - count].knot
+                pieces[j].arc = pieces[j - 1].arc + norm(pieces[j].knot - pieces[j - 1].knot) if j else 0.0
+                _reach(lap, j, max(2 * count // 3, 1) if run.closed else count, costs, system)
+                j += 1
+            if _write_chain(lap, count, j - 1, run, nodes) or overlap >= min(count, LONGEST_LINE):
+                break
+            overlap *= 2
 
 
 @inline
@@ -89,7 +104,7 @@ def _least(states: States, j: int) -> float:
 @inline
 def _widest_gap(costs: Costs) -> float:
     """Return the length of edge (px) that blur can have bent round a corner."""
-    return costs.t5 * costs.rounding + 1.0
+    return 5 * costs.rounding + 1.0
 
 
 @inner
@@ -116,7 +131,10 @@ def _reach(lap: Lap, j: int, longest: int, costs: Costs, system: NDArray[np.floa
     lowest = max(j - min(longest, LONGEST_CURVE), 0)
     for step in range(j, lowest - 1, -1):
         i = favourite if step == j else step
-        if i < lowest or (i == favourite and step < j) or pieces[j].first - pieces[i].first < 2:
+        if i < lowest or (i == favourite and step < j) or i == j:
+            continue
+        # A long cubic could swing anywhere between too few samples.
+        if pieces[j].first - pieces[i].first < clamp((pieces[j].arc - pieces[i].arc) / 2.5, 2.0, 4.0):
             continue
         needed, known = min(states[j, CURVED].total, states[j, STRAIGHT].total + margin), states[i, CURVED]
         if step < j and _least(states, i) + known.bound > needed + margin:
@@ -127,8 +145,19 @@ def _reach(lap: Lap, j: int, longest: int, costs: Costs, system: NDArray[np.floa
             known.bound = min(span.cost, 2 * max(hopeless, 0.0) + margin)
             if span.cost < hopeless and min(span.lead, span.trail) > 0.02 and max(span.lead, span.trail) < 1.3:
                 chord = norm(span.end - span.start)
-                p1, p2 = span.start + scaled(span.leave, span.lead * chord), span.end - scaled(span.arrive, span.trail * chord)
-                _offer(lap, i, j, CURVED, span, span.cost + hook_price(costs, Curve(span.start, p1, p2, span.end, 1.0)), costs)
+                p1, p2 = (
+                    span.start + scaled(span.leave, span.lead * chord),
+                    span.end - scaled(span.arrive, span.trail * chord),
+                )
+                _offer(
+                    lap,
+                    i,
+                    j,
+                    CURVED,
+                    span,
+                    span.cost + hook_price(costs, Curve(span.start, p1, p2, span.end, 1.0)),
+                    costs,
+                )
 
 
 @inline
@@ -137,7 +166,7 @@ def _cheapest_entry(lap: Lap, i: int, costs: Costs) -> float:
     for h in range(i - 1, 0, -1):
         if lap.pieces[i].arc - lap.pieces[h].arc > _widest_gap(costs):
             break
-        least = min(least, _least(lap.states, h) + costs.price * costs.t2)
+        least = min(least, _least(lap.states, h) + costs.price * costs.corner)
     return least
 
 
@@ -167,7 +196,13 @@ def _offer(lap: Lap, i: int, j: int, shape: int, span: Span, cost: float, costs:
                 best, best_knot, best_shape, smooth, joint = before.total + cost, h, other, 0, apex
     if best_knot >= 0:
         state.total, state.begin, state.before, state.before_shape = best + own, i, best_knot, best_shape
-        state.smooth, state.joint, state.leave, state.end, state.arrive = smooth, joint, span.leave, span.end, span.arrive
+        state.smooth, state.joint, state.leave, state.end, state.arrive = (
+            smooth,
+            joint,
+            span.leave,
+            span.end,
+            span.arrive,
+        )
         state.lead, state.trail = span.lead, span.trail
 
 
@@ -192,7 +227,9 @@ def _smoothing_cost(before: Any, before_shape: int, span: Span, shape: int, leng
 
 
 @inner
-def _corner_cost(lap: Lap, h: int, i: int, before: Any, span: Span, budget: float, costs: Costs) -> tuple[float, complex]:
+def _corner_cost(
+    lap: Lap, h: int, i: int, before: Any, span: Span, budget: float, costs: Costs
+) -> tuple[float, complex]:
     """Return the cost of a corner that stands in for the pieces from knot h to knot i, and its apex."""
     pieces, between = lap.pieces, scaled(before.end + span.start, 0.5)
     # Any two spans can be bent to meet, at a cost; so every run has some outline.
@@ -209,16 +246,16 @@ def _corner_cost(lap: Lap, h: int, i: int, before: Any, span: Span, budget: floa
     nearest = min(norm(pieces[h].knot - wedge.apex), norm(pieces[i].knot - wedge.apex))
     for k in range(pieces[h].first, pieces[i].first):
         sample = lap.samples[k]
-        cost += costs.t6 * sample.weight * wedge_error(wedge, sample.point) ** 2
+        cost += WEDGE_TRUST * sample.weight * wedge_error(wedge, sample.point) ** 2
         nearest = min(nearest, norm(sample.point - wedge.apex))
-    if cost >= min(budget, forced) or nearest > overshoot(costs, before.arrive, span.leave) + 0.5:
+    if cost >= min(budget, forced) or nearest > overshoot(costs, before.arrive, span.leave):
         return forced, between
     return cost + corner_price(costs, before.arrive, span.leave), wedge.apex
 
 
 @inner
-def _write_chain(lap: Lap, count: int, last: int, run: Any, nodes: Nodes) -> None:
-    """Follow the cheapest outline back from the last knot, and link one lap of it."""
+def _write_chain(lap: Lap, count: int, last: int, run: Any, nodes: Nodes) -> bool:
+    """Follow the cheapest outline back from the last knot, and link one lap of it. Return whether its ends match."""
     pieces, states = lap.pieces, lap.states
     j, shape = last, CURVED if states[last, CURVED].total < states[last, STRAIGHT].total else STRAIGHT
     # Nodes are found last first, so they fill the table from its end. For now `first` is a place on the lap.
@@ -236,9 +273,9 @@ def _write_chain(lap: Lap, count: int, last: int, run: Any, nodes: Nodes) -> Non
         node.trail = clamp(state.trail, SHORTEST_HANDLE, LONGEST_HANDLE)
         node.first = (pieces[state.before].first + pieces[state.begin].first) // 2
         j, shape = state.before, state.before_shape
-    total, stop = pieces[count].first, top + 1
+    total, stop, miss = pieces[count].first, top + 1, 0.0
     if lap.closed:
-        k, stop = _one_lap(nodes, k, top, total, (pieces[last].first - total) // 2)
+        k, stop, miss = _one_lap(nodes, k, top, total, (pieces[last].first - total) // 2)
         nodes[k].arrive = nodes[k].arrive if nodes[k].first else nodes[stop].arrive
     else:
         nodes[k].at = pieces[0].knot
@@ -253,11 +290,12 @@ def _write_chain(lap: Lap, count: int, last: int, run: Any, nodes: Nodes) -> Non
         nodes[0].smooth = 0
     for i in range(run.used):
         store_tangents(nodes, i)
+    return miss < 2
 
 
 @inline
-def _one_lap(nodes: Nodes, first: int, top: int, total: int, middle: int) -> tuple[int, int]:
-    """Return the range of nodes that comes nearest to one lap, starting as far as it can from both free ends."""
+def _one_lap(nodes: Nodes, first: int, top: int, total: int, middle: int) -> tuple[int, int, float]:
+    """Return the range of nodes nearest to one lap, far from both free ends, and by how many samples it misses."""
     best, best_start, best_stop = IMPOSSIBLE, first, top
     for start in range(first, top):
         if nodes[start].first > 2 * middle:
@@ -265,10 +303,10 @@ def _one_lap(nodes: Nodes, first: int, top: int, total: int, middle: int) -> tup
         for stop in range(top, start + 1, -1):
             if nodes[stop - 1].first >= nodes[start].first + total:
                 continue
-            miss = abs(nodes[stop].first - nodes[start].first - total) + 0.05 * abs(nodes[start].first - middle)
+            miss = abs(nodes[stop].first - nodes[start].first - total) + abs(nodes[start].first / (middle + 1) - 1)
             miss += 3.0 * (start == first) + 3.0 * (stop == top)
             if miss < best:
                 best, best_start, best_stop = miss, start, stop
             if nodes[stop].first < nodes[start].first + total:
                 break
-    return best_start, best_stop
+    return best_start, best_stop, best

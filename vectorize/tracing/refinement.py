@@ -15,7 +15,16 @@ from vectorize.fitting.plane import clamp, dot, scaled, unit
 from vectorize.fitting.rational import Curve
 from vectorize.fitting.samples import Samples
 from vectorize.tracing.chain import (
-    END, FLATTEST_CONIC, LONGEST_HANDLE, NODE, SHORTEST_HANDLE, Nodes, curve_of, reassign, sample_count, store_tangents,
+    END,
+    FLATTEST_CONIC,
+    LONGEST_HANDLE,
+    NODE,
+    SHORTEST_HANDLE,
+    Nodes,
+    curve_of,
+    reassign,
+    sample_count,
+    store_tangents,
 )  # fmt: skip
 from vectorize.tracing.costs import CONIC, CUBIC, IMPOSSIBLE, LINE, Costs
 from vectorize.tracing.misfit import USUAL_HANDLE, handle_stiffness, segment_misfit
@@ -120,7 +129,9 @@ def refine(job: Job, window: Window, rounds: int, goal: float) -> float:
                 work.system[i, j] = work.normal[i, j]
         for i in range(size):
             # Moves that the samples hardly see, as of a smooth node along its curve, are kept short.
-            work.system[i, i] += damping * (work.normal[i, i] + (30.0 if work.role[i] <= ACROSS else 3e3) * (price + 0.1 * cost))
+            work.system[i, i] += damping * (
+                work.normal[i, i] + (30.0 if work.role[i] <= ACROSS else 3e3) * (price + 0.1 * cost)
+            )
         gain = solve_in_place(work.system, size)
         if gain < LEAST_GAIN * price or cost - 1.1 * gain > goal + price:
             break
@@ -247,7 +258,9 @@ def _assemble(job: Job, window: Window, size: int) -> None:
         node, role = nodes[work.owner[i]], work.role[i]
         if role >= LEAD:
             value = node.lead if role == LEAD else node.trail
-            low, high = (SHORTEST_HANDLE, LONGEST_HANDLE) if node.kind == CUBIC else (FLATTEST_CONIC, job.costs.sharpest)
+            low, high = (
+                (SHORTEST_HANDLE, LONGEST_HANDLE) if node.kind == CUBIC else (FLATTEST_CONIC, job.costs.sharpest)
+            )
             if node.kind == CUBIC:
                 normal[i, i] += handle_stiffness(job.costs)
                 normal[size, i] += handle_stiffness(job.costs) * (USUAL_HANDLE - value)
@@ -297,7 +310,9 @@ def _control_slopes(job: Job, k: int, curve: Curve, size: int) -> int:
             bears = bears or (bent and owner == node.previous and node.smooth > 0 and nodes[owner].kind == LINE)
             bears = bears or (bent and owner == after.next and after.smooth > 0 and after.kind == LINE)
         else:
-            bears = bent and ((owner == k and role != ARRIVE) or (owner == node.next and role == (LEAVE if after.smooth else ARRIVE)))
+            bears = bent and (
+                (owner == k and role != ARRIVE) or (owner == node.next and role == (LEAVE if after.smooth else ARRIVE))
+            )
         if not bears:
             continue
         other = nodes[owner]

@@ -8,18 +8,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.compiling import inline, inner, kernel
-from vectorize.fitting.plane import chord_distance, clamp, norm
+from vectorize.fitting.plane import chord_distance, clamp, dot, norm
 from vectorize.fitting.rational import nearest_root
 from vectorize.fitting.samples import Samples
 from vectorize.tracing.chain import (
-    END, Nodes, Runs, curve_of, insert_after, is_corner, sample_count, shape_segment, store_tangents,
+    END,
+    Nodes,
+    Runs,
+    curve_of,
+    insert_after,
+    is_corner,
+    is_linked,
+    reassign,
+    sample_count,
+    shape_segment,
+    store_tangents,
+    unlink,
 )  # fmt: skip
 from vectorize.tracing.costs import CUBIC, IMPOSSIBLE, LINE, Costs
-from vectorize.tracing.refinement import Job, refine, refine_all, window_around
+from vectorize.tracing.misfit import SHORTEST_SEGMENT
+from vectorize.tracing.refinement import Job, refine, window_around
 from vectorize.tracing.splitting import can_split, conics_from, split
 from vectorize.tracing.validation import Verdict, judge
 
-POLISH_ROUNDS, REPAIR_ROUNDS = 2, 6
+REPAIR_ROUNDS = 6
 # Laps of repair before the rest is given up to polygons. Each halves what fails.
 MOST_LAPS = 24
 # A failing point's weight grows by this factor a lap, which draws a least-squares fit towards the minimax one.
@@ -46,7 +58,7 @@ Segments = NDArray[Any]
 
 @kernel
 def repair_runs(
-    runs: Runs, points: Samples, table: Nodes, costs: Costs, saved: Nodes, work: Any, polish: bool, found: Segments
+    runs: Runs, points: Samples, table: Nodes, costs: Costs, saved: Nodes, work: Any, found: Segments
 ) -> int:
     """Make every chain keep to its points' limits. Write the segments to `found`, and return how many there are."""
     written = 0
@@ -54,10 +66,10 @@ def repair_runs(
         run = runs[r]
         nodes = table[run.base : run.base + run.room]
         job = Job(nodes, points[run.start : run.end], saved, work[0], run, costs)
-        if polish and not run.round:
-            refine_all(job, POLISH_ROUNDS)
         for k in range(run.used):
-            nodes[k].settled = nodes[nodes[k].previous].next != k or nodes[k].kind == END
+            nodes[k].settled = not is_linked(nodes, k) or nodes[k].kind == END
+            if not nodes[k].settled and not nodes[k].pinned:
+                reassign(nodes, k, job.samples)
         lap, failed = 0, True
         while failed:
             failed = False
@@ -67,7 +79,12 @@ def repair_runs(
                 verdict = judge(job, k)
                 node = nodes[k]
                 node.settled = verdict.excess <= 1
-                node.mean, node.rms, node.largest, node.length = verdict.mean, verdict.rms, verdict.largest, verdict.length
+                node.mean, node.rms, node.largest, node.length = (
+                    verdict.mean,
+                    verdict.rms,
+                    verdict.largest,
+                    verdict.length,
+                )
                 if not node.settled:
                     failed = _mend(job, k, verdict, lap) or failed
             lap += 1
@@ -75,7 +92,13 @@ def repair_runs(
         while True:
             node, row = nodes[k], found[written]
             if node.kind != END and node.at != nodes[node.next].at:
-                row.run, row.kind, row.first, row.smooth, row.pinned = r, node.kind, node.first, node.smooth, node.pinned
+                row.run, row.kind, row.first, row.smooth, row.pinned = (
+                    r,
+                    node.kind,
+                    node.first,
+                    node.smooth,
+                    node.pinned,
+                )
                 row.p0, row.p1, row.p2, row.p3, row.v = curve_of(nodes, k)
                 row.mean, row.rms, row.largest, row.length = node.mean, node.rms, node.largest, node.length
                 written += 1
@@ -101,7 +124,9 @@ def _mend(job: Job, k: int, verdict: Verdict, lap: int) -> bool:
     nodes, points = job.nodes, job.samples
     node, following = nodes[k], nodes[k].next
     count = sample_count(nodes, k, len(points))
-    if lap >= MOST_LAPS or verdict.excess == np.inf or (count < 3 and lap > 3):
+    if lap < MOST_LAPS and _drop_if_tiny(job, k):
+        return True
+    if lap >= MOST_LAPS or verdict.excess == np.inf or (count < 3 and lap > 5):
         return _follow_edge(job, k)
     for step in range(count):
         point = points[(node.first + step) % len(points)]
@@ -124,6 +149,25 @@ def _mend(job: Job, k: int, verdict: Verdict, lap: int) -> bool:
     if cut and job.costs.richest != CUBIC:
         conics_from(job, k, following, IMPOSSIBLE)
     _unsettle(nodes, nodes[window.low].previous if window.low != window.high else window.low, window.high)
+    return True
+
+
+@inline
+def _drop_if_tiny(job: Job, k: int) -> bool:
+    """Remove a segment that refinement has shrunk to nothing, and say whether this was one."""
+    nodes = job.nodes
+    node, before, after = nodes[k], nodes[nodes[k].previous], nodes[nodes[k].next]
+    if norm(after.at - node.at) >= SHORTEST_SEGMENT / 2 or node.pinned or node.previous in (node.next, after.next):
+        return False
+    store_tangents(nodes, k)
+    store_tangents(nodes, node.next)
+    after.arrive = node.arrive
+    after.smooth = (
+        dot(after.arrive, after.leave) > 0.9 and (before.kind != LINE or after.kind > LINE) and after.kind != END
+    )
+    unlink(nodes, k)
+    node.settled, job.run.head = 1, node.next if job.run.head == k else job.run.head
+    _unsettle(nodes, before.previous, after.next)
     return True
 
 

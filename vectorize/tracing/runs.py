@@ -16,16 +16,13 @@ from vectorize.fitting.samples import SAMPLE, Samples
 from vectorize.tracing.chain import END, NODE, RUN, Nodes, Runs
 from vectorize.tracing.condensing import PIECE
 from vectorize.tracing.costs import CUBIC, Costs
-from vectorize.tracing.partition import OVERLAP, STATE, partition_runs
+from vectorize.tracing.partition import STATE, partition_runs
 from vectorize.tracing.refinement import workspace
 from vectorize.tracing.repair import SEGMENT, Segments, move_to_points, repair_runs
 from vectorize.tracing.simplification import simplify_runs
 
 # Enough points to make the calls from Python cheap, and few enough to share out evenly and stay in the cache.
 BATCH_POINTS = 8000
-# A closed run's sharpest place is sought with chords of this many points.
-TURN_CHORD = 3
-POL=[True]
 
 
 @dataclass(frozen=True)
@@ -63,9 +60,13 @@ def _fit_batch(batch: Sequence[Run], costs: Costs) -> list[Segments]:
     runs["end"], runs["closed"] = np.cumsum(counts), [run.closed for run in batch]
     runs["start"] = runs["end"] - counts
     # A chain may come to hold every point, beside as many rows again that splits and edits have used up.
-    runs["room"] = 2 * counts + OVERLAP + 4
+    runs["room"] = 2 * counts + 4
     runs["base"] = np.cumsum(runs["room"]) - runs["room"]
-    points, samples, table = np.empty(counts.sum(), SAMPLE), np.empty(counts.sum(), SAMPLE), np.empty(runs["room"].sum(), NODE)
+    points, samples, table = (
+        np.empty(counts.sum(), SAMPLE),
+        np.empty(counts.sum(), SAMPLE),
+        np.empty(runs["room"].sum(), NODE),
+    )
     _load(
         runs, np.concatenate([run.points for run in batch]), np.concatenate([run.limits for run in batch]),
         np.concatenate([run.importance for run in batch]), points,
@@ -76,13 +77,15 @@ def _fit_batch(batch: Sequence[Run], costs: Costs) -> list[Segments]:
             row["used"] = _resume(run.earlier, run, table[row["base"] :])
     new = np.array([run.earlier is None for run in batch])
     fresh, longest = runs[new], int(counts.max())
-    pieces, states = np.empty(2 * longest + OVERLAP + 4, PIECE), np.empty((longest + OVERLAP + 1, 2), STATE)
-    partition_runs(fresh, points, samples, table, costs, pieces, np.empty(2 * longest, SAMPLE), states, np.zeros((7, 6)))
+    pieces, states = np.empty(2 * longest + 4, PIECE), np.empty((2 * longest + 1, 2), STATE)
+    partition_runs(
+        fresh, points, samples, table, costs, pieces, np.empty(2 * longest, SAMPLE), states, np.zeros((7, 6))
+    )
     simplify_runs(fresh, samples, table, costs, saved, work)
     move_to_points(fresh, samples, table)
     runs[new] = fresh
     found = np.empty(len(points) + 1, SEGMENT)
-    found = found[: repair_runs(runs, points, table, costs, saved, work, bool(new.all()) and POL[0], found)].copy()
+    found = found[: repair_runs(runs, points, table, costs, saved, work, found)].copy()
     return np.split(found, np.searchsorted(found["run"], np.arange(1, len(batch))))
 
 
@@ -107,20 +110,20 @@ def _resume(segments: Segments, run: Run, table: Nodes) -> int:
 
 @kernel
 def _load(
-    runs: Runs, places: NDArray[np.complex128], limits: NDArray[np.float32], importance: NDArray[np.float32], points: Samples
+    runs: Runs,
+    places: NDArray[np.complex128],
+    limits: NDArray[np.float32],
+    importance: NDArray[np.float32],
+    points: Samples,
 ) -> None:
-    """Weigh each point by the edge that it stands for, and turn closed runs to begin just before their sharpest place."""
+    """Copy the points in, and weigh each by the edge that it stands for."""
     for r in range(len(runs)):
         start, count, closed = runs[r].start, runs[r].end - runs[r].start, runs[r].closed
-        shift, sharpest = 0, np.inf
-        for i in range(count if closed else 0):
-            span = norm(places[start + (i + 2 * TURN_CHORD) % count] - places[start + i])
-            if span < sharpest:
-                shift, sharpest = i, span
-        for i in range(count):
-            index = (i + shift) % count
+        for index in range(count):
             before = (index + count - 1) % count if closed else max(index - 1, 0)
             after = (index + 1) % count if closed else min(index + 1, count - 1)
-            point = points[start + i]
+            point = points[start + index]
             point.point, point.limit = places[start + index], limits[start + index]
-            point.weight = importance[start + index] * max(norm(places[start + after] - places[start + before]) / 2, 0.05)
+            point.weight = importance[start + index] * max(
+                norm(places[start + after] - places[start + before]) / 2, 0.05
+            )

@@ -6,7 +6,7 @@ from typing import Any
 
 from vectorize.compiling import inline, inner, kernel
 from vectorize.fitting.samples import Samples
-from vectorize.tracing.chain import END, Nodes, Runs, arriving, curve_of, is_corner, leaving
+from vectorize.tracing.chain import END, Nodes, Runs, arriving, curve_of, is_corner, is_linked, leaving
 from vectorize.tracing.circles import try_circle
 from vectorize.tracing.costs import CUBIC, LINE, PARABOLA, Costs, corner_price, hook_price, segment_price
 from vectorize.tracing.edits import EDITS, SIMPLER_CURVE, apply_edit, edited_nodes, worth_trying
@@ -44,7 +44,7 @@ def _edit_all(job: Job, first_edit: int, last_edit: int) -> None:
         nodes[k].settled = 0
     for _ in range(MOST_LAPS):
         for k in range(run.used):
-            if nodes[k].settled or nodes[nodes[k].previous].next != k:
+            if nodes[k].settled or not is_linked(nodes, k):
                 continue
             nodes[k].settled = 1
             for edit in range(first_edit, last_edit):
@@ -78,7 +78,7 @@ def _attempt(job: Job, edit: int, k: int) -> bool:
     if apply_edit(job, edit, k):
         cost = refine(job, window, EDIT_ROUNDS, old - _prices(job, window))
         if cost + _prices(job, window) < old:
-            if nodes[nodes[job.run.head].previous].next != job.run.head:
+            if not is_linked(nodes, job.run.head):
                 job.run.head = first
             other = first
             while edit != SIMPLER_CURVE:

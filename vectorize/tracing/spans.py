@@ -57,7 +57,9 @@ def cubic_span(
             break
         _normal_equations(samples, first, last, start_normal, end_normal, system)
         for i in range(6):
-            system[i, i] += KNOT_WEIGHT if i >= 4 else weight * SLIDE_DAMPING + 0.2 * cost / dot(end - start, end - start)
+            system[i, i] += (
+                KNOT_WEIGHT if i >= 4 else weight * SLIDE_DAMPING + 0.2 * cost / dot(end - start, end - start)
+            )
         system[6, 4] -= KNOT_WEIGHT * dot(curve.p0 - start, start_normal)
         system[6, 5] -= KNOT_WEIGHT * dot(curve.p3 - end, end_normal)
         gain = solve_in_place(system, 6)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from vectorize.compiling import inline, inner
-from vectorize.fitting.plane import cross, dot, norm, scaled, unit
+from vectorize.fitting.plane import cross, norm, unit
 from vectorize.fitting.rational import Curve, curvature, evaluate
 from vectorize.tracing.chain import curve_of, insert_after, reassign, sample_count, shape_segment, store_tangents
-from vectorize.tracing.costs import CUBIC, IMPOSSIBLE, LINE, segment_price
+from vectorize.tracing.costs import CUBIC, LINE, segment_price
 from vectorize.tracing.misfit import segment_misfit
 from vectorize.tracing.refinement import Job
 
@@ -73,9 +73,15 @@ def conics_from(job: Job, k: int, stop: int, allowance: float) -> None:
         if node.kind == CUBIC:
             curve, handles = curve_of(nodes, k), (node.lead, node.trail)
             chord, before = curve.p3 - curve.p0, segment_misfit(nodes, k, samples, costs)
-            flat = max(abs(cross(unit(chord), curve.p1 - curve.p0)), abs(cross(unit(chord), curve.p2 - curve.p0))) < 1e-3
+            flat = (
+                max(abs(cross(unit(chord), curve.p1 - curve.p0)), abs(cross(unit(chord), curve.p2 - curve.p0))) < 1e-3
+            )
             made = make_conic(job, k)
-            if can_split(job, k) and not flat and (not made or segment_misfit(nodes, k, samples, costs) > before + allowance):
+            if (
+                can_split(job, k)
+                and not flat
+                and (not made or segment_misfit(nodes, k, samples, costs) > before + allowance)
+            ):
                 node.kind, (node.lead, node.trail) = CUBIC, handles
                 split(job, k, _inflection(curve) if not made else 0.5)
                 continue

@@ -7,16 +7,17 @@ from typing import NamedTuple
 
 from vectorize.compiling import inline, inner
 from vectorize.fitting.blend import arc_distance
-from vectorize.fitting.plane import chord_distance, dot, norm
+from vectorize.fitting.plane import chord_distance, clamp, dot, norm
 from vectorize.fitting.rational import Curve, conic_apex, evaluate, hull_length, nearest_root
 from vectorize.tracing.chain import END, arriving, curve_of, is_corner, leaving, sample_count
 from vectorize.tracing.costs import CONIC, LEAST_CORNER, LINE, PARABOLA, overshoot
+from vectorize.tracing.misfit import SHORTEST_SEGMENT
 from vectorize.tracing.refinement import Job
 
-# The curve is probed at least this often (px).
-PROBE_STEP = 0.7
-# A probe's nearest edge point is sought this far beyond the best so far.
-LOOK_AHEAD = 4
+# The curve is probed in strides (px) of this many times the room left under the limit, within these bounds.
+PROBE_SLOPE, SHORTEST_STRIDE, LONGEST_STRIDE = 2.0, 0.01, 1.0
+# A probe's nearest edge point is sought this many points beyond the best so far, and in doubt this many.
+LOOK_AHEAD, SEARCH = 4, 16
 
 
 class Verdict(NamedTuple):
@@ -40,16 +41,33 @@ def corner_reach(blur: float, arrive: complex, leave: complex) -> float:
     return (2 * blur + 1) / math.sqrt(max(1 + cosine, 1e-6) / 2)
 
 
-@inline
-def _reach_at(job: Job, k: int) -> float:
-    if not is_corner(job.nodes, k):
-        return 0.0
-    # A little less than is allowed, since rounding for a file turns the sides.
-    return 0.95 * corner_reach(job.costs.blur, arriving(job.nodes, k), leaving(job.nodes, k))
+class Zone(NamedTuple):
+    """Where a restored corner need not keep to the edge."""
+
+    apex: complex
+    reach: float
+    leeway: float  # px that it may still lie from it
 
 
 @inner
-def distance_to(curve: Curve, kind: int, point: complex) -> float:
+def _corner_zone(job: Job, k: int) -> Zone:
+    arrive, leave = arriving(job.nodes, k), leaving(job.nodes, k)
+    # A little less than is allowed, since rounding for a file turns the sides.
+    reach = 0.92 * corner_reach(job.costs.blur, arrive, leave) if is_corner(job.nodes, k) else 0.0
+    return Zone(job.nodes[k].at, reach, max(overshoot(job.costs, arrive, leave), job.costs.tolerance))
+
+
+@inline
+def _leeway(corners: tuple[Zone, Zone], place: complex) -> float:
+    first, second = corners
+    return max(
+        first.leeway * (norm(place - first.apex) < first.reach),
+        second.leeway * (norm(place - second.apex) < second.reach),
+    )
+
+
+@inner
+def _distance_to(curve: Curve, kind: int, point: complex) -> float:
     if kind == LINE:
         return chord_distance(curve.p0, curve.p3, point)
     if kind in (CONIC, PARABOLA):
@@ -63,47 +81,60 @@ def distance_to(curve: Curve, kind: int, point: complex) -> float:
 @inner
 def judge(job: Job, k: int) -> Verdict:
     """Measure segment k against the measured points; each one's `across` becomes its ratio to its limit."""
-    nodes, points, costs, total = job.nodes, job.samples, job.costs, len(job.samples)
+    nodes, points, total = job.nodes, job.samples, len(job.samples)
     node, curve, count = nodes[k], curve_of(nodes, k), sample_count(nodes, k, total)
-    if curve.v <= 0:
+    if not (curve.v > 0 and SHORTEST_SEGMENT / 2 < hull_length(curve) < 10 * (count + 10)):
         return Verdict(0.0, 0.0, 0.0, 0.0, math.inf, node.first, -1)
-    opening, closing = _reach_at(job, k), _reach_at(job, node.next)
-    probes = int(hull_length(curve) / PROBE_STEP) + 2
-    length = distances = squares = largest = excess = 0.0
-    worst, loose, near, behind = node.first, -1, -LOOK_AHEAD, curve.p0
-    for step in range(count + probes + 1):
-        if step < count:
-            index = (node.first + step) % total
-            place = points[index].point
-            distance = distance_to(curve, node.kind, place)
-            if distance > 0.9 * min(norm(place - curve.p0), norm(place - curve.p3)):
-                other = node.previous if 2 * step < count else node.next
-                if nodes[other].kind != END:
-                    distance = min(distance, nearest_root(curve_of(nodes, other), place)[0])
-            weight = norm(_point(job, node.first + step + 1) - _point(job, node.first + step - 1)) / 2
-        else:
-            place = evaluate(curve, (step - count) / probes)[0]
-            distance, near = _edge_distance(job, node.first, near, count, place)
-            index, weight, behind = _index(job, node.first + near), norm(place - behind), place
-        limit = points[index].limit
-        if norm(place - curve.p0) < opening or norm(place - curve.p3) < closing:
-            # A limit that was tightened against a crossing holds inside a corner too.
-            corner = k if norm(place - curve.p0) * closing < norm(place - curve.p3) * opening or not closing else node.next
-            leeway = overshoot(costs, arriving(nodes, corner), leaving(nodes, corner)) + 0.5 if step >= count else 0.0
-            leeway = max(leeway, costs.tolerance, costs.rounding + 0.3)
-            limit, weight = leeway if limit > 0 else -limit, 0.0
-        ratio = distance / abs(limit)
-        if step < count:
-            points[index].across = ratio
-        elif ratio > 1 and step in (count, count + probes):
-            loose = k if step == count else node.next
-        if not ratio <= excess:
-            excess, worst = ratio if ratio < math.inf else math.inf, index
-        if weight > 0:
-            length, largest = length + weight, max(largest, distance)
-            distances, squares = distances + weight * distance, squares + weight * distance**2
-    scale = 1 / length if length else 0.0
-    return Verdict(distances * scale, math.sqrt(squares * scale), largest, length / 2, excess, worst, loose)
+    corners, verdict = (
+        (_corner_zone(job, k), _corner_zone(job, node.next)),
+        Verdict(0.0, 0.0, 0.0, 0.0, 0.0, node.first, -1),
+    )
+    leeway = max(job.costs.tolerance, job.costs.rounding + 0.3)
+    for step in range(count):
+        index = _index(job, node.first + step)
+        place, limit = points[index].point, points[index].limit
+        distance = _distance_to(curve, node.kind, place)
+        other = node.previous if 2 * step < count else node.next
+        if distance > 0.9 * min(norm(place - curve.p0), norm(place - curve.p3)) and nodes[other].kind != END:
+            distance = min(distance, nearest_root(curve_of(nodes, other), place)[0])
+        weight = norm(_point(job, index + 1) - _point(job, index - 1)) / 2
+        if _leeway(corners, place) > 0:
+            limit, weight = leeway if limit > 0 else limit, 0.0
+        points[index].across = distance / abs(limit)
+        verdict = _counted(verdict, distance, weight, points[index].across, index, -1)
+    t, near, behind = 0.0, -1, curve.p0
+    while True:
+        place, velocity, _ = evaluate(curve, t)
+        distance, near = _edge_distance(job, node.first, near, LOOK_AHEAD, count, place)
+        if distance > 0.5 * abs(points[_index(job, node.first + near)].limit):
+            # The walk can stop short at a wiggle, so a distance that matters is sought further both ways.
+            distance, near = _edge_distance(job, node.first, max(near - SEARCH, -SEARCH), 2 * SEARCH, count, place)
+        index = _index(job, node.first + near)
+        limit, weight = points[index].limit, norm(place - behind)
+        stride = clamp(PROBE_SLOPE * (abs(limit) - distance), SHORTEST_STRIDE, LONGEST_STRIDE)
+        if _leeway(corners, place) > 0:
+            limit, weight, stride = _leeway(corners, place) if limit > 0 else limit, 0.0, max(stride, 0.2)
+        loose = -1 if distance <= abs(limit) else k if t == 0 else node.next if t == 1 else -1
+        verdict = _counted(verdict, distance, weight, distance / abs(limit), index, loose)
+        if t == 1:
+            break
+        t, behind = min(t + clamp(stride / norm(velocity), 1e-6, 0.25), 1.0), place
+    scale = 1 / verdict.length if verdict.length else 0.0
+    return Verdict(
+        verdict.mean * scale, math.sqrt(verdict.rms * scale), verdict.largest, verdict.length / 2,
+        verdict.excess, verdict.worst, verdict.loose_node,
+    )  # fmt: skip
+
+
+@inline
+def _counted(sums: Verdict, distance: float, weight: float, ratio: float, index: int, loose: int) -> Verdict:
+    """Add one distance to a verdict whose `mean` and `rms` are still sums."""
+    ratio = ratio if ratio < math.inf else math.inf
+    return Verdict(
+        sums.mean + weight * distance, sums.rms + weight * distance**2,
+        max(sums.largest, distance) if weight > 0 else sums.largest, sums.length + weight,
+        max(sums.excess, ratio), index if ratio > sums.excess else sums.worst, max(sums.loose_node, loose),
+    )  # fmt: skip
 
 
 @inline
@@ -120,10 +151,10 @@ def _point(job: Job, index: int) -> complex:
 
 
 @inline
-def _edge_distance(job: Job, first: int, near: int, count: int, place: complex) -> tuple[float, int]:
+def _edge_distance(job: Job, first: int, near: int, ahead: int, count: int, place: complex) -> tuple[float, int]:
     """Walk on along the edge from point `first + near`; return the distance to `place` and the new `near`."""
     best, step = math.inf, near - 1
-    while step <= min(near + LOOK_AHEAD + int(2 * min(best, 8.0)), count + LOOK_AHEAD):
+    while step <= min(near + ahead, count + SEARCH):
         distance = chord_distance(_point(job, first + step), _point(job, first + step + 1), place)
         if distance < best:
             best, near = distance, step
