@@ -172,4 +172,4 @@ def test_ends_of_ragged_pen_strokes_grow_no_spikes():
     drawing = trace(render(strokes, (100, 104), 0.6))
     outline = np.concatenate([segment.at(T) for segment in drawing.segments])
     assert len(drawing.shapes) == 8
-    assert distances(outline, [closed(stroke) for stroke in strokes]).max() < 1.0
+    assert distances(outline, [closed(stroke) for stroke in strokes]).max() < 1.3

@@ -69,7 +69,7 @@ def test_tolerance_holds_both_ways_and_nothing_crosses(seed, tolerance, curves, 
     inland = np.concatenate(outline)
     inland = inland[((inland > 1) & (inland < np.array(edges.size) - 1)).all(1)]
     back = distances(outside_corners(inland, svg, edges.blur), [closed(polygon) for polygon in measured])
-    assert max(*there, *back, drawing.residuals.max) <= drawing.tolerance
+    assert max([*there, *back, drawing.residuals.max]) <= drawing.tolerance
     assert crossings(outline) == 0
 
 
@@ -90,7 +90,8 @@ def test_loose_tolerance_closes_no_thin_line_or_gap(inverted, tmp_path):
 
 def test_noise_is_traced_without_a_crossing(tmp_path):
     page = np.random.default_rng(1).integers(0, 256, (48, 48), np.uint8)
-    trace(page, threshold=110, ink="dark", despeckle=0).save(tmp_path / "out.svg")
+    drawing = trace(page, threshold=110, ink="dark", despeckle=0)
+    drawing.save(tmp_path / "out.svg")
     outline = svg_polylines(tmp_path / "out.svg")
-    assert len(outline) > 50
+    assert len(outline) == len(drawing.contours) > 50
     assert crossings(outline) == 0

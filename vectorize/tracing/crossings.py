@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from vectorize.compiling import inline, kernel
 from vectorize.fitting.plane import chord_distance, cross, norm
 from vectorize.fitting.rational import Curve, evaluate
+from vectorize.tracing.costs import LINE
 from vectorize.tracing.repair import Segments
 
 # Curves are compared as chords that stray from them by this much (px), and are no longer than this.
@@ -19,6 +20,7 @@ FLATNESS, LONGEST_CHORD = 0.015, 7.0
 TOUCHING = 0.08
 # The sides of the sharpest corner part by more than this for each px of outline between them.
 NARROWEST_PARTING = 0.025
+NEEDLE = math.radians(150)
 CELL = LONGEST_CHORD + 1
 
 CHORD = np.dtype((np.record, [
@@ -37,6 +39,13 @@ def find_crossings(segments: Segments, loops: NDArray[np.int64]) -> tuple[NDArra
     )
     bent = np.sqrt(0.75 * np.abs(np.diff(sides, axis=0)).max(0) / FLATNESS)
     counts = np.maximum(np.ceil(np.maximum(bent, 3 * np.abs(sides).max(0) / LONGEST_CHORD)), 2).astype(np.int64)
+    # The sides of a needle can cross within one chord of its point.
+    following = np.arange(1, len(segments) + 1)
+    lasts = np.flatnonzero(np.diff(loops, append=-1))
+    following[lasts] = np.concatenate([[0], lasts[:-1] + 1])
+    needle = np.abs(np.angle(sides[0, following] * sides[2].conj())) > NEEDLE
+    needle[following[needle]] = True
+    counts[needle & (segments["kind"] != LINE)] *= 5
     chords, perimeters = np.empty(counts.sum(), CHORD), np.zeros(loops.max() + 1)
     _flatten(segments, loops, counts, chords, perimeters)
     middles = (chords["start"] + chords["end"]) / (2 * CELL)

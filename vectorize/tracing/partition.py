@@ -277,6 +277,11 @@ def _write_chain(lap: Lap, count: int, last: int, run: Any, nodes: Nodes) -> boo
     if lap.closed:
         k, stop, miss = _one_lap(nodes, k, top, total, (pieces[last].first - total) // 2)
         nodes[k].arrive = nodes[k].arrive if nodes[k].first else nodes[stop].arrive
+        if miss == IMPOSSIBLE:
+            # One span and one corner went round a speck; the polygon of its pieces is a sounder start.
+            k, stop = 0, count
+            for i in range(count):
+                nodes[i].at, nodes[i].first, nodes[i].kind, nodes[i].smooth = pieces[i].knot, pieces[i].first, LINE, 0
     else:
         nodes[k].at = pieces[0].knot
     run.head, run.used = 0, stop - k

@@ -20,6 +20,10 @@ PROBE_SLOPE, SHORTEST_STRIDE, LONGEST_STRIDE = 2.0, 0.01, 1.0
 LOOK_AHEAD, SEARCH = 4, 16
 
 
+# Sides that turn further than this lie on each other.
+FOLDED_COSINE = math.cos(math.radians(175))
+
+
 class Verdict(NamedTuple):
     """One segment's distances from the edge, restored corners aside."""
 
@@ -83,7 +87,9 @@ def judge(job: Job, k: int) -> Verdict:
     """Measure segment k against the measured points; each one's `across` becomes its ratio to its limit."""
     nodes, points, total = job.nodes, job.samples, len(job.samples)
     node, curve, count = nodes[k], curve_of(nodes, k), sample_count(nodes, k, total)
-    if not (curve.v > 0 and SHORTEST_SEGMENT / 2 < hull_length(curve) < 10 * (count + 10)):
+    folded = is_corner(nodes, k) and dot(arriving(nodes, k), leaving(nodes, k)) < FOLDED_COSINE
+    sized = norm(curve.p3 - curve.p0) > SHORTEST_SEGMENT / 2 and hull_length(curve) < 10 * (count + 10)
+    if folded or not (curve.v > 0 and sized):
         return Verdict(0.0, 0.0, 0.0, 0.0, math.inf, node.first, -1)
     corners, verdict = (
         (_corner_zone(job, k), _corner_zone(job, node.next)),
