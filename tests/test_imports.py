@@ -17,6 +17,7 @@ LAYERS = [
     {"font"},
     {"tracing"},
     {"imaging", "fitting", "io"},
+    {"typeface"},
     {"outline", "compiling"},
     {"errors"},
 ]

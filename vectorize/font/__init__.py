@@ -1,0 +1,1 @@
+"""Pictures of letters to a typeface: cutting sheets, metrics, spacing, kerning and features."""

@@ -1,0 +1,40 @@
+"""A finished typeface, as the writers of font files take it. Lengths are font units, y up, from the baseline."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from vectorize.outline import Contour
+
+
+@dataclass(frozen=True)
+class Glyph:
+    name: str  # unique, and legal in PostScript and in a feature file
+    characters: str  # each of these maps to it; none do for an alternate or .notdef
+    contours: tuple[Contour, ...]  # lines and cubics; outer ones run anticlockwise
+    advance: int
+    components: tuple[tuple[str, int, int], ...] = ()  # other glyphs drawn into it, each with its x and y shift
+
+
+@dataclass(frozen=True)
+class Metrics:
+    units_per_em: int
+    ascender: int
+    descender: int  # negative
+    x_height: int
+    cap_height: int
+    line_gap: int = 0
+    italic_angle: float = 0.0  # degrees; negative where the letters lean to the right
+
+
+@dataclass(frozen=True)
+class Typeface:
+    glyphs: tuple[Glyph, ...]
+    metrics: Metrics
+    family: str = "Untitled"
+    style: str = "Regular"
+    monospace: bool = False
+    kerning: Mapping[tuple[str, str], int] = field(default_factory=dict)  # by glyph names, in reading order
+    alternates: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # a glyph's further forms, used in turn
+    tolerance: float = 1.0  # how far a writer may move an outline, as in making cubics quadratic
