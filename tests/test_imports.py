@@ -49,14 +49,14 @@ def libraries_loaded_by(code):
     )
 
 
-def test_imports_point_one_way_except_for_saving_a_drawing():
+def test_imports_point_one_way_except_for_saving():
     upward = {
         (module, part)
         for module in MODULES
         for part in imported_parts(module) - {module[0]}
         if DEPTH[part] <= DEPTH[module[0]]
     }
-    assert upward == {(("outline",), "io")}
+    assert upward == {(("outline",), "io"), (("typeface",), "io")}
 
 
 def test_no_module_hides_a_function_that_its_package_exports():

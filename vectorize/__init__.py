@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from vectorize.errors import InputError, VectorizeWarning
+    from vectorize.font.building import build_font
     from vectorize.outline import Conic, Contour, Cubic, Drawing, Line, Residuals, Shape
     from vectorize.tracing.pipeline import trace
+    from vectorize.typeface import Typeface
 
 __all__ = [
     "Conic",
@@ -20,12 +22,16 @@ __all__ = [
     "Line",
     "Residuals",
     "Shape",
+    "Typeface",
     "VectorizeWarning",
+    "build_font",
     "trace",
 ]
 
 _HOMES = {
     "trace": "tracing.pipeline",
+    "build_font": "font.building",
+    "Typeface": "typeface",
     **dict.fromkeys(("InputError", "VectorizeWarning"), "errors"),
     **dict.fromkeys(("Conic", "Contour", "Cubic", "Drawing", "Line", "Residuals", "Shape"), "outline"),
 }

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from vectorize.outline import Contour
+
+UNTITLED = "Untitled"
 
 
 @dataclass(frozen=True)
@@ -32,9 +35,15 @@ class Metrics:
 class Typeface:
     glyphs: tuple[Glyph, ...]
     metrics: Metrics
-    family: str = "Untitled"
+    family: str = UNTITLED
     style: str = "Regular"
     monospace: bool = False
     kerning: Mapping[tuple[str, str], int] = field(default_factory=dict)  # by glyph names, in reading order
     alternates: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # a glyph's further forms, used in turn
     tolerance: float = 1.0  # how far a writer may move an outline, as in making cubics quadratic
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .ttf, .otf, .woff2 or .ufo, as the suffix of `path` says."""
+        from vectorize.io.font_files import save_typeface
+
+        save_typeface(self, path)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import click
 
-from vectorize.errors import VectorizeWarning
+from vectorize.errors import InputError, VectorizeWarning
 
 EXIT_DONE = 0
 EXIT_SOME_FAILED = 1
@@ -27,6 +27,24 @@ def complain(message: object) -> None:
 def counted(count: int, noun: str) -> str:
     """Return "1 shape" or "2 shapes"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def announce_compiling() -> None:
+    """Arrange to say so if a kernel has to be compiled. This loads numba, so call it only once the call is checked."""
+    from vectorize.compiling import on_first_compile
+
+    on_first_compile(lambda: say("vectorize: compiling for this machine; later runs use the cache"))
+
+
+@contextmanager
+def writing(name: object) -> Iterator[None]:
+    """Turn a failure to write `name` into a one-line error."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise  # The reader has seen enough; click ends quietly.
+    except OSError as error:
+        raise InputError(f"{name}: cannot write: {(error.strerror or str(error)).lower()}") from error
 
 
 @contextmanager

@@ -35,6 +35,25 @@ class Threshold(click.ParamType):
         return int(text)
 
 
+class Box(click.ParamType):
+    """X,Y,W,H in whole pixels."""
+
+    name = "box"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[int, ...]:
+        numbers = [part.strip() for part in str(value).split(",")]
+        if len(numbers) != 4 or not all(number.isdecimal() for number in numbers):
+            self.fail(f"{value!r} is not X,Y,W,H in whole pixels.", param, ctx)
+        return tuple(map(int, numbers))
+
+
+tolerance_option = click.option(
+    "--tolerance",
+    type=Amount(min=0, min_open=True),
+    metavar="PX",
+    help="How far the outline may be from the edge. By default it follows the edge's measured noise.",
+)
+
 _IMAGE_OPTIONS = (
     click.option(
         "--threshold",
@@ -57,6 +76,7 @@ _IMAGE_OPTIONS = (
         metavar="PX2",
         help="Drop specks under this area; 0 keeps all. By default it is chosen from the image.",
     ),
+    click.option("--crop", type=Box(), metavar="X,Y,W,H", help="Use only this part of the upright image."),
 )
 
 

@@ -9,8 +9,17 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from vectorize.cli.destinations import DEFAULT_FORMAT, STREAM, Destination, plan_destinations
-from vectorize.cli.messages import EXIT_DONE, EXIT_SOME_FAILED, EXIT_UNUSABLE, complain, counted, say
-from vectorize.cli.options import Amount, image_options
+from vectorize.cli.messages import (
+    EXIT_DONE,
+    EXIT_SOME_FAILED,
+    EXIT_UNUSABLE,
+    announce_compiling,
+    complain,
+    counted,
+    say,
+    writing,
+)
+from vectorize.cli.options import image_options, tolerance_option
 from vectorize.errors import InputError
 from vectorize.io.formats import WRITERS, encode_drawing
 
@@ -22,12 +31,7 @@ if TYPE_CHECKING:
 @click.argument("images", nargs=-1, required=True, metavar="IMAGE...")
 @click.option("-o", "--output", required=True, metavar="OUT", help="A file, a folder, or - for standard output.")
 @click.option("--format", type=click.Choice(list(WRITERS)), help=f"For a folder or -.  [default: {DEFAULT_FORMAT}]")
-@click.option(
-    "--tolerance",
-    type=Amount(min=0, min_open=True),
-    metavar="PX",
-    help="How far the outline may be from the edge. By default it follows the edge's measured noise.",
-)
+@tolerance_option
 @click.option(
     "--curves",
     type=click.Choice(["mixed", "cubic", "conic", "quadratic"]),
@@ -46,12 +50,7 @@ def trace_command(images: tuple[str, ...], output: str, format: str | None, **op
     """
     destinations = plan_destinations(images, output, format)
     started = time.perf_counter()
-
-    # Imported only now: numba takes longer to load than --help or a wrong call may.
-    from vectorize.compiling import on_first_compile
-
-    on_first_compile(lambda: say("vectorize: compiling for this machine; later runs use the cache"))
-
+    announce_compiling()
     failures = 0
     for image, destination in zip(images, destinations, strict=True):
         try:
@@ -78,16 +77,11 @@ def _traced(image: str, options: dict[str, Any]) -> Drawing:
 
 
 def _write(drawing: Drawing, destination: Destination) -> None:
-    try:
+    with writing(destination.path or "standard output"):
         if destination.path:
             drawing.save(destination.path, destination.format)
         else:
             click.echo(encode_drawing(drawing, destination.format), nl=False)
-    except BrokenPipeError:
-        raise  # The reader has seen enough; click ends quietly.
-    except OSError as error:
-        cause = (error.strerror or str(error)).lower()
-        raise InputError(f"{destination.path or 'standard output'}: cannot write: {cause}") from error
 
 
 def _summary(drawing: Drawing) -> str:

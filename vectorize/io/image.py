@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | NDArray | Image.Image
 Resolution = tuple[float, float]
+Box = tuple[int, int, int, int]  # x, y, width and height, in upright pixels
 
 # About twice an A0 sheet at 600 dpi. Pillow's own limit would refuse an A2 sheet at 720 dpi.
 MAX_PIXELS = 1_200_000_000
@@ -63,7 +64,7 @@ class Picture:
     name: str
 
 
-def read_image(source: Source) -> Picture:
+def read_image(source: Source, crop: Box | None = None) -> Picture:
     """Read a path, the bytes of a file, a Pillow image, or a grey, RGB or RGBA array.
 
     A file is known by its content, not its name. Anything unusable raises an InputError that names the
@@ -72,6 +73,7 @@ def read_image(source: Source) -> Picture:
     name = _name_of(source)
     try:
         grey, dpi, pages = _read(source)
+        grey = grey if crop is None else _cropped(grey, crop)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error.__cause__
     if pages > 1:
@@ -80,6 +82,16 @@ def read_image(source: Source) -> Picture:
     grey = np.ascontiguousarray(grey).view()
     grey.flags.writeable = False
     return Picture(grey, dpi, name)
+
+
+def _cropped(grey: Grey, crop: Box) -> Grey:
+    """Return the part of `grey` inside a box, which may run past its right and bottom."""
+    x, y, width, height = crop
+    if not (0 <= x < grey.shape[1] and 0 <= y < grey.shape[0] and width > 0 and height > 0):
+        raise InputError(
+            f"the crop {x},{y},{width},{height} is not within its {grey.shape[1]} x {grey.shape[0]} pixels"
+        )
+    return grey[y : y + height, x : x + width]
 
 
 def _name_of(source: Source) -> str:

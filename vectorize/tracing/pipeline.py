@@ -8,7 +8,7 @@ import warnings
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.imaging.edges import Edges, find_edges
 from vectorize.imaging.ink import InkOptions, find_ink
-from vectorize.io.image import Source, read_image
+from vectorize.io.image import Box, Source, read_image
 from vectorize.outline import Drawing
 from vectorize.tracing.assembly import to_shapes
 from vectorize.tracing.calibration import CURVES, calibrate, default_tolerance
@@ -26,6 +26,7 @@ def trace(
     threshold: str | int = "auto",
     ink: str = "auto",
     despeckle: float | None = None,
+    crop: Box | None = None,
 ) -> Drawing:
     """Return the outline of the ink in an image: a path, a file's bytes, or a grey, RGB or RGBA array.
 
@@ -35,14 +36,18 @@ def trace(
     """
     if curves not in CURVES:
         raise InputError(f"curves must be one of {', '.join(CURVES)}, not {curves!r}")
-    if tolerance is not None and not FINEST_TOLERANCE <= tolerance < math.inf:
-        raise InputError(f"tolerance must be at least {FINEST_TOLERANCE} px and finite, not {tolerance}")
+    check_tolerance(tolerance)
     options = InkOptions(threshold, ink, despeckle)
-    picture = read_image(source)
+    picture = read_image(source, crop)
     edges = find_edges(find_ink(picture.grey, options))
     if not len(edges.contours):
         warnings.warn(f"{picture.name}: no ink found, so the outline is empty", VectorizeWarning, stacklevel=2)
     return trace_edges(edges, tolerance, curves, picture.dpi)
+
+
+def check_tolerance(tolerance: float | None) -> None:
+    if tolerance is not None and not FINEST_TOLERANCE <= tolerance < math.inf:
+        raise InputError(f"tolerance must be at least {FINEST_TOLERANCE} px and finite, not {tolerance}")
 
 
 def trace_edges(edges: Edges, tolerance: float | None, curves: str, dpi: tuple[float, float] | None) -> Drawing:

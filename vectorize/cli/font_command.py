@@ -1,0 +1,75 @@
+"""`vectorize font`: pictures of letters to a font file."""
+
+from __future__ import annotations
+
+import time
+from pathlib import Path
+from typing import Any
+
+import click
+
+from vectorize.cli.messages import EXIT_DONE, announce_compiling, counted, say, writing
+from vectorize.cli.options import image_options, tolerance_option
+from vectorize.errors import InputError
+
+
+@click.command("font", short_help="Build an outline font from pictures of letters.")
+@click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
+@click.option("-o", "--output", required=True, type=Path, metavar="OUT", help="A .ttf, .otf, .woff2 or .ufo.")
+@click.option("--text", metavar="STRING", help="The characters on a sheet: a line a row, in reading order.")
+@click.option("--text-file", metavar="F", help="The same, from a file.")
+@click.option("--family", metavar="NAME", help="By default a bitmap font's own, or else the name of OUT.")
+@click.option("--style", metavar="NAME", help="Bold, Italic and so on.  [default: Regular]")
+@click.option("--monospace", is_flag=True, help="Give every glyph one width.")
+@click.option(
+    "--repeats",
+    type=click.Choice(["alternates", "best"]),
+    help="What to do with several copies of a character. By default the best is kept where they agree as print does.",
+)
+@click.option(
+    "--pixels",
+    type=click.Choice(["exact", "smooth"]),
+    default="exact",
+    show_default=True,
+    help="Whether a bitmap font keeps its steps or gets curves.",
+)
+@tolerance_option
+@image_options
+def font_command(
+    sources: tuple[str, ...], output: Path, text: str | None, text_file: str | None, **options: Any
+) -> int:
+    """Build a font from a sheet of letters, a folder of glyph images, filled templates or a bitmap font.
+
+    \b
+    Examples:
+      vectorize font sheet.jpg --text-file sheet.txt -o Revival.otf
+      vectorize font page1.jpg page2.jpg --family "My Hand" -o hand.ttf
+      vectorize font glyphs/ -o Icons.woff2
+      vectorize font terminal.bdf -o Terminal.ttf
+    """
+    from dataclasses import replace
+
+    from vectorize.io.font_files import FONT_SUFFIXES
+    from vectorize.io.text import read_text
+    from vectorize.typeface import UNTITLED
+
+    started = time.perf_counter()
+    if output.suffix.lower() not in FONT_SUFFIXES:
+        raise InputError(f"{output}: the name must end in {' or '.join(FONT_SUFFIXES)}")
+    if text is not None and text_file is not None:
+        raise InputError("give --text or --text-file, not both")
+    if output.exists() and any(Path(file).exists() and output.samefile(file) for file in (*sources, text_file) if file):
+        raise InputError(f"{output}: the output would overwrite an input")
+    text = text if text_file is None else read_text(text_file)
+
+    announce_compiling()
+    from vectorize.font.building import build_font
+
+    typeface = build_font(sources, text, mismatch_picture=output.with_suffix(".boxes.png"), **options)
+    if options["family"] is None and typeface.family == UNTITLED:
+        typeface = replace(typeface, family=output.stem.removesuffix(f"-{typeface.style}"))
+    with writing(output):
+        typeface.save(output)
+    counts = f"{counted(len(typeface.glyphs), 'glyph')}, {counted(len(typeface.kerning), 'kerning pair')}"
+    say(f"{output}: {counts}, {time.perf_counter() - started:.2f} s")
+    return EXIT_DONE

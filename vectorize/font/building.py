@@ -1,0 +1,149 @@
+"""From any source of letters to a typeface."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from vectorize.errors import InputError
+from vectorize.font.design import Design, design_typeface
+from vectorize.font.folders import image_character, read_glyph_images
+from vectorize.font.forms.reading import read_forms
+from vectorize.font.letters import Letter
+from vectorize.font.pixels import pixel_typeface
+from vectorize.font.sheets.reading import read_sheet
+from vectorize.imaging.ink import InkOptions
+from vectorize.io.bitmap_fonts.reading import read_bitmap_font
+from vectorize.io.image import Box, Source, read_image
+from vectorize.tracing.pipeline import check_tolerance
+from vectorize.typeface import Typeface
+
+
+@dataclass(frozen=True)
+class FontOptions:
+    """The arguments of `build_font` that follow its sources."""
+
+    text: str | None
+    family: str | None
+    style: str | None
+    monospace: bool
+    repeats: str | None
+    pixels: str
+    tolerance: float | None
+    ink: InkOptions
+    crop: Box | None
+    mismatch_picture: Path | None
+
+    def __post_init__(self) -> None:
+        check_tolerance(self.tolerance)
+        if self.repeats not in (None, "alternates", "best"):
+            raise InputError(f"repeats must be alternates or best, not {self.repeats!r}")
+        if self.pixels not in ("exact", "smooth"):
+            raise InputError(f"pixels must be exact or smooth, not {self.pixels!r}")
+        if self.text is not None and not self.text.strip():
+            raise InputError("the text has no characters")
+
+
+def build_font(
+    sources: Source | Sequence[Source],
+    text: str | None = None,
+    *,
+    family: str | None = None,
+    style: str | None = None,
+    monospace: bool = False,
+    repeats: str | None = None,
+    pixels: str = "exact",
+    tolerance: float | None = None,
+    threshold: str | int = "auto",
+    ink: str = "auto",
+    despeckle: float | None = None,
+    crop: Box | None = None,
+    mismatch_picture: str | os.PathLike[str] | None = None,
+) -> Typeface:
+    """Return the typeface of a sheet of letters, a folder of glyph images, filled templates or a bitmap font.
+
+    A sheet needs its `text`, a line a row; for several sheets, a blank line parts their texts. If a row does not
+    match, the InputError names it, and a picture with numbered boxes is written to `mismatch_picture`.
+    The result has `save(path)`.
+    """
+    picture = None if mismatch_picture is None else Path(mismatch_picture)
+    inks = InkOptions(threshold, ink, despeckle)
+    options = FontOptions(text, family, style, monospace, repeats, pixels, tolerance, inks, crop, picture)
+    return design_font(list(sources) if isinstance(sources, list | tuple) else [sources], options).typeface  # type: ignore[list-item]
+
+
+def design_font(sources: Sequence[Source], options: FontOptions) -> Design:
+    """Do what `build_font` does, and also say where each glyph was traced."""
+    sources = [file for source in sources for file in _files(source)]
+    if not sources:
+        raise InputError("there is no source to build a font from")
+    design = _from_bitmap_font(sources, options)
+    if design is None:
+        design = design_typeface(_letters(sources, options), monospace=options.monospace, repeats=options.repeats)
+    family, style = options.family or design.typeface.family, options.style or design.typeface.style
+    return replace(design, typeface=replace(design.typeface, family=family, style=style))
+
+
+def _path_of(source: Source) -> Path | None:
+    return Path(source) if isinstance(source, str | os.PathLike) else None
+
+
+def _files(source: Source) -> Iterator[Source]:
+    folder = _path_of(source)
+    if folder is None or not folder.is_dir():
+        yield source
+        return
+    files = sorted(file for file in folder.iterdir() if file.is_file() and not _is_clutter(file))
+    if not files:
+        raise InputError(f"{folder}: the folder has no images")
+    yield from files
+
+
+def _is_clutter(file: Path) -> bool:
+    """Tell what a file manager left in a folder. `..png` is a full stop."""
+    hidden = file.name.startswith(".") and file.stem != "."
+    return hidden or file.name.lower() in ("thumbs.db", "desktop.ini")
+
+
+def _from_bitmap_font(sources: Sequence[Source], options: FontOptions) -> Design | None:
+    path = _path_of(sources[0])
+    font = read_bitmap_font(path) if path and path.is_file() else None
+    if font is None:
+        return None
+    if len(sources) > 1 or options.text is not None:
+        raise InputError(f"{path}: a bitmap font is converted by itself, with no text and no other source")
+    return Design(pixel_typeface(font, options.pixels), {})
+
+
+def _letters(sources: Sequence[Source], options: FontOptions) -> list[Letter]:
+    if options.text is not None:
+        return _from_sheets(sources, options.text, options)
+    paths = [path for path in map(_path_of, sources) if path]
+    named = [path for path in paths if image_character(path)]
+    # The photos of a template's pages may well be called 1.jpg and 2.jpg.
+    if len(named) <= len(sources) / 2 or read_forms([read_image(named[0])], options.ink, options.tolerance):
+        pictures = [read_image(source, options.crop) for source in sources]
+        letters = read_forms(pictures, options.ink, options.tolerance)
+        if letters is not None:
+            return letters
+        if not named:
+            raise InputError(f"{pictures[0].name}: not a template, so it needs its text (--text or --text-file)")
+    return read_glyph_images(paths, options.ink, options.tolerance)
+
+
+def _from_sheets(sources: Sequence[Source], text: str, options: FontOptions) -> list[Letter]:
+    texts = [text]
+    if len(sources) > 1:
+        texts = [block for block in "\n".join(map(str.strip, text.splitlines())).split("\n\n") if block.strip()]
+        if len(texts) != len(sources):
+            raise InputError(f"{len(sources)} sheets need {len(sources)} texts parted by blank lines, not {len(texts)}")
+    letters: list[Letter] = []
+    for source, own in zip(sources, texts, strict=True):
+        found = read_sheet(
+            read_image(source, options.crop), own, options.ink, options.tolerance, options.mismatch_picture
+        )
+        rows_before = 1 + max((letter.row for letter in letters if letter.row is not None), default=-1)
+        letters += [letter if letter.row is None else replace(letter, row=letter.row + rows_before) for letter in found]
+    return letters
