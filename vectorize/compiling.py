@@ -32,11 +32,29 @@ def kernel(function: Function) -> Function:
     configured = numba.config.CACHE_DIR
     try:
         numba.config.CACHE_DIR = str(_cache_folder(function.__module__, configured))
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+        _load_without_compiler(dispatcher)
+        return cast(Function, dispatcher)
     except (OSError, RuntimeError):
         return cast(Function, numba.njit(**_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = configured
+
+
+def _load_without_compiler(dispatcher: Any) -> None:
+    """Spare a cached kernel the half second in which numba imports its whole compiler, SciPy's BLAS included."""
+    store = getattr(dispatcher, "_cache", None)
+    if store is None or not hasattr(store, "_load_overload"):
+        return
+
+    def load(signature: Any, context: Any) -> Any:
+        from numba.core.runtime import rtsys
+
+        rtsys.initialize(context)
+        with suppress(OSError):
+            return store._load_overload(signature, context)
+
+    store.load_overload = load
 
 
 def inner(function: Function) -> Function:

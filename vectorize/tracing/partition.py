@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from vectorize.compiling import inline, inner, kernel
 from vectorize.fitting.blend import tangent_reaches
 from vectorize.fitting.plane import clamp, cross, dot, norm, scaled, unit
-from vectorize.fitting.rational import Curve
 from vectorize.fitting.samples import Samples
 from vectorize.tracing.chain import END, LONGEST_HANDLE, SHORTEST_HANDLE, Nodes, Runs, store_tangents
 from vectorize.tracing.condensing import NOTHING, Pieces, added, condense
@@ -28,7 +27,7 @@ from vectorize.tracing.costs import (
     segment_price,
     wedge_error,
 )  # fmt: skip
-from vectorize.tracing.spans import Span, cubic_span, line_span
+from vectorize.tracing.spans import Span, cubic_span, line_span, span_curve
 
 STRAIGHT, CURVED = 0, 1
 # A closed run is followed this many pieces past a whole lap, and further until a node recurs a lap later.
@@ -36,6 +35,9 @@ STRAIGHT, CURVED = 0, 1
 OVERLAP = 16
 # The most pieces in one span; they keep the time linear. Longer segments come from merging.
 LONGEST_CURVE, LONGEST_LINE = 64, 256
+# A curve of up to this many pieces may end at any knot.
+SHORT_CURVE = 8
+SHARP_TURN_COSINE = math.cos(math.radians(35))
 # The prices of the joins after a span differ by this many parameters at most, so a worse span is of no use.
 JOIN_MARGIN = 6.0
 # The model of a blurred corner is approximate, so its errors count a little less than others.
@@ -82,18 +84,43 @@ def partition_runs(
         for i in range(total):
             samples[run.start + i] = unrolled[i]
             unrolled[total + i] = unrolled[i]
+        _rank_knots(pieces, count, run.closed > 0, costs)
         lap, nodes = Lap(pieces, unrolled, states, run.closed > 0), table[run.base : run.base + run.room]
         overlap, j = OVERLAP if run.closed else 0, 0
         while True:
             while j <= count + min(overlap, count):
                 if j > count:
-                    pieces[j].first, pieces[j].knot = pieces[j - count].first + total, pieces[j - count].knot
+                    pieces[j] = pieces[j - count]
+                    pieces[j].first += total
                 pieces[j].arc = pieces[j - 1].arc + norm(pieces[j].knot - pieces[j - 1].knot) if j else 0.0
                 _reach(lap, j, max(2 * count // 3, 1) if run.closed else count, costs, system)
                 j += 1
             if _write_chain(lap, count, j - 1, run, nodes) or overlap >= min(count, LONGEST_LINE):
                 break
             overlap *= 2
+
+
+@inline
+def _rank_knots(pieces: Pieces, count: int, closed: bool, costs: Costs) -> None:
+    """Let a long curve end only at every second, fourth or eighth knot, or near a sharp turn.
+
+    Refinement slides a smooth node to its best place anyway, and this spares most of the fits.
+    """
+    for j in range(count + 1):
+        pieces[j].reach = SHORT_CURVE * (j & -j) if j % 8 else LONGEST_CURVE
+    for j in range(count if closed else count + 1):
+        if not closed and j in (0, count):
+            pieces[j].reach = LONGEST_CURVE
+            continue
+        here, behind, ahead = pieces[j].knot, 0j, 0j
+        for step in range(1, 6):
+            if norm(behind) < 1.5 * costs.tightest:
+                behind = here - pieces[(j - step) % count if closed else max(j - step, 0)].knot
+            if norm(ahead) < 1.5 * costs.tightest:
+                ahead = pieces[(j + step) % count if closed else min(j + step, count)].knot - here
+        if dot(unit(behind), unit(ahead)) < SHARP_TURN_COSINE:
+            pieces[j].reach = LONGEST_CURVE
+    pieces[count].reach = pieces[0].reach
 
 
 @inline
@@ -126,38 +153,38 @@ def _reach(lap: Lap, j: int, longest: int, costs: Costs, system: NDArray[np.floa
         # A longer span costs at least as much as its two parts.
         if _least(states, i) + span.cost > states[j, STRAIGHT].total + margin:
             break
-    # The span that won at the last knot usually wins again, and trying it first rules out most others unfitted.
-    favourite = states[j - 1, CURVED].begin if j > 1 and states[j - 1, CURVED].total < IMPOSSIBLE else -1
-    lowest = max(j - min(longest, LONGEST_CURVE), 0)
+    _reach_by_curves(lap, j, longest, costs, system)
+
+
+@inline
+def _reach_by_curves(lap: Lap, j: int, longest: int, costs: Costs, system: NDArray[np.float64]) -> None:
+    pieces, states, margin = lap.pieces, lap.states, JOIN_MARGIN * costs.price
+    end, lowest = pieces[j].knot, max(j - min(longest, pieces[j].reach), 0)
+    # The span that won at a recent knot usually wins again, and trying it first rules out most others unfitted.
+    recent = j - 1
+    while recent > max(j - 8, 1) and pieces[recent].reach < pieces[j].reach:
+        recent -= 1
+    favourite = states[recent, CURVED].begin if j > 1 and states[recent, CURVED].total < IMPOSSIBLE else -1
+    shorter = 0.0  # the cost of a span inside this one
     for step in range(j, lowest - 1, -1):
         i = favourite if step == j else step
-        if i < lowest or (i == favourite and step < j) or i == j:
+        if i < lowest or (step < j and i == favourite) or j - i > pieces[i].reach:
             continue
+        length, known = pieces[j].arc - pieces[i].arc, states[i, CURVED]
         # A long cubic could swing anywhere between too few samples.
-        if pieces[j].first - pieces[i].first < clamp((pieces[j].arc - pieces[i].arc) / 2.5, 2.0, 4.0):
+        if pieces[j].first - pieces[i].first < clamp(length / 2.5, 2.0, 4.0):
             continue
-        needed, known = min(states[j, CURVED].total, states[j, STRAIGHT].total + margin), states[i, CURVED]
+        needed = min(states[j, CURVED].total, states[j, STRAIGHT].total + margin)
         if step < j and _least(states, i) + known.bound > needed + margin:
             break
         hopeless = needed - _cheapest_entry(lap, i, costs) - segment_price(costs, CUBIC)
-        if known.bound < hopeless and 3 * norm(end - pieces[i].knot) > pieces[j].arc - pieces[i].arc:
-            span = cubic_span(samples, pieces[i].first, pieces[j].first, pieces[i].knot, end, hopeless, system)
-            known.bound = min(span.cost, 2 * max(hopeless, 0.0) + margin)
-            if span.cost < hopeless and min(span.lead, span.trail) > 0.02 and max(span.lead, span.trail) < 1.3:
-                chord = norm(span.end - span.start)
-                p1, p2 = (
-                    span.start + scaled(span.leave, span.lead * chord),
-                    span.end - scaled(span.arrive, span.trail * chord),
-                )
-                _offer(
-                    lap,
-                    i,
-                    j,
-                    CURVED,
-                    span,
-                    span.cost + hook_price(costs, Curve(span.start, p1, p2, span.end, 1.0)),
-                    costs,
-                )
+        if max(known.bound, shorter) >= hopeless or 3 * norm(end - pieces[i].knot) <= length:
+            continue
+        span = cubic_span(lap.samples, pieces[i].first, pieces[j].first, pieces[i].knot, end, hopeless, system)
+        known.bound = min(span.cost, 2 * max(hopeless, 0.0) + margin)
+        shorter = 0.5 * known.bound if step < j else 0.0
+        if span.cost < hopeless and min(span.lead, span.trail) > 0.02 and max(span.lead, span.trail) < 1.3:
+            _offer(lap, i, j, CURVED, span, span.cost + hook_price(costs, span_curve(span)), costs)
 
 
 @inline

@@ -33,6 +33,13 @@ class Span(NamedTuple):
 
 
 @inline
+def span_curve(span: Span) -> Curve:
+    chord = norm(span.end - span.start)
+    p1, p2 = span.start + scaled(span.leave, span.lead * chord), span.end - scaled(span.arrive, span.trail * chord)
+    return Curve(span.start, p1, p2, span.end, 1.0)
+
+
+@inline
 def line_span(sums: Moments, start: complex, end: complex) -> Span:
     """Fit the samples whose moments about `end` are `sums`."""
     centre, direction, _, cost = best_line(sums)
