@@ -1,0 +1,72 @@
+"""The exact outline of a glyph's pixels. Coordinates are pixels from the pen, y up."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vectorize.io.bitmap_fonts.model import BitmapGlyph
+
+Corner = tuple[int, int]
+Loop = list[Corner]
+
+# East, north, west, south: each is a left turn from the last.
+HEADINGS = ((1, 0), (0, 1), (-1, 0), (0, -1))
+# The pixels around a grid point, as bits.
+UPPER_LEFT, UPPER_RIGHT, LOWER_LEFT, LOWER_RIGHT = 1, 2, 4, 8
+# Leaving a point by each heading, the pixels to the left and to the right.
+FLANKS = ((UPPER_RIGHT, LOWER_RIGHT), (UPPER_LEFT, UPPER_RIGHT), (LOWER_LEFT, UPPER_LEFT), (LOWER_RIGHT, LOWER_LEFT))
+# For each pattern of those bits, the headings that keep ink on the left and paper on the right.
+EXITS = tuple(
+    tuple(heading for heading, (left, right) in enumerate(FLANKS) if pattern & left and not pattern & right)
+    for pattern in range(16)
+)
+# The patterns at which an outline turns: all but none, all, and two pixels side by side.
+TURNS = np.array([pattern not in (0, 15, 3, 12, 5, 10) for pattern in range(16)])
+
+
+def joined_loops(glyph: BitmapGlyph) -> list[Loop]:
+    """Return the corners of each boundary, ink on its left. Pixels that touch diagonally are one piece."""
+    return _walk(glyph, -1)
+
+
+def simple_loops(glyph: BitmapGlyph) -> list[Loop]:
+    """Return the corners of each boundary, ink on its left. No loop passes through a point twice."""
+    loops = []
+    for walk in _walk(glyph, 1):
+        path: dict[Corner, None] = {}
+        for corner in walk:
+            if corner in path:
+                loop = [path.popitem()[0]]
+                while loop[-1] != corner:
+                    loop.append(path.popitem()[0])
+                loops.append(loop[::-1])
+            path[corner] = None
+        loops.append(list(path))
+    return loops
+
+
+def _walk(glyph: BitmapGlyph, turn: int) -> list[Loop]:
+    """Follow every boundary. Where two meet at a point, `turn` is 1 to go left and -1 to go right."""
+    ink = np.zeros((glyph.pixels.shape[0] + 2, glyph.pixels.shape[1] + 2), np.uint8)
+    ink[1:-1, 1:-1] = glyph.pixels
+    patterns = UPPER_LEFT * ink[:-1, :-1] + UPPER_RIGHT * ink[:-1, 1:]
+    patterns += LOWER_LEFT * ink[1:, :-1] + LOWER_RIGHT * ink[1:, 1:]
+    rows, columns = np.nonzero(TURNS[patterns])
+    corners = zip((glyph.left + columns).tolist(), (glyph.top - rows).tolist(), strict=True)
+    exits = {corner: EXITS[pattern] for corner, pattern in zip(corners, patterns[rows, columns].tolist(), strict=True)}
+    unwalked = {(corner, heading): None for corner, headings in exits.items() for heading in headings}
+    loops = []
+    while unwalked:
+        corner, heading = start = unwalked.popitem()[0]
+        loop = []
+        while True:
+            loop.append(corner)
+            dx, dy = HEADINGS[heading]
+            while (corner := (corner[0] + dx, corner[1] + dy)) not in exits:
+                pass
+            heading = exits[corner][0] if len(exits[corner]) == 1 else (heading + turn) % 4
+            if (corner, heading) == start:
+                break
+            del unwalked[corner, heading]
+        loops.append(loop)
+    return loops
