@@ -18,10 +18,13 @@ def glyph_name(char: str) -> str:
     return UV2AGL.get(code) or (f"uni{code:04X}" if code <= 0xFFFF else f"u{code:05X}")
 
 
-def notdef(metrics: Metrics) -> Glyph:
-    """Return an empty frame as tall as a capital."""
+def notdef(metrics: Metrics, advance: int | None = None) -> Glyph:
+    """Return an empty frame as tall as a capital. A font of fixed pitch gives its `advance`."""
     height = max(metrics.cap_height, metrics.units_per_em // 2, 5)
     width, stem = round(NOTDEF_WIDTH * height), max(round(NOTDEF_STEM * height), 1)
+    if advance is not None:
+        stem = max(min(stem, advance // 6), 1)
+        width = advance - 2 * stem
     outer = [(stem, 0), (stem + width, 0), (stem + width, height), (stem, height)]
     inner = [(2 * stem, stem), (2 * stem, height - stem), (width, height - stem), (width, stem)]
     return Glyph(".notdef", "", (_polygon(outer), _polygon(inner)), width + 2 * stem)
