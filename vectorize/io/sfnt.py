@@ -1,0 +1,133 @@
+"""The tables that TrueType, CFF and WOFF2 fonts share."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Mapping
+from io import BytesIO
+from types import SimpleNamespace
+
+from fontTools.fontBuilder import FontBuilder
+from fontTools.misc.timeTools import timestampSinceEpoch
+from fontTools.ttLib.tables.O_S_2f_2 import Panose
+
+from vectorize.errors import InputError
+from vectorize.io.font_features import feature_text
+from vectorize.io.font_glyphs import ordered_glyphs
+from vectorize.io.font_info import font_info
+from vectorize.io.font_names import Names, names_of
+from vectorize.typeface import Typeface
+
+# Glyph names are numbered in 16 bits, after some hundreds of standard ones.
+MAX_GLYPHS = 64_000
+# Sub- and superscripts, as shares of the em, as in common text faces.
+SCRIPT_SIZE_EM = 0.65
+SUBSCRIPT_DROP_EM = 0.15
+SUPERSCRIPT_RISE_EM = 0.35
+ITALIC_BIT, BOLD_BIT, REGULAR_BIT = 0, 5, 6
+LATIN_1_CODE_PAGE = 1
+PANOSE_FIELDS = (
+    *("bFamilyType", "bSerifStyle", "bWeight", "bProportion", "bContrast"),
+    *("bStrokeVariation", "bArmStyle", "bLetterForm", "bMidline", "bXHeight"),
+)
+
+
+def start_font(typeface: Typeface, *, truetype: bool) -> FontBuilder:
+    """Return a font that has its glyph order and character map, and awaits outlines."""
+    glyphs = ordered_glyphs(typeface)
+    if len(glyphs) > MAX_GLYPHS:
+        raise InputError(f"a font holds at most {MAX_GLYPHS:,} glyphs, not {len(glyphs):,}")
+    builder = FontBuilder(typeface.metrics.units_per_em, isTTF=truetype)
+    # HarfBuzz packs tables differently, and the bytes must not depend on whether it is installed.
+    builder.font.cfg["fontTools.ttLib.tables.otBase:USE_HARFBUZZ_REPACKER"] = False
+    builder.setupGlyphOrder(list(glyphs))
+    characters = {ord(char): glyph.name for glyph in glyphs.values() for char in glyph.characters}
+    builder.setupCharacterMap(characters, allowFallback=True)
+    return builder
+
+
+def finish_font(builder: FontBuilder, typeface: Typeface, left_edges: Mapping[str, int]) -> bytes:
+    """Add all other tables to a font that has its outlines, and return the file."""
+    info, names = font_info(typeface), names_of(typeface.family, typeface.style)
+    now = _timestamp()
+    builder.updateHead(created=now, modified=now, macStyle=names.bold | names.italic << 1)
+    # A rasterizer moves a TrueType outline until its left edge is at the side bearing.
+    builder.setupHorizontalMetrics({n: (g.advance, left_edges[n]) for n, g in ordered_glyphs(typeface).items()})
+    builder.setupHorizontalHeader(
+        ascent=info.openTypeHheaAscender,
+        descent=info.openTypeHheaDescender,
+        lineGap=info.openTypeHheaLineGap,
+        caretSlopeRise=info.openTypeHheaCaretSlopeRise,
+        caretSlopeRun=info.openTypeHheaCaretSlopeRun,
+    )
+    _add_names(builder, names)
+    if features := feature_text(typeface):
+        builder.addOpenTypeFeatures(features)
+    _add_os2(builder, info, names)
+    builder.setupPost(
+        keepGlyphNames=builder.isTTF,
+        italicAngle=info.italicAngle,
+        isFixedPitch=int(info.postscriptIsFixedPitch),
+        underlinePosition=info.postscriptUnderlinePosition,
+        underlineThickness=info.postscriptUnderlineThickness,
+    )
+    file = BytesIO()
+    builder.save(file)
+    return file.getvalue()
+
+
+def _timestamp() -> int:
+    epoch = os.environ.get("SOURCE_DATE_EPOCH", "").strip()
+    if epoch and not epoch.isdecimal():
+        raise InputError(f"SOURCE_DATE_EPOCH must be a whole number of seconds, not {epoch!r}")
+    return timestampSinceEpoch(int(epoch) if epoch else time.time())
+
+
+def _add_names(builder: FontBuilder, names: Names) -> None:
+    records = {
+        "familyName": names.linked_family,
+        "styleName": names.linked_style,
+        "uniqueFontIdentifier": f"1.000;{names.postscript}",
+        "fullName": names.full,
+        "version": "Version 1.000",
+        "psName": names.postscript,
+    }
+    if (names.family, names.style) != (names.linked_family, names.linked_style):
+        records |= {"typographicFamily": names.family, "typographicSubfamily": names.style}
+    builder.setupNameTable(records, mac=False)
+
+
+def _add_os2(builder: FontBuilder, info: SimpleNamespace, names: Names) -> None:
+    style_bits = [BOLD_BIT] * names.bold + [ITALIC_BIT] * names.italic or [REGULAR_BIT]
+    script_size = round(SCRIPT_SIZE_EM * info.unitsPerEm)
+    builder.setupOS2(
+        version=4,
+        usWeightClass=info.openTypeOS2WeightClass,
+        usWidthClass=info.openTypeOS2WidthClass,
+        fsType=0,
+        fsSelection=sum(1 << bit for bit in style_bits + info.openTypeOS2Selection),
+        achVendID="NONE",
+        panose=Panose(**dict(zip(PANOSE_FIELDS, info.openTypeOS2Panose, strict=True))),
+        sTypoAscender=info.openTypeOS2TypoAscender,
+        sTypoDescender=info.openTypeOS2TypoDescender,
+        sTypoLineGap=info.openTypeOS2TypoLineGap,
+        usWinAscent=info.openTypeOS2WinAscent,
+        usWinDescent=info.openTypeOS2WinDescent,
+        sxHeight=info.xHeight,
+        sCapHeight=info.capHeight,
+        yStrikeoutSize=info.openTypeOS2StrikeoutSize,
+        yStrikeoutPosition=info.openTypeOS2StrikeoutPosition,
+        ySubscriptXSize=script_size,
+        ySubscriptYSize=script_size,
+        ySubscriptYOffset=round(SUBSCRIPT_DROP_EM * info.unitsPerEm),
+        ySuperscriptXSize=script_size,
+        ySuperscriptYSize=script_size,
+        ySuperscriptYOffset=round(SUPERSCRIPT_RISE_EM * info.unitsPerEm),
+        usBreakChar=ord(" "),
+    )
+    table = builder.font["OS/2"]
+    table.recalcCodePageRanges(builder.font)
+    # Word passes over a font that claims no code page.
+    if not table.ulCodePageRange1 and not table.ulCodePageRange2:
+        table.ulCodePageRange1 = LATIN_1_CODE_PAGE
