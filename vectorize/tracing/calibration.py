@@ -29,8 +29,8 @@ TOLERANCE_SPREADS, LEAST_TOLERANCE = 5.5, 0.4
 GRID_BLUR = 0.24
 # An edge may move by this share of its stroke's or gap's width, or by these px in a grey and in a one-bit picture.
 CLEARANCE_SHARE, LEAST_LIMIT, LEAST_BILEVEL_LIMIT = 0.4, 0.3, 0.75
-# The prices of a line, a corner and a hook, for drawn shapes and for the marks of a pen.
-DRAWN_PRICES, PEN_PRICES = (1.4, 1.5, 2.5), (3.0, 4.0, 0.0)
+# A line, its discount when long, a corner and a hook: their prices in drawn shapes and in the marks of a pen.
+DRAWN_PRICES, PEN_PRICES = (1.6, 1.6, 1.5, 2.5), (3.0, 0.0, 4.0, 0.0)
 # A pen's corner lies at most this far (px) beyond the edge.
 PEN_OVERSHOOT = 1.0
 # A pen's edge has lumps far beyond its RMS noise, so its tolerance is wider by this share.

@@ -12,6 +12,8 @@ from vectorize.fitting.rational import Curve, evaluate
 LINE, PARABOLA, CONIC, CUBIC = range(4)
 IMPOSSIBLE = 1e30
 BEND_STEPS = 8
+# A line is long from this many times the tightest bend.
+LONG_LINE = 16.0
 # Prices, in parameters.
 CONIC_PRICE, CUBIC_PRICE, KINK_PRICE = 4.5, 5.5, 3.5
 # A corner that turns less than this pays the kink's price too; one that turns twice as much pays none of it.
@@ -36,6 +38,7 @@ class Costs(NamedTuple):
     richest: int
     sharpest: float  # the greatest weight of a conic
     line: float  # the rest are prices, in parameters
+    long_line: float  # taken off the price of a long line
     corner: float
     hook: float  # for each radian of a bend tighter than `tightest`
 
@@ -43,6 +46,12 @@ class Costs(NamedTuple):
 @inline
 def segment_price(costs: Costs, kind: int) -> float:
     return costs.price * (costs.line if kind == LINE else CUBIC_PRICE if kind == CUBIC else CONIC_PRICE)
+
+
+@inline
+def line_discount(costs: Costs, length: float) -> float:
+    """A long stretch is seldom straight by chance, so it should be a line even where a curve could take it in."""
+    return costs.price * costs.long_line * clamp(length / (LONG_LINE * costs.tightest), 0.0, 1.0)
 
 
 @inline

@@ -22,6 +22,7 @@ from vectorize.tracing.costs import (
     Costs,
     corner_price,
     hook_price,
+    line_discount,
     make_wedge,
     overshoot,
     segment_price,
@@ -149,7 +150,7 @@ def _reach(lap: Lap, j: int, longest: int, costs: Costs, system: NDArray[np.floa
         slack = pieces[j].arc - pieces[i].arc - norm(span.end - span.start)
         if i < j - 1 and slack > 1 + 0.1 * (pieces[j].arc - pieces[i].arc):
             break
-        _offer(lap, i, j, STRAIGHT, span, span.cost, costs)
+        _offer(lap, i, j, STRAIGHT, span, span.cost - line_discount(costs, norm(span.end - span.start)), costs)
         # A longer span costs at least as much as its two parts.
         if _least(states, i) + span.cost > states[j, STRAIGHT].total + margin:
             break

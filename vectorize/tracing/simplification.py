@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from vectorize.compiling import inline, inner, kernel
+from vectorize.fitting.plane import norm
 from vectorize.fitting.samples import Samples
 from vectorize.tracing.chain import END, Nodes, Runs, arriving, curve_of, is_corner, is_linked, leaving
 from vectorize.tracing.circles import try_circle
-from vectorize.tracing.costs import CUBIC, LINE, PARABOLA, Costs, corner_price, hook_price, segment_price
+from vectorize.tracing.costs import CUBIC, LINE, PARABOLA, Costs, corner_price, hook_price, line_discount, segment_price
 from vectorize.tracing.edits import EDITS, SIMPLER_CURVE, apply_edit, edited_nodes, worth_trying
 from vectorize.tracing.refinement import EDIT, Job, Window, misfit, refine, refine_all, restore, save, window_around
 from vectorize.tracing.splitting import restrict_to_conics
@@ -58,7 +59,9 @@ def _prices(job: Job, window: Window) -> float:
     while True:
         if nodes[k].kind != END:
             total += segment_price(job.costs, nodes[k].kind)
-        if nodes[k].kind > LINE:
+        if nodes[k].kind == LINE:
+            total -= line_discount(job.costs, norm(nodes[nodes[k].next].at - nodes[k].at))
+        elif nodes[k].kind != END:
             total += hook_price(job.costs, curve_of(nodes, k))
         if is_corner(nodes, k):
             total += corner_price(job.costs, arriving(nodes, k), leaving(nodes, k))
