@@ -1,0 +1,90 @@
+"""PDF files of filled paths. The same pages give the same bytes: no date or identifier is written."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Sequence
+
+from fontTools.pens.basePen import BasePen
+
+from vectorize.outline import Point
+
+POINTS_PER_MM = 72 / 25.4
+
+
+class PdfPage(BasePen):
+    """A page of `size` points, and a fontTools pen that draws on it.
+
+    `transform` (xx, xy, yx, yy, dx, dy) takes the pen's coordinates, which are written to `decimals` places,
+    to points from the bottom left corner.
+    """
+
+    def __init__(self, size: Point, transform: Sequence[float] = (1, 0, 0, 1, 0, 0), decimals: int = 3) -> None:
+        super().__init__()
+        self.size = size
+        self._decimals = decimals
+        self._lines = [f"{_numbers(transform, 8)} cm"]
+        self._path: list[str] = []
+
+    def rectangle(self, x: float, y: float, width: float, height: float) -> None:
+        """Add a rectangle to the path."""
+        self._add("re", (x, y), (width, height))
+
+    def fill(self, color: str) -> None:
+        """Paint all that was drawn since the last fill in `color`, "#rrggbb", by the non-zero rule."""
+        levels = [level / 255 for level in bytes.fromhex(color.removeprefix("#"))]
+        # A grey stated as one level is printed with black ink alone.
+        paint = f"{_numbers(levels[:1], 4)} g" if len(set(levels)) == 1 else f"{_numbers(levels, 4)} rg"
+        if self._path:
+            self._lines += [paint, *self._path, "f"]
+            self._path = []
+
+    @property
+    def content(self) -> bytes:
+        """The page's content stream."""
+        return "\n".join(self._lines).encode("ascii")
+
+    def _add(self, operator: str, *points: Point) -> None:
+        self._path.append(f"{_numbers([value for point in points for value in point], self._decimals)} {operator}")
+
+    def _moveTo(self, point: Point) -> None:
+        self._add("m", point)
+
+    def _lineTo(self, point: Point) -> None:
+        self._add("l", point)
+
+    def _curveToOne(self, control1: Point, control2: Point, end: Point) -> None:
+        self._add("c", control1, control2, end)
+
+    def _closePath(self) -> None:
+        self._path.append("h")
+
+
+def encode_pdf(pages: Sequence[PdfPage], title: str = "") -> bytes:
+    """Return the file that holds `pages`."""
+    # The catalogue, the page tree and the information are objects 1 to 3; then each page and its content follow.
+    numbers = range(4, 4 + 2 * len(pages), 2)
+    objects = [
+        b"<< /Type /Catalog /Pages 2 0 R >>",
+        f"<< /Type /Pages /Count {len(pages)} /Kids [{' '.join(f'{n} 0 R' for n in numbers)}] >>".encode(),
+        f"<< /Producer (vectorize) /Title <feff{title.encode('utf-16-be', 'replace').hex()}> >>".encode(),
+    ]
+    for number, page in zip(numbers, pages, strict=True):
+        box, stream = _numbers((0, 0, *page.size), 4), zlib.compress(page.content)
+        objects += [
+            f"<< /Type /Page /Parent 2 0 R /MediaBox [{box}] /Resources << >> /Contents {number + 1} 0 R >>".encode(),
+            b"<< /Length %d /Filter /FlateDecode >>\nstream\n%b\nendstream" % (len(stream), stream),
+        ]
+    file = bytearray(b"%PDF-1.4\n%\xe2\xe3\xcf\xd3\n")  # The high bytes tell programs that the file is binary.
+    table = b"xref\n0 %d\n0000000000 65535 f \n" % (len(objects) + 1)
+    for number, body in enumerate(objects, 1):
+        table += b"%010d 00000 n \n" % len(file)
+        file += b"%d 0 obj\n%b\nendobj\n" % (number, body)
+    trailer = b"trailer\n<< /Size %d /Root 1 0 R /Info 3 0 R >>\nstartxref\n%d\n" % (len(objects) + 1, len(file))
+    return bytes(file + table + trailer + b"%%EOF\n")
+
+
+def _numbers(values: Sequence[float], decimals: int) -> str:
+    # PDF has no exponent notation.
+    texts = (f"{value:z.{decimals}f}" for value in values)
+    return " ".join(text.rstrip("0").rstrip(".") if "." in text else text for text in texts)
