@@ -1,0 +1,226 @@
+"""A row's ink as a sequence of pieces, and what it costs to read a run of them as one character."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from statistics import median
+
+from vectorize.font.sheets.blots import Blot
+from vectorize.font.sheets.expectation import Expectation, expect
+from vectorize.font.sheets.necks import cut_at_necks
+from vectorize.font.sheets.rows import Row
+from vectorize.font.sheets.skew import find_slant
+
+# Costs are in one unit: 1 is a mild surprise, and a character that costs more than REFUSAL is not that character.
+REFUSAL = 5.0
+# Factors by which a height or a width may be off for nothing, and the cost of each further factor of e.
+HEIGHT_SLACK, HEIGHT_PRICE = 1.2, 5.0
+WIDTH_SLACK, WIDTH_PRICE = 1.4, 2.5
+# A character that was mended or cut out must be this near its width, or a wrong text could be made to fit.
+MENDED_WIDTH, CUT_WIDTH = 1.35, 1.35
+MENDING_PRICE, MISSING_PART_PRICE, CUT_PRICE, DROP_PRICE = 1.0, 2.0, 1.0, 0.4
+# A break in a stroke is narrower than this many cap heights, and than this share of the usual gap between letters.
+BREAK_GAP, BREAK_SHARE = 0.2, 0.55
+# A blot of less than this many strokes squared may be dirt, though it is larger than a speck.
+DIRT_STROKES = 0.7
+# Ink at a row's end may be a label or a binding if it is this many cap heights, and usual gaps, from the rest.
+MARGIN_CAPS, MARGIN_GAPS = 2.0, 4.0
+# An ideograph's parts span at most this many times the height of the row's characters.
+SQUARE_WIDTH = 1.3
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    blot: Blot
+    left: float  # with the slant taken out
+    right: float
+    middle: float
+    neck: float  # strokes of ink between it and the slice on its left, if it was cut
+    drop: float  # the cost of leaving it out
+
+
+class Pieces:
+    """The pieces of a row from left to right, for letters whose capitals are `cap` px high."""
+
+    def __init__(self, line: Line, cap: float, cutting: bool) -> None:
+        self.line, self.cap = line, cap
+        self.breadth = 1.0  # how wide this typeface runs
+        margin = line.in_margin(cap)
+        items = []
+        for blot in line.row.blots:
+            drop = DROP_PRICE if blot in margin else line.drop_cost(blot, cap)
+            cuttable = cutting and drop == math.inf
+            for part, neck in cut_at_necks(blot, line.slant, cap, line.stroke) if cuttable else [(blot, 0.0)]:
+                items.append(Piece(part, *line.extent(part), neck, drop))
+        self.items = sorted(items, key=lambda piece: piece.middle)
+        self._slices: dict[Blot, list[Piece]] = {}
+        for piece in items:
+            self._slices.setdefault(piece.blot.whole, []).append(piece)
+        self._costs: dict[tuple[int, int, Expectation], tuple[float, list[Piece]]] = {}
+
+    def read(self, start: int, end: int, expected: Expectation) -> tuple[float, list[Piece]]:
+        """Return the cost of reading `items[start:end]` as one character, and the pieces that then belong to it."""
+        key = start, end, expected
+        if key not in self._costs:
+            kept = self.items[start:end]
+            best, paid = (self._cost(kept, expected), kept), 0.0
+            optional = [piece for piece in kept if piece.drop < math.inf]
+            # Specks go first, then what lies lowest, since marks are mostly above.
+            for piece in sorted(optional, key=lambda piece: (piece.drop, -piece.blot.top))[: len(kept) - 1]:
+                kept, paid = [other for other in kept if other is not piece], paid + piece.drop
+                best = min(best, (self._cost(kept, expected) + paid, kept), key=lambda option: option[0])
+            self._costs[key] = best
+        return self._costs[key]
+
+    def is_cut(self, run: Sequence[Piece]) -> bool:
+        return any(other not in run for piece in run for other in self._slices[piece.blot.whole])
+
+    def _cost(self, run: list[Piece], expected: Expectation) -> float:
+        height = (max(p.blot.bottom for p in run) - min(p.blot.top for p in run)) / self.cap
+        width = (max(p.right for p in run) - min(p.left for p in run)) / self.cap
+        low, high = expected.heights
+        cost = HEIGHT_PRICE * max(math.log(max(low / height, height / high) / HEIGHT_SLACK), 0.0)
+        ratio = width / (expected.width * self.breadth) if expected.width else 1.0
+        narrow = expected.width is not None and expected.width < 0.45
+        # Serifs and hooks double the width of a narrow character.
+        excess = ratio / 1.6 if narrow else ratio
+        cost += WIDTH_PRICE * max(math.log(max(excess, 1 / ratio / (1.6 if narrow else 1)) / WIDTH_SLACK), 0.0)
+        if cost > REFUSAL:
+            return math.inf
+        if self.is_cut(run):
+            fits = excess < CUT_WIDTH and ratio > 1 / CUT_WIDTH / (1.3 if narrow else 1)
+            if not fits or (expected.width is None and width < 0.45):
+                return math.inf
+            # Only a neighbour's slice on the left makes a neck count, so that each cut is paid once.
+            entered = [p for p in run if p.neck and self._before(p) not in run]
+            cost = 2 * cost + abs(math.log(ratio)) + sum(CUT_PRICE + piece.neck for piece in entered)
+        return cost + self._parts_cost(run, expected, width, excess)
+
+    def _before(self, piece: Piece) -> Piece:
+        slices = self._slices[piece.blot.whole]
+        return slices[slices.index(piece) - 1]
+
+    def _parts_cost(self, run: list[Piece], expected: Expectation, width: float, excess: float) -> float:
+        wholes = list({piece.blot.whole: None for piece in run})
+        fewest, most = expected.parts
+        if len(wholes) < fewest:
+            return MISSING_PART_PRICE * (fewest - len(wholes))
+        if len(wholes) == 1:
+            return 0.0
+        if expected.is_open and expected.side_by_side:
+            return 0.0 if width < SQUARE_WIDTH else math.inf
+        joins = self.line.joins(wholes)
+        usual = self.line.gap
+        cost, spare = 0.0, most - 1
+        # The widest gaps are those between true parts; any others must be breaks in a stroke.
+        for gap, first, second in reversed(joins):
+            stacked = self.line.is_stacked(first, second)
+            accent = first.bottom <= second.centre.imag or second.bottom <= first.centre.imag
+            small = max(first.height, second.height) < self.cap / 3
+            if spare and gap < self.cap and (stacked or accent or small or expected.side_by_side):
+                spare -= 1
+                if not stacked and not expected.side_by_side:
+                    cost += gap / max(usual, 1.0) * (2 if expected.is_open else 0.5)
+                # Dirt is no dot, unless there is no other.
+                cost += DROP_PRICE * (min(first.area, second.area) < self.line.dirt and len(wholes) > fewest)
+                continue
+            limit = BREAK_GAP * self.cap if stacked else min(BREAK_GAP * self.cap, BREAK_SHARE * usual)
+            too_wide = excess > MENDED_WIDTH or (expected.width is None and width > 1.2)
+            if gap > limit or (too_wide and not stacked):
+                return math.inf
+            cost += MENDING_PRICE * gap / limit * (1 if stacked else 2) + (0 if stacked else MENDING_PRICE / 2)
+        return cost
+
+
+class Line:
+    """What can be measured of a row without knowing its text."""
+
+    def __init__(self, row: Row) -> None:
+        self.row = row
+        self.stroke = median(blot.stroke for blot in row.bodies)
+        self.dirt = DIRT_STROKES * self.stroke**2
+        self._distances: dict[tuple[Blot, Blot], float] = {}
+        self._extents: dict[Blot, tuple[float, float, float]] = {}
+
+    @cached_property
+    def slant(self) -> float:
+        return find_slant(self.row.bodies)
+
+    @cached_property
+    def columns(self) -> list[list[Blot]]:
+        """The blots that are no dirt, in stacks from left to right: the characters, as far as the ink alone shows."""
+        columns: list[list[Blot]] = []
+        for blot in sorted((b for b in self.row.blots if b.area >= self.dirt), key=lambda b: self.extent(b)[2]):
+            columns.append([blot])
+            while len(columns) > 1 and any(self.is_stacked(a, b) for a in columns[-2] for b in columns[-1]):
+                columns[-2:] = [columns[-2] + columns[-1]]
+        return columns or [self.row.bodies]
+
+    @cached_property
+    def gap(self) -> float:
+        """The usual distance between neighbours, in px."""
+        mains = [max(column, key=lambda blot: blot.area) for column in self.columns]
+        return median([self.distance(*pair) for pair in pairwise(mains)] or [self.row.height])
+
+    def glyphs(self, chars: Sequence[str]) -> list[list[Blot]]:
+        """Return the likely glyphs of a row that does not match `chars`, to count and to show."""
+        height = self.row.height
+        glyphs = [column for column in self.columns if any(self.drop_cost(b, 2 * height) == math.inf for b in column)]
+        # The text tells how many glyphs, such as quotes, have parts side by side; they are the closest pairs.
+        for _ in range(sum(expect(char).side_by_side for char in chars)):
+            gaps = [min(self.distance(a, b) for a in left for b in right) for left, right in pairwise(glyphs)]
+            if not gaps or min(gaps) > BREAK_SHARE * self.gap:
+                break
+            index = gaps.index(min(gaps))
+            glyphs[index : index + 2] = [glyphs[index] + glyphs[index + 1]]
+        return glyphs
+
+    def extent(self, blot: Blot) -> tuple[float, float, float]:
+        """Return the left, the right and the centre of mass, with the slant taken out."""
+        if blot not in self._extents:
+            places = blot.rim.real + self.slant * (blot.rim.imag - self.row.band(blot.whole.centre.real)[1])
+            self._extents[blot] = float(places.min()) - 0.5, float(places.max()) + 0.5, float(places.mean())
+        return self._extents[blot]
+
+    def is_stacked(self, first: Blot, second: Blot) -> bool:
+        (a, b, _), (c, d, _) = self.extent(first), self.extent(second)
+        return min(b, d) - max(a, c) > min(b - a, d - c) / 2
+
+    def distance(self, first: Blot, second: Blot) -> float:
+        if (first, second) not in self._distances:
+            self._distances[first, second] = self._distances[second, first] = first.distance(second)
+        return self._distances[first, second]
+
+    def joins(self, blots: list[Blot]) -> list[tuple[float, Blot, Blot]]:
+        """Return the shortest gaps that connect `blots`, narrowest first."""
+        joined, rest, joins = blots[:1], blots[1:], []
+        while rest:
+            join = min(((self.distance(a, b), a, b) for a in joined for b in rest), key=lambda join: join[0])
+            joins.append(join)
+            joined.append(join[2])
+            rest.remove(join[2])
+        return sorted(joins, key=lambda join: join[0])
+
+    def drop_cost(self, blot: Blot, cap: float) -> float:
+        """Return the cost of leaving `blot` out: finite only for dirt and for ink above or below all letters."""
+        if blot.area < self.dirt:
+            return DROP_PRICE * blot.area / self.dirt
+        bottom = self.row.band(blot.centre.real)[1]
+        is_underscore = blot.width > 3 * blot.height and not any(self.is_stacked(blot, b) for b in self.row.bodies)
+        outside = blot.top > bottom + 0.08 * cap or blot.bottom < bottom - 1.1 * cap
+        return DROP_PRICE if outside and not is_underscore else math.inf
+
+    def in_margin(self, cap: float) -> set[Blot]:
+        """Return the blots at either end that stand far off from the bulk of the row."""
+        columns = self.columns
+        gaps = [min(b.left for b in after) - max(b.right for b in before) for before, after in pairwise(columns)]
+        margin: set[Blot] = set()
+        for index, gap in enumerate(gaps):
+            if gap > max(MARGIN_CAPS * cap, MARGIN_GAPS * median(gaps)):
+                shorter = min(columns[: index + 1], columns[index + 1 :], key=len)
+                margin.update(blot for column in shorter for blot in column)
+        return margin
