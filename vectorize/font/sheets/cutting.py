@@ -9,11 +9,11 @@ import numpy as np
 
 from vectorize.font.sheets.blots import Blot, Mask, find_blots, typical_letter
 from vectorize.font.sheets.cells import Cell, choose_parts, find_cells
+from vectorize.font.sheets.lines import Line
 from vectorize.font.sheets.matching import match_rows
-from vectorize.font.sheets.pieces import Line
 from vectorize.font.sheets.rows import find_rows
 from vectorize.font.sheets.ruling import RULE_LENGTH, erase_rules, find_rules
-from vectorize.font.sheets.skew import find_skew
+from vectorize.font.sheets.skew import find_skew, find_slant
 from vectorize.font.sheets.transcript import SKIP
 
 # No letter is this many usual letters high, or both as large as one and this many usual strokes thick.
@@ -78,7 +78,9 @@ def _cut_cells(cells: list[list[Cell]], text: Sequence[list[str]]) -> Cut:
 
 def _cut_rows(mask: Mask, text: Sequence[list[str]]) -> Cut:
     blots, height, stroke = _letter_blots(mask, text)
-    lines = [Line(row) for row in find_rows(blots, height, stroke)] if blots else []
+    rows = find_rows(blots, height, stroke) if blots else []
+    slant = find_slant([blot for row in rows for blot in row.bodies]) if rows else 0.0
+    lines = [Line(row, slant) for row in rows]
     if len(lines) < len(text):
         return _wrong_row_count([line.columns for line in lines], text)
     matches = match_rows(lines, text, height)

@@ -11,7 +11,8 @@ import numpy as np
 
 from vectorize.font.sheets.blots import Blot
 from vectorize.font.sheets.expectation import ANY_PARTS, expect
-from vectorize.font.sheets.pieces import REFUSAL, Line, Piece, Pieces
+from vectorize.font.sheets.lines import Line
+from vectorize.font.sheets.pieces import REFUSAL, Piece, Pieces
 
 # Readings of a row's beginning that cost this much more than the best are given up.
 BEAM = 9.0
