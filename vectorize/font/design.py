@@ -58,6 +58,8 @@ def design_typeface(letters: Sequence[Letter], *, monospace: bool = False, repea
     tolerance = median(one.letter.tolerance * one.affine[0] for one in kept)
 
     forms, placements = _draw(kept, spacing.slots, metrics)
+    if not forms:
+        raise InputError("the letters are too thin to make a font of")
     _warn_of_lost({letter.char for letter in letters} - set(SPACES) - forms.keys())
     composed = compose_accents({char: group[0] for char, group in forms.items()}, metrics, tolerance, monospace)
     # The plain glyphs come first, since kerning keeps the first where there are too many.

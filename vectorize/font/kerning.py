@@ -21,8 +21,8 @@ CONE = 1.5
 FAR_WHITES = 1.5
 CLOSING = 0.75
 # The most that a pair is closed: absolutely, and as a share of the narrower glyph, so that ".'." keeps its order.
-MAX_KERN = 130.0
-MAX_SHARE = 0.35
+MAX_KERN = 150.0
+MAX_SHARE = 0.45
 # Less than this is not seen in text. Values are multiples of the step, which lets a writer group them.
 LEAST_KERN = 15.0
 STEP = 5

@@ -25,6 +25,8 @@ LEAST_STEM_SHARE = 0.13
 # Em from baseline to baseline, unless the letters need more, and the least white between lines.
 LINE_PITCH = 1.2
 LEAST_LEADING = 0.05
+# A line holds this share of the glyphs, so that one flourish does not push all lines apart.
+HELD_SHARE = 0.97
 
 
 def measure_metrics(placed: Sequence[Placed], zones: Array) -> Metrics:
@@ -40,10 +42,10 @@ def measure_metrics(placed: Sequence[Placed], zones: Array) -> Metrics:
 
 
 def with_line_spacing(metrics: Metrics, shapes: Iterable[Silhouette]) -> Metrics:
-    """Return metrics whose ascender and descender hold all these shapes and set lines a comfortable way apart."""
-    boxes = [shape.box for shape in shapes]
-    top = max([metrics.ascender, *(box[3] for box in boxes)])
-    bottom = min([metrics.descender, *(box[1] for box in boxes)])
+    """Return metrics whose ascender and descender hold these shapes and set lines a comfortable way apart."""
+    boxes = np.array([shape.box for shape in shapes])
+    top = max(metrics.ascender, float(np.quantile(boxes[:, 3], HELD_SHARE)))
+    bottom = min(metrics.descender, float(np.quantile(boxes[:, 1], 1 - HELD_SHARE)))
     # The leading goes into both, since programs disagree on where a line gap is put.
     spare = max(LINE_PITCH * UNITS_PER_EM - (top - bottom), LEAST_LEADING * UNITS_PER_EM)
     ascender = math.ceil(top + 0.75 * spare)

@@ -16,11 +16,11 @@ from vectorize.font.silhouettes import Affine, Array, Silhouette
 
 UNITS_PER_EM = 1000
 # Em by which a round or pointed end passes its level, where the sheet does not show it, and the most that it may.
-TYPICAL_OVERSHOOT = 0.011
+TYPICAL_OVERSHOOT = 0.012
 MAX_OVERSHOOT = 0.025
 # An end is flat if its ink at the first depth, in em, is this share of that at the second. A round one has a half.
 FLAT_DEPTHS = (0.004, 0.016)
-FLAT_SHARE = 0.72
+FLAT_SHARE = 0.67
 # A row or a cropped letter that is this many times too large or too small was pictured at another scale.
 OTHER_SCALE = 1.4
 # Letters whose widths add up to this many times their row's length come from separate pictures.

@@ -16,13 +16,18 @@ from vectorize.typeface import Metrics
 
 BANDS = 48  # level slices of a side
 # The eye reads a hollow no deeper than this as white between letters.
-DEPTH = 70.0
+DEPTH = 68.0
+# Of a hollow's further depth, as under the arms of T, this share still counts, down to the middle of a capital.
+DEEP_SHARE = 0.06
+DEEPEST = 350.0
 # White on a side: a constant and a share of the letters' counters, so that bold and narrow faces are set tighter.
-WHITE = 28.0
+WHITE = 29.0
 WHITE_PER_COUNTER = 0.2
 TYPICAL_COUNTER = 230.0
-# Capitals have larger counters, and more white to match.
-CAPITAL_WHITE = 1.15
+# Capitals and figures have larger counters, and more white to match.
+CAPITAL_WHITE = 1.14
+# Stops stand off from their word, so that ! is not read as l; dashes and slashes bind words together.
+OTHER_WHITE = {**dict.fromkeys(":;!?¡¿", 1.45), **dict.fromkeys(".,…&@%()[]{}", 1.2), **dict.fromkeys("-‐‑–—/\\", 0.7)}
 # Within the height of the letters, ink never comes nearer to the glyph's edge than this.
 LEAST_BEARING = 5.0
 # The hook of f and the tail of j may pass the glyph's edge by this share of the x-height.
@@ -128,7 +133,7 @@ def _edges(char: str, shape: Silhouette, height: float, white: float) -> tuple[f
     left, right = shape.sides(bottom, max(top - bottom, 1.0) / BANDS, BANDS)
     if not np.isfinite(left).any():
         return least - white, most + white
-    white *= CAPITAL_WHITE if char.isupper() else 1.0
+    white *= CAPITAL_WHITE if char.isupper() or char.isdecimal() else OTHER_WHITE.get(char, 1.0)
     overhang = MAX_OVERHANG * height
     return -max(_edge(-left, white), -least - overhang), max(_edge(right, white), most - overhang)
 
@@ -136,7 +141,8 @@ def _edges(char: str, shape: Silhouette, height: float, white: float) -> tuple[f
 def _edge(side: Array, white: float) -> float:
     """Return the x that leaves `white` on average to the right of a side."""
     extreme = side.max()
-    hollow = np.minimum(extreme - side, DEPTH).mean()
+    depths = np.minimum(extreme - side, DEEPEST)
+    hollow = np.minimum(depths, DEPTH + DEEP_SHARE * (depths - DEPTH)).mean()
     return float(extreme + max(white - hollow, LEAST_BEARING))
 
 
