@@ -86,9 +86,8 @@ def _continues(before: Piece, after: Piece) -> bool:
 def _tangent(cubic: Piece, previous: Piece, previous_chord: complex) -> complex:
     """Return the direction in which `cubic` should leave `previous`, whose chord on the grid is given."""
     tangent = leaving(cubic)
-    if previous_chord and is_line(previous):
-        if is_smooth(previous, cubic):
-            return unit(previous_chord)
+    if previous_chord and is_line(previous) and is_smooth(previous, cubic):
+        return unit(previous_chord)
     axis = min((1 + 0j, 1j, -1 + 0j, -1j), key=lambda axis: abs(axis - tangent))
     if turn(tangent, axis) < AXIS_HANDLE_RADIANS and abs(across(cubic[1] - cubic[0], axis)) < 2 * MIN_BULGE_UNITS:
         return axis

@@ -1,28 +1,32 @@
-"""Kerning and rotating alternates, in the OpenType feature file syntax."""
+"""OpenType layout for every script present: kerning, marks and alternates."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
 from fontTools import unicodedata
+from fontTools.feaLib.builder import addOpenTypeFeaturesFromString
+from fontTools.ttLib import TTFont
 
 from vectorize.io.font_glyphs import is_mark, ordered_glyphs
+from vectorize.io.font_rotation import add_rotation, glyph_class, rotation_text
 from vectorize.typeface import Typeface
 
-# A letter takes the form after that of its last copy among this many glyphs before it: about two words.
-ROTATION_REACH_GLYPHS = 10
 DEFAULT_SCRIPT = "DFLT"
 # Common, inherited and unknown characters take the script of their neighbours.
 SHARED_SCRIPTS = {"Zyyy", "Zinh", "Zzzz"}
 
 
-def feature_text(typeface: Typeface, *, kerning: bool = True) -> str:
-    """Return a feature file, empty if there is nothing to say. A UFO keeps its `kerning` elsewhere."""
+def source_features(typeface: Typeface) -> str:
+    """Return the feature file of a UFO, which keeps its kerning elsewhere."""
+    return _file(typeface, rotation_text(typeface))
+
+
+def add_features(font: TTFont, typeface: Typeface) -> None:
+    """Give `font` the GDEF, GPOS and GSUB tables that `typeface` needs."""
     scripts = _scripts(typeface)
-    lines = [*_glyph_classes(typeface), *_rotation(typeface), *(_kerning(typeface, scripts) if kerning else ())]
-    if not lines and not typeface.kerning:
-        return ""
-    return "\n".join([*(f"languagesystem {tag} dflt;" for tag in scripts), *lines, ""])
+    addOpenTypeFeaturesFromString(font, _file(typeface, _kerning(typeface, scripts)))
+    add_rotation(font, typeface, scripts)
 
 
 def kerning_groups(typeface: Typeface) -> dict[str, tuple[str, ...]]:
@@ -34,6 +38,11 @@ def kerning_groups(typeface: Typeface) -> dict[str, tuple[str, ...]]:
         if name in kerned
     }
     return {name: group for name, group in groups.items() if len(group) > 1}
+
+
+def _file(typeface: Typeface, rules: Iterable[str]) -> str:
+    systems = (f"languagesystem {tag} dflt;" for tag in _scripts(typeface))
+    return "\n".join([*systems, *_glyph_classes(typeface), *rules, ""])
 
 
 def _scripts(typeface: Typeface) -> dict[str, bool]:
@@ -55,28 +64,7 @@ def _glyph_classes(typeface: Typeface) -> Iterator[str]:
     marks = _with_alternates(typeface, (glyph.name for glyph in typeface.glyphs if is_mark(glyph)))
     if marks:
         bases = (name for name in ordered_glyphs(typeface) if name not in marks)
-        yield f"table GDEF {{ GlyphClassDef {_class(bases)}, , {_class(sorted(marks))}, ; }} GDEF;"
-
-
-def _rotation(typeface: Typeface) -> Iterator[str]:
-    """Give each letter a cycle of its own. One cycle for all would give every a of "banana" the same form."""
-    cycles = [(name, *forms) for name, forms in sorted(typeface.alternates.items()) if forms]
-    if not cycles:
-        return
-    for turn in range(1, max(map(len, cycles))):
-        yield f"lookup form{turn} {{"
-        yield from (f"  sub \\{cycle[0]} by \\{cycle[turn]};" for cycle in cycles if turn < len(cycle))
-        yield f"}} form{turn};"
-    names = ordered_glyphs(typeface)
-    yield "feature calt {"
-    for index, cycle in enumerate(cycles):
-        yield f"  @other{index} = {_class(name for name in names if name not in cycle)};"
-        yield f"  lookup rotate{index} useExtension {{"
-        for between in range(ROTATION_REACH_GLYPHS):
-            for turn, earlier in enumerate(cycle[:-1], 1):
-                yield f"    sub \\{earlier}{f' @other{index}' * between} \\{cycle[0]}' lookup form{turn};"
-        yield f"  }} rotate{index};"
-    yield "} calt;"
+        yield f"table GDEF {{ GlyphClassDef {glyph_class(bases)}, , {glyph_class(sorted(marks))}, ; }} GDEF;"
 
 
 def _kerning(typeface: Typeface, scripts: dict[str, bool]) -> Iterator[str]:
@@ -92,7 +80,7 @@ def _kerning(typeface: Typeface, scripts: dict[str, bool]) -> Iterator[str]:
             # An advance is on a glyph's right, so the first glyph of a right-to-left pair must move as well.
             record = f"<{value} 0 {value} 0>" if leftward else value
             grouped = any(name in groups for name in pair)
-            sides = (_class(groups.get(name, (name,))) if grouped else f"\\{name}" for name in pair)
+            sides = (glyph_class(groups.get(name, (name,))) if grouped else f"\\{name}" for name in pair)
             rules.setdefault(leftward, []).append(f"  pos {' '.join(sides)} {record};")
     if not rules:
         return
@@ -107,8 +95,3 @@ def _kerning(typeface: Typeface, scripts: dict[str, bool]) -> Iterator[str]:
         # In right-to-left text a pair of punctuation marks meets with its other sides.
         yield from (f"  lookup {lookups[leftward]};" for leftward in rules if leftward or not script_leftward)
     yield "} kern;"
-
-
-def _class(names: Iterable[str]) -> str:
-    # The backslash keeps a name such as "sub" from being read as a keyword.
-    return "[" + " ".join("\\" + name for name in names) + "]"

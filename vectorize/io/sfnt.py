@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import os
-import time
 from collections.abc import Mapping
 from io import BytesIO
 from types import SimpleNamespace
 
 from fontTools.fontBuilder import FontBuilder
-from fontTools.misc.timeTools import timestampSinceEpoch
 from fontTools.ttLib.tables.O_S_2f_2 import Panose
 
 from vectorize.errors import InputError
-from vectorize.io.font_features import feature_text
+from vectorize.io.font_features import add_features
 from vectorize.io.font_glyphs import ordered_glyphs
 from vectorize.io.font_info import font_info
 from vectorize.io.font_names import Names, names_of
@@ -38,6 +36,9 @@ def start_font(typeface: Typeface, *, truetype: bool) -> FontBuilder:
     glyphs = ordered_glyphs(typeface)
     if len(glyphs) > MAX_GLYPHS:
         raise InputError(f"a font holds at most {MAX_GLYPHS:,} glyphs, not {len(glyphs):,}")
+    # fontTools dates the font by it.
+    if not (epoch := os.environ.get("SOURCE_DATE_EPOCH", "0")).strip().isdecimal():
+        raise InputError(f"SOURCE_DATE_EPOCH must be a whole number of seconds, not {epoch!r}")
     builder = FontBuilder(typeface.metrics.units_per_em, isTTF=truetype)
     # HarfBuzz packs tables differently, and the bytes must not depend on whether it is installed.
     builder.font.cfg["fontTools.ttLib.tables.otBase:USE_HARFBUZZ_REPACKER"] = False
@@ -50,8 +51,7 @@ def start_font(typeface: Typeface, *, truetype: bool) -> FontBuilder:
 def finish_font(builder: FontBuilder, typeface: Typeface, left_edges: Mapping[str, int]) -> bytes:
     """Add all other tables to a font that has its outlines, and return the file."""
     info, names = font_info(typeface), names_of(typeface.family, typeface.style)
-    now = _timestamp()
-    builder.updateHead(created=now, modified=now, macStyle=names.bold | names.italic << 1)
+    builder.updateHead(macStyle=names.bold | names.italic << 1)
     # A rasterizer moves a TrueType outline until its left edge is at the side bearing.
     builder.setupHorizontalMetrics({n: (g.advance, left_edges[n]) for n, g in ordered_glyphs(typeface).items()})
     builder.setupHorizontalHeader(
@@ -62,8 +62,7 @@ def finish_font(builder: FontBuilder, typeface: Typeface, left_edges: Mapping[st
         caretSlopeRun=info.openTypeHheaCaretSlopeRun,
     )
     _add_names(builder, names)
-    if features := feature_text(typeface):
-        builder.addOpenTypeFeatures(features)
+    add_features(builder.font, typeface)
     _add_os2(builder, info, names)
     builder.setupPost(
         keepGlyphNames=builder.isTTF,
@@ -75,13 +74,6 @@ def finish_font(builder: FontBuilder, typeface: Typeface, left_edges: Mapping[st
     file = BytesIO()
     builder.save(file)
     return file.getvalue()
-
-
-def _timestamp() -> int:
-    epoch = os.environ.get("SOURCE_DATE_EPOCH", "").strip()
-    if epoch and not epoch.isdecimal():
-        raise InputError(f"SOURCE_DATE_EPOCH must be a whole number of seconds, not {epoch!r}")
-    return timestampSinceEpoch(int(epoch) if epoch else time.time())
 
 
 def _add_names(builder: FontBuilder, names: Names) -> None:

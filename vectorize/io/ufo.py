@@ -12,7 +12,7 @@ from fontTools.pens.pointPen import AbstractPointPen, SegmentToPointPen
 from fontTools.ufoLib import UFOWriter
 
 from vectorize.errors import InputError
-from vectorize.io.font_features import feature_text, kerning_groups
+from vectorize.io.font_features import kerning_groups, source_features
 from vectorize.io.font_glyphs import ordered_glyphs
 from vectorize.io.font_info import font_info
 from vectorize.typeface import Glyph, Typeface
@@ -59,7 +59,7 @@ def _write(typeface: Typeface, folder: Path) -> None:
                 for pair, by in typeface.kerning.items()
             }
         )
-        writer.writeFeatures(feature_text(typeface, kerning=False))
+        writer.writeFeatures(source_features(typeface))
         layer = writer.getGlyphSet()
         for name, glyph in glyphs.items():
             facts = SimpleNamespace(width=int(glyph.advance), unicodes=[ord(char) for char in glyph.characters])
