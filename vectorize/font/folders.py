@@ -110,6 +110,8 @@ def _trace(char: str, grey: Grey, tones: Tones, options: InkOptions, tolerance: 
         if isinstance(options.threshold, str):
             options = replace(options, threshold=tones.threshold)
     ink = find_ink(page, options)
+    if grey.min() == grey.max():
+        ink = replace(ink, bilevel=False)  # The edge is the image's own, so it has no steps to smooth away.
     rows = np.flatnonzero(ink.coverage.max(axis=1) >= INK) - margin
     if not len(rows):
         return None

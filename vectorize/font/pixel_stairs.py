@@ -21,12 +21,15 @@ THICKEST_TAB = 2
 # Each corner that is left after cutting off the stairs is rounded by a parabola, sampled here.
 BEND_SAMPLES = (0.0, 0.25, 0.5, 0.75, 1.0)
 # Characters that continue into the next cell: integral and bracket pieces, boxes and blocks, Powerline, mosaics.
-TILES = (range(0x2320, 0x2322), range(0x239B, 0x23BE), range(0x2500, 0x25A0), range(0x25E2, 0x25E6))
-TILES += (range(0xE0B0, 0xE0D8), range(0x1CC00, 0x1CEC0), range(0x1FB00, 0x1FBF0))
+TILES = (
+    *(range(0x2320, 0x2322), range(0x239B, 0x23BE), range(0x2500, 0x25A0), range(0x25E2, 0x25E6)),
+    *(range(0xE0B0, 0xE0D8), range(0x1CC00, 0x1CEC0), range(0x1FB00, 0x1FBF0)),
+)
 # A tile with one of these words in its name is a texture or a mosaic, whose pixels are meant as they are.
 SQUARE_WORDS = frozenset({"SHADE", "FILL", "QUADRANT", "SEXTANT", "OCTANT", "EIGHTH", "DASH", "DOUBLE"})
-# So is any glyph in which pixels meet diagonally at more than this share of the grid's points.
-TEXTURE_SHARE = 0.3
+# So is any glyph in which pixels meet diagonally at more than this share of the grid's points, and at more points
+# than the smallest ampersand has.
+TEXTURE_SHARE, TEXTURE_JOINTS = 0.3, 16
 
 
 def without_stairs(glyph: BitmapGlyph, font: BitmapFont) -> list[Polygon] | None:
@@ -37,7 +40,7 @@ def without_stairs(glyph: BitmapGlyph, font: BitmapFont) -> list[Polygon] | None
     loops = joined_loops(glyph)
     visits = Counter(corner for loop in loops for corner in loop)
     joints = {corner for corner, count in visits.items() if count > 1}
-    if len(joints) > TEXTURE_SHARE * max(glyph.pixels.size, glyph.advance * font.size):
+    if len(joints) > max(TEXTURE_SHARE * max(glyph.pixels.size, glyph.advance * font.size), TEXTURE_JOINTS):
         return None
     sides, ends = (0, glyph.advance), (font.ascent, -font.descent)
     pinned = {(x, y) for x, y in visits if x in sides or y in ends} if tiles else set()
