@@ -54,7 +54,7 @@ def _resample(grey: Bytes, frame: Floats, bend: Bend, scale: int) -> FlatPage:
     # The map is smooth, so it is worked out once a step and interpolated.
     y, x = np.mgrid[-MARGIN : layout.HEIGHT + MARGIN + 1, -MARGIN : layout.WIDTH + MARGIN + 1]
     steps = np.stack([x.ravel(), y.ravel()], axis=1).astype(np.float64)
-    places = cv2.perspectiveTransform((steps + bend(steps)).reshape(*x.shape, 2), frame).astype(np.float32)
+    places: Floats = cv2.perspectiveTransform((steps + bend(steps)).reshape(*x.shape, 2), frame).astype(np.float32)
     if (shrink := scale / pixels_per_step(frame)) < 0.75:  # Sampling alone would alias.
         grey = cv2.resize(grey, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
         places = (places + 0.5) * np.float32(shrink) - 0.5

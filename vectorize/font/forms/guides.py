@@ -49,7 +49,7 @@ def _erase_dots(darkness: Floats, corners: Floats, side: int) -> None:
     """
     y, x = np.mgrid[:side, :side]
     rows, columns = corners[:, 1, None, None] + y, corners[:, 0, None, None] + x
-    dot = np.quantile(darkness[rows, columns], BARE_QUANTILE, axis=0).astype(np.float32)
+    dot: Floats = np.quantile(darkness[rows, columns], BARE_QUANTILE, axis=0).astype(np.float32)
     paper = np.quantile(dot, 0.25)
     dot -= paper
     if dot.max() < PALEST_DOT:

@@ -57,7 +57,7 @@ def _detect(grey: Bytes, side: int) -> list[tuple[int, Floats]]:
     dictionary = cv2.aruco.getPredefinedDictionary(getattr(cv2.aruco, MARKER_DICTIONARY))
     corners, numbers, _ = cv2.aruco.ArucoDetector(dictionary, parameters).detectMarkers(small)
     pairs = zip([] if numbers is None else numbers.ravel().tolist(), corners, strict=True)
-    return [(number, (quad.reshape(4, 2) + 0.5) / scale - 0.5) for number, quad in pairs if number in MARKERS]
+    return [(int(number), (quad.reshape(4, 2) + 0.5) / scale - 0.5) for number, quad in pairs if number in MARKERS]
 
 
 def _frame(seen: Floats) -> Floats | None:

@@ -40,7 +40,7 @@ def print_form(pages: Sequence[Page]) -> bytes:
     chars = dict.fromkeys(char for page in pages for char in page.chars)
     lettering = Lettering(chars)
     if unseen := [char for char in chars if char not in lettering.sorts]:
-        message = f"no installed font has {' '.join(unseen)}, so their boxes show the code point and name"
+        message = f"no installed font has {' '.join(unseen)}, so the form gives the code point and name instead"
         warnings.warn(message, VectorizeWarning, stacklevel=2)
     return encode_pdf([_print_page(page, lettering) for page in pages], "Handwriting form")
 
@@ -96,16 +96,21 @@ def _write_caption(sheet: PdfPage, char: str, box: layout.Box, lettering: Letter
         sort.draw(sheet, left - x_min * size, baseline, size)
         sheet.fill(TEXT_COLOR)
         left += (x_max - x_min) * size + 1
-        lines = textwrap.wrap(name, NAME_LETTERS)
+        lines = _wrap(name, NAME_LINES)
     else:
-        lines = [f"U+{ord(char):04X}", *textwrap.wrap(unicodedata.name(char, "").lower(), 2 * NAME_LETTERS)]
-    if len(lines) > NAME_LINES:
-        lines[NAME_LINES - 1 :] = [" ".join(lines[NAME_LINES - 1 :])]
+        lines = [f"U+{ord(char):04X}", *_wrap(unicodedata.name(char, "").lower(), NAME_LINES - 1)]
     widest = max(lettering.width(line, 1) for line in lines)
     size = min(NAME_SIZE, (right - left) / widest, 2 * reach / len(lines))
     for i, line in enumerate(lines):
         lettering.write(sheet, line, left, middle + (i - len(lines) / 2 + 0.8) * size, size)
     sheet.fill(NOTE_COLOR)
+
+
+def _wrap(name: str, most_lines: int) -> list[str]:
+    letters = NAME_LETTERS
+    while len(lines := textwrap.wrap(name, letters, break_long_words=False)) > most_lines:
+        letters += 1
+    return lines
 
 
 def _short_name(char: str) -> str:

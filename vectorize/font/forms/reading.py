@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from vectorize.errors import InputError, VectorizeWarning
@@ -50,14 +51,26 @@ def read_forms(pictures: Sequence[Picture], options: InkOptions, tolerance: floa
     return letters
 
 
-def _find_pages(picture: Picture) -> list[_Sighting]:
+def shows_form(picture: Picture) -> bool:
+    """Tell whether `picture` shows a form, without reading it. Raise InputError if it shows only part of one."""
+    with _naming(picture):
+        return bool(find_frames(picture.grey))
+
+
+@contextmanager
+def _naming(picture: Picture) -> Iterator[None]:
     try:
+        yield
+    except InputError as error:
+        raise InputError(f"{picture.name}: {error}") from None
+
+
+def _find_pages(picture: Picture) -> list[_Sighting]:
+    with _naming(picture):
         flats = [flatten_page(picture.grey, frame) for frame in find_frames(picture.grey)]
         found = [_Sighting(picture.name, page, flat) for flat in flats if (page := decode_page(read_strip(flat)))]
         if flats and not found:
             raise InputError("cannot read the code along the foot of the form; take it closer, sharp and uncovered")
-    except InputError as error:
-        raise InputError(f"{picture.name}: {error}") from None
     return found
 
 
