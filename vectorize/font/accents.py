@@ -21,9 +21,9 @@ GAP = 0.14
 CAPITAL_GAP = 0.09
 # A cedilla or an ogonek reaches this far into its letter, so that no crack shows.
 HOOK_OVERLAP = 12.0
-# The ASCII ^ and ~ are drawn as large as a letter; as accents they are shrunk to this width in x-heights.
+# The ASCII ^ and ~ are drawn as large as a letter; as accents they are shrunk to this size in x-heights.
 ASCII_MARKS = {"^": "ˆ", "~": "˜"}
-MARK_WIDTH = 0.65
+MARK_WIDTH, MARK_HEIGHT = 0.65, 0.42
 DOTLESS = {"i": "ı", "j": "ȷ", "і": "ı", "ј": "ȷ"}
 # Unicode decomposes these with a cedilla or a caron, but they are written with a comma or an apostrophe.
 COMMA_BELOW, CEDILLA = "\u0326", "\u0327"
@@ -52,7 +52,7 @@ def compose_accents(
 
     available = have.keys() | spare.keys()
     for char in (chr(code) for codes in COMPOSED_RANGES for code in codes):
-        base, *marks = unicodedata.normalize("NFD", char)
+        base, *marks = list(unicodedata.normalize("NFD", char))
         if char in have or char in NOT_COMPOSED or not marks or base not in drawn:
             continue
         if char in WITH_COMMA:
@@ -94,8 +94,8 @@ def _spare_parts(drawn: Mapping[str, Glyph], metrics: Metrics, tolerance: float)
                 yield char, replace(drawn[dotted], name=glyph_name(char), characters=char, contours=stem)
     for large, char in ASCII_MARKS.items():
         if large in drawn:
-            left, bottom, right, _ = Silhouette.of(drawn[large].contours).box
-            scale = min(1.0, MARK_WIDTH * metrics.x_height / max(right - left, 1.0))
+            left, bottom, right, top = Silhouette.of(drawn[large].contours).box
+            scale = 1 / max(1.0, max((right - left) / MARK_WIDTH, (top - bottom) / MARK_HEIGHT) / metrics.x_height)
             advance = drawn[large].advance
             shift = (advance - scale * (left + right)) / 2, (1 + GAP) * metrics.x_height - scale * bottom
             contours = mapped_contours(drawn[large].contours, (scale, 0, 0, scale, *shift))

@@ -109,6 +109,8 @@ _TABLE: tuple[tuple[str, Level, Level], ...] = (
     ("ךןףץק", _below(), BODY),
     ("ל", BASE, Level(Zone.BODY, 1.3, LOOSE)),
     ("י־", Level(Zone.BODY, 0.45, FREE), BODY),
+    ("اأآدذطظفكتثةهءک", _x(0, FAIR), _cap(0.8, FREE)),
+    ("بپجچحخرزژسشصضعغقلمنويىیإ", _below(1, LOOSE), _x(0.9, FREE)),
     ("、。", _below(0.2), _x(0.4, FREE)),
 )
 _LISTED: dict[str, tuple[Stance, ...]] = {}
@@ -153,7 +155,7 @@ def stances(char: str) -> tuple[Stance, ...]:
         return _LISTED[char]
     if is_mark(char) or char in _COMBINING:
         return (_mark_stance(_COMBINING.get(char, char)),)
-    base, *marks = unicodedata.normalize("NFD", char)
+    base, *marks = list(unicodedata.normalize("NFD", char))
     if unicodedata.east_asian_width(char) in "WF":
         return (_SQUARE,)
     if marks:
@@ -162,8 +164,8 @@ def stances(char: str) -> tuple[Stance, ...]:
         return stances(base)
     category = unicodedata.category(char)
     if category == "Lu":
-        # Latin, Greek and Cyrillic capitals that descend are listed; those of later blocks may do anything.
-        return (Stance(BASE, _cap(), known=char < "\u0530"),)
+        # Latin, Greek, Cyrillic and Armenian capitals that descend are listed; those of later blocks may do anything.
+        return (Stance(BASE, _cap(), known=char < "\u0557"),)
     if category == "Ll":
         return (Stance(BASE, _x(1, FREE), known=False),)
     if category[0] in "LN":

@@ -65,9 +65,9 @@ def design_typeface(letters: Sequence[Letter], *, monospace: bool = False, repea
     # The plain glyphs come first, since kerning keeps the first where there are too many.
     shown = [(group[0], char, Silhouette.of(group[0].contours)) for char, group in forms.items()]
     shown += [(glyph, char, Silhouette.of(glyph.contours)) for char, group in forms.items() for glyph in group[1:]]
+    metrics = with_line_spacing(metrics, (shape for _, _, shape in shown))
     shown += [(glyph, glyph.characters, shape) for glyph, shape in composed]
     kernable = [Kernable(glyph.name, char, shape, glyph.advance) for glyph, char, shape in shown]
-    metrics = with_line_spacing(metrics, (shape for _, _, shape in shown))
 
     blanks = [Glyph(glyph_name(char), char, (), spacing.space) for char in SPACES]
     typeface = Typeface(

@@ -19,10 +19,10 @@ BAND = 20.0  # height of the slices in which two sides are compared
 CONE = 1.5
 # Two glyphs are far apart once their nearest ink is this many whites away, and this share of the rest is taken out.
 FAR_WHITES = 1.5
-CLOSING = 0.75
+CLOSING = 0.65
 # The most that a pair is closed: absolutely, and as a share of the narrower glyph, so that ".'." keeps its order.
-MAX_KERN = 150.0
-MAX_SHARE = 0.45
+MAX_KERN = 135.0
+MAX_SHARE = 0.42
 # Less than this is not seen in text. Values are multiples of the step, which lets a writer group them.
 LEAST_KERN = 15.0
 STEP = 5

@@ -35,7 +35,7 @@ MAX_OVERHANG = 0.3
 # A word space, in whites; a little more than the room of an i without its ink.
 SPACE_WHITES = 2.0
 SPACE_BASE = 120.0
-# A fixed pitch holds this share of the letters at their own spacing. It grows this much to hold the widest unsqueezed.
+# A fixed pitch holds this share of the letters at their own spacing. It may grow this much to squeeze none.
 PITCH_QUANTILE = 0.7
 PITCH_GROWTH = 1.15
 # These join up when repeated.
@@ -84,7 +84,8 @@ def space_letters(placed: Sequence[Placed], metrics: Metrics, zones: Array, mono
     letters = [i for i in spaced if chars[i].isalnum()] or spaced
     usual = float(np.quantile([slots[i].advance for i in letters], PITCH_QUANTILE)) if letters else space
     if monospace:
-        space = round(np.clip(_widest([shapes[i] for i in letters]), usual, PITCH_GROWTH * usual))
+        widest = _widest([shapes[i] for i in letters])
+        space = round(max(usual, widest) if widest < PITCH_GROWTH * usual else usual)
         share_width(spaced, space)
     else:
         # Each script's figures have a width of their own.
