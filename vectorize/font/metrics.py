@@ -63,13 +63,15 @@ def _level(placed: Sequence[Placed], zones: Array, zone: Zone) -> int:
     return max(round(float(np.median(flat if agree else tops))), 1)
 
 
+def _has_stem(char: str) -> bool:
+    # Arabic is written with leaning strokes even when upright.
+    arabic = unicodedata.bidirectional(char) == "AL"
+    return char.isalpha() and not arabic and unicodedata.normalize("NFD", char)[0] not in DIAGONAL
+
+
 def _italic_angle(placed: Sequence[Placed]) -> float:
     """Return the commonest direction of the steep parts of the letters' outlines."""
-    stemmed = [
-        p.shape
-        for p in placed
-        if p.letter.char.isalpha() and unicodedata.normalize("NFD", p.letter.char)[0] not in DIAGONAL
-    ]
+    stemmed = [p.shape for p in placed if _has_stem(p.letter.char)]
     if not stemmed:
         return 0.0
     dx, dy = np.vstack([shape.ends - shape.starts for shape in stemmed]).T

@@ -88,7 +88,8 @@ def mapped_contours(contours: Iterable[Contour], affine: Affine) -> tuple[Contou
     def moved(segment: Segment) -> Segment:
         if isinstance(segment, Line):
             return Line(move(segment.start), move(segment.end))
-        return Cubic(*map(move, _controls(segment)))
+        start, first, second, end = map(move, _controls(segment))
+        return Cubic(start, first, second, end)
 
     return tuple(Contour(tuple(map(moved, contour.segments)), contour.closed) for contour in contours)
 
