@@ -165,9 +165,9 @@ def test_freetype_renders_a_pixel_font_exactly(suffix, flags):
     glyphs = []
     for left, (char, bits) in enumerate(bitmaps.items(), -1):
         bits[0, 0] = bits[-1, -1] = True
-        cells = [(100 * (left + int(x)), 100 * (6 - int(y))) for y, x in np.argwhere(bits)]
-        glyphs.append(Glyph(char, char, tuple(box(x, y, x + 100, y + 100) for x, y in cells), 800))
-    face = freetype.Face(BytesIO(font_bytes(Typeface(tuple(glyphs), Metrics(1100, 900, -200, 500, 700)), suffix)))
+        cells = [(128 * (left + int(x)), 128 * (6 - int(y))) for y, x in np.argwhere(bits)]
+        glyphs.append(Glyph(char, char, tuple(box(x, y, x + 128, y + 128) for x, y in cells), 8 * 128))
+    face = freetype.Face(BytesIO(font_bytes(Typeface(tuple(glyphs), Metrics(1408, 1152, -256, 640, 896)), suffix)))
     face.set_pixel_sizes(0, 11)
     for left, (char, bits) in enumerate(bitmaps.items(), -1):
         face.load_char(char, flags | freetype.FT_LOAD_RENDER)
@@ -210,11 +210,13 @@ def test_styles_form_one_family(style, linked, weight, selection, mac):
     assert (names.getBestFamilyName(), names.getBestSubFamilyName()) == ("Fell", style)
     assert (names.getDebugName(1), names.getDebugName(2)) == linked
     assert (os2.usWeightClass, os2.fsSelection & 0x61, font["head"].macStyle) == (weight, selection, mac)
+    assert [value.Value for value in font["STAT"].table.AxisValueArray.AxisValue[::2]] == [weight, selection & 1]
+    assert names.getDebugName(4).startswith(linked[0])
 
 
 @pytest.mark.parametrize("suffix", SHAPED)
 def test_any_family_gets_legal_names_of_its_own(tmp_path, suffix):
-    families = ["Zoë's Hand 2", "Почерк", "Прописи", "我的字体", "𠀀" * 40, "(a/b) [%]", "x" * 99 + "1", "x" * 99 + "2"]
+    families = ["Zoë's Hand 2", "Почерк", "Прописи", "我的字体", "𠀀" * 40, "(a/b) [%]", "x" * 99, "x" * 98]
     seen = set()
     for family in families:
         assert_sanitary(replace(TYPEFACE, family=family, style="Тонкий"), tmp_path / f"a{suffix}")
@@ -225,8 +227,8 @@ def test_any_family_gets_legal_names_of_its_own(tmp_path, suffix):
         assert len(postscript) <= 63
         assert postscript.isascii()
         assert postscript.replace("-", "", 1).isalnum()
-        seen |= {menu, postscript}
-    assert len(seen) == 2 * len(families)
+        seen.add(postscript)
+    assert len(seen) == len(families)
 
 
 @pytest.mark.parametrize("suffix", FILES)

@@ -22,6 +22,8 @@ CROWDED_REFIT_TOLERANCES = 0.8
 CROWDED_TOLERANCES = 5.0
 # Rounding moves a curve by as much, so no finer fit is worth a node.
 MIN_REFIT_UNITS = 0.5
+# Rounded ends alone leave this much, which a further node would not mend.
+MIN_SPLIT_UNITS = 1.5
 # The traced curve is read at this many steps a cubic, and a new cubic fitted to this many points of it.
 STEPS_PER_CUBIC = 48
 POINTS_PER_FIT = 16
@@ -51,11 +53,24 @@ class Run:
     def length_to(self, knot: Knot) -> float:
         return float(np.interp(knot.place, self._places, self._lengths))
 
+    def halfway(self, start: Knot, end: Knot) -> Knot:
+        place = float(np.interp((self.length_to(start) + self.length_to(end)) / 2, self._lengths, self._places))
+        step = min(int(place * STEPS_PER_CUBIC), len(self._points) - 2)
+        point = complex(np.interp(place, self._places, self._points))
+        tangent = unit(complex(self._points[step + 1] - self._points[step]))
+        return Knot(place, nearest_grid_point(point, ((point, tangent),)), tangent)
+
     def fit(self, start: Knot, end: Knot) -> tuple[Piece, float]:
         """Return the one cubic that best follows the run between two knots, and how far it strays."""
         near, far = self.length_to(start), self.length_to(end)
-        points: Points = np.interp(near + (far - near) * _FIT_SHARES, self._lengths, self._points)
-        return fit_cubic(points, _FIT_SHARES, (start.point, end.point), (start.tangent, end.tangent), far - near)
+        ends, tangents, index = (start.point, end.point), (start.tangent, end.tangent), int(start.place)
+        if end.place <= index + 1:
+            # Part of one traced cubic is a cubic: start from its own parameters, which may be far from even.
+            places = start.place + (end.place - start.place) * _FIT_SHARES
+            points: Points = basis(places - index) @ np.array(self.cubics[index])
+        else:
+            points = np.interp(near + (far - near) * _FIT_SHARES, self._lengths, self._points)
+        return fit_cubic(points, _FIT_SHARES, ends, tangents, far - near)
 
 
 def redrawn(cubics: Loop, start: Knot, end: Knot, tolerance: float) -> Loop:
@@ -102,10 +117,33 @@ def _fewest_cubics(run: Run, knots: list[Knot], tolerance: float) -> list[tuple[
         room = min(abs(knot.point - before.point), abs(knot.point - after.point))
         share = CROWDED_REFIT_TOLERANCES if room < CROWDED_TOLERANCES * tolerance else REFIT_TOLERANCES
         cubic, error = run.fit(before, after)
-        if room < MIN_SEGMENT_UNITS or error <= max(share * tolerance, MIN_REFIT_UNITS):
+        if error <= max(share * tolerance, MIN_REFIT_UNITS) and _bulge(cubic) <= MIN_BULGE_UNITS:
             fitted[before, after] = cubic
+        if room < MIN_SEGMENT_UNITS or (before, after) in fitted:
             del knots[index]
-    return [(a, b, fitted.get((a, b)) or run.fit(a, b)[0]) for a, b in pairwise(knots)]
+    limit = max(CROWDED_REFIT_TOLERANCES * tolerance, MIN_SPLIT_UNITS)
+    return [
+        part
+        for a, b in pairwise(knots)
+        for part in ([(a, b, fitted[a, b])] if (a, b) in fitted else _within(run, a, b, limit))
+    ]
+
+
+def _within(run: Run, start: Knot, end: Knot, limit: float) -> list[tuple[Knot, Knot, Piece]]:
+    """Return one cubic between two knots, or more where it would stray further than `limit`."""
+    cubic, error = run.fit(start, end)
+    if error > limit:
+        middle = run.halfway(start, end)
+        if min(abs(middle.point - knot.point) for knot in (start, end)) > max(MIN_SEGMENT_UNITS, limit):
+            return _within(run, start, middle, limit) + _within(run, middle, end, limit)
+    return [(start, end, cubic)]
+
+
+def _bulge(cubic: Piece) -> float:
+    """Return how far `cubic` passes the box of its own ends."""
+    points = _STEPS @ np.array(cubic) - (cubic[0] + cubic[3]) / 2
+    half = (cubic[3] - cubic[0]) / 2
+    return max(np.abs(points.real).max() - abs(half.real), np.abs(points.imag).max() - abs(half.imag))
 
 
 def _extremes(cubics: Loop, axis: complex) -> list[Knot]:

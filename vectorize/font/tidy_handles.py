@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.font.tidy_pieces import POWER_FORM, Piece, Points, on_grid
+from vectorize.font.tidy_pieces import POWER_FORM, Piece, Points, basis, on_grid
 
 # Rounds of solving for the handles and finding each point's foot again. More change nothing that the grid can hold.
-FIT_ROUNDS = 4
+FIT_ROUNDS = 3
 # Distance along the curve is no error; this small weight on its square only keeps a flat cubic's handles sensible.
 ALONG_WEIGHT = 0.002
 # Handles, as shares of the curve's length: shorter ones make a kink, and longer ones a loop.
-MIN_HANDLE_SHARE, MAX_HANDLE_SHARE = 0.08, 0.8
+MIN_HANDLE_SHARE, MAX_HANDLE_SHARE = 0.04, 1.0
 # A handle shorter than this has too few directions on the grid to keep a join smooth.
 MIN_HANDLE_UNITS = 2.0
 # In rounding a handle, a unit along it costs this share of a unit across it...
@@ -36,7 +36,11 @@ def fit_cubic(
     """
     (start, end), (out, into) = ends, tangents
     shortest, longest = max(MIN_HANDLE_SHARE * length, min(MIN_HANDLE_UNITS, length / 3)), MAX_HANDLE_SHARE * length
-    first = second = length / 3
+    weights = basis(t)
+    pulls = np.array([weights[:, 1] * out, weights[:, 2] * -into])
+    rest = points - weights @ np.array([start, start, end, end])
+    first, second = np.linalg.solve((pulls @ pulls.conj().T).real, (pulls @ rest.conj()).real).tolist()
+    first, second = min(max(first, shortest), longest), min(max(second, shortest), longest)
     for remaining in range(FIT_ROUNDS, -1, -1):
         cubic = start, start + first * out, end - second * into, end
         a, b, c, d = (POWER_FORM @ np.array(cubic)).tolist()

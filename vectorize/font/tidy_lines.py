@@ -6,7 +6,19 @@ import cmath
 import math
 from itertools import product
 
-from vectorize.font.tidy_pieces import Loop, Piece, across, arriving, is_line, leaving, on_grid, turn, unit
+from vectorize.font.tidy_pieces import (
+    SMOOTH_RADIANS,
+    Loop,
+    Piece,
+    across,
+    arriving,
+    is_line,
+    is_smooth,
+    leaving,
+    on_grid,
+    turn,
+    unit,
+)
 
 # A line is made level or upright if (it is within this angle, and its ends move by no more than this many tolerances).
 # The shorter the line, the less the trace knows of its angle.
@@ -14,7 +26,7 @@ AXIS_LIMITS = ((math.radians(2.5), 0.75), (math.radians(10), 0.3))
 # An italic's stems differ a little by design, so less is forced on them.
 SLANT_LIMITS = ((math.radians(1), 0.15),)
 # A curve or a bend that leaves its chord by less than this many tolerances is a line...
-STRAIGHT_TOLERANCES = 0.15
+STRAIGHT_TOLERANCES = 0.25
 # ...and by less than this it is one on any grid.
 STRAIGHT_UNITS = 0.4
 # A cubic is at most this share as far from its chord as its handles are.
@@ -26,7 +38,10 @@ SLIDE_COST = 0.04
 def with_plain_lines(loop: Loop, tolerance: float) -> Loop:
     """Return `loop` with flat curves as lines, and with lines that continue one another as one."""
     limit = max(STRAIGHT_UNITS, STRAIGHT_TOLERANCES * tolerance)
-    flattened = [(piece[0], piece[-1]) if _is_flat(piece, limit) else piece for piece in loop]
+    flattened = [
+        (piece[0], piece[-1]) if _is_flat(piece, limit) and not _chord_kinks(before, piece, after) else piece
+        for before, piece, after in zip(loop[-1:] + loop[:-1], loop, loop[1:] + loop[:1], strict=True)
+    ]
     if len(flattened) < 3:
         return loop
     # Each entry is a piece, or all the nodes of the lines that one will replace.
@@ -89,6 +104,14 @@ def _is_flat(points: Piece, limit: float) -> bool:
     chord = points[-1] - points[0]
     local = [(point - points[0]) * unit(chord).conjugate() for point in points[1:-1]]
     return bool(chord) and all(HANDLE_PULL * abs(p.imag) <= limit and 0 <= p.real <= abs(chord) for p in local)
+
+
+def _chord_kinks(before: Piece, piece: Piece, after: Piece) -> bool:
+    """Tell whether a line in place of `piece` would break a smooth join, even should the other side become one too."""
+    chord = piece[-1] - piece[0]
+    return (is_smooth(before, piece) and turn(arriving(before), chord) > SMOOTH_RADIANS / 2) or (
+        is_smooth(piece, after) and turn(chord, leaving(after)) > SMOOTH_RADIANS / 2
+    )
 
 
 def _bend(before: Piece, after: Piece) -> float:

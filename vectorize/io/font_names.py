@@ -9,6 +9,8 @@ from dataclasses import dataclass
 
 # Windows keeps 31 UTF-16 units of a family's name, and does not list a font whose name is longer.
 MAX_MENU_UNITS = 31
+# Likewise for the full name.
+MAX_FULL_UNITS = 63
 # Far more than a menu shows, and far less than the name table holds.
 MAX_NAME_UNITS = 255
 # A PostScript name has at most 63 characters: these two and a hyphen.
@@ -18,13 +20,34 @@ MAX_POSTSCRIPT_STYLE = 26
 REGULAR_WEIGHT, BOLD_WEIGHT, NORMAL_WIDTH = 400, 700, 5
 # OS/2 classes. A word comes before any that it contains.
 WEIGHTS = {
-    **{"extralight": 200, "ultralight": 200, "semilight": 350, "demilight": 350, "light": 300, "thin": 100},
-    **{"hairline": 100, "medium": 500, "semibold": 600, "demi": 600, "extrabold": 800, "ultrabold": 800},
-    **{"bold": 700, "black": 900, "heavy": 900},
+    "extralight": 200,
+    "ultralight": 200,
+    "semilight": 350,
+    "demilight": 350,
+    "light": 300,
+    "thin": 100,
+    "hairline": 100,
+    "medium": 500,
+    "semibold": 600,
+    "demi": 600,
+    "extrabold": 800,
+    "ultrabold": 800,
+    "bold": 700,
+    "black": 900,
+    "heavy": 900,
 }
 WIDTHS = {
-    **{"ultracondensed": 1, "extracondensed": 2, "semicondensed": 4, "condensed": 3, "narrow": 3},
-    **{"semiexpanded": 6, "extraexpanded": 8, "ultraexpanded": 9, "expanded": 7, "extended": 7, "wide": 7},
+    "ultracondensed": 1,
+    "extracondensed": 2,
+    "semicondensed": 4,
+    "condensed": 3,
+    "narrow": 3,
+    "semiexpanded": 6,
+    "extraexpanded": 8,
+    "ultraexpanded": 9,
+    "expanded": 7,
+    "extended": 7,
+    "wide": 7,
 }
 
 
@@ -48,7 +71,11 @@ class Names:
 
     @property
     def full(self) -> str:
-        return f"{self.linked_family} {self.linked_style}"
+        """Office finds an embedded font only if this begins with the family's name."""
+        whole = f"{self.family} {self.style}"
+        if not whole.startswith(self.linked_family):
+            whole = f"{self.linked_family} {self.linked_style}"
+        return _shortened(whole, MAX_FULL_UNITS)
 
     @property
     def postscript(self) -> str:
@@ -86,7 +113,7 @@ def _linked_family(family: str, words: str) -> str:
     if _units(whole) <= MAX_MENU_UNITS:
         return whole
     ending = f" {_shortened(words, MAX_MENU_UNITS // 2)}".rstrip()
-    return _shortened(family, MAX_MENU_UNITS - _units(ending)) + ending
+    return _start(family, MAX_MENU_UNITS - _units(ending)) + ending
 
 
 def _postscript(name: str, fallback: str, limit: int) -> str:
@@ -103,8 +130,11 @@ def _shortened(name: str, limit: int) -> str:
     if _units(name) <= limit:
         return name
     ending = f" {_digest(name)}"
-    start = name.encode("utf-16-le")[: 2 * (limit - len(ending))].decode("utf-16-le", "ignore")
-    return start.rstrip() + ending
+    return _start(name, limit - len(ending)) + ending
+
+
+def _start(name: str, limit: int) -> str:
+    return name.encode("utf-16-le")[: 2 * limit].decode("utf-16-le", "ignore").rstrip()
 
 
 def _units(name: str) -> int:

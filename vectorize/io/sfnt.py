@@ -8,6 +8,7 @@ from io import BytesIO
 from types import SimpleNamespace
 
 from fontTools.fontBuilder import FontBuilder
+from fontTools.otlLib.builder import buildStatTable
 from fontTools.ttLib.tables.O_S_2f_2 import Panose
 
 from vectorize.errors import InputError
@@ -25,6 +26,16 @@ SUBSCRIPT_DROP_EM = 0.15
 SUPERSCRIPT_RISE_EM = 0.35
 ITALIC_BIT, BOLD_BIT, REGULAR_BIT = 0, 5, 6
 LATIN_1_CODE_PAGE = 1
+ELIDABLE_NAME = 2
+WEIGHT_LABELS = {
+    100: "Thin", 200: "ExtraLight", 300: "Light", 350: "SemiLight", 400: "Regular",
+    500: "Medium", 600: "SemiBold", 700: "Bold", 800: "ExtraBold", 900: "Black",
+}  # fmt: skip
+# The OS/2 width classes from 1 on, in per cent of the normal width.
+WIDTH_STEPS = (
+    (50, "UltraCondensed"), (62.5, "ExtraCondensed"), (75, "Condensed"), (87.5, "SemiCondensed"), (100, "Normal"),
+    (112.5, "SemiExpanded"), (125, "Expanded"), (150, "ExtraExpanded"), (200, "UltraExpanded"),
+)  # fmt: skip
 PANOSE_FIELDS = (
     *("bFamilyType", "bSerifStyle", "bWeight", "bProportion", "bContrast"),
     *("bStrokeVariation", "bArmStyle", "bLetterForm", "bMidline", "bXHeight"),
@@ -62,6 +73,7 @@ def finish_font(builder: FontBuilder, typeface: Typeface, left_edges: Mapping[st
         caretSlopeRun=info.openTypeHheaCaretSlopeRun,
     )
     _add_names(builder, names)
+    _add_style_attributes(builder, names)
     add_features(builder.font, typeface)
     _add_os2(builder, info, names)
     builder.setupPost(
@@ -88,6 +100,19 @@ def _add_names(builder: FontBuilder, names: Names) -> None:
     if (names.family, names.style) != (names.linked_family, names.linked_style):
         records |= {"typographicFamily": names.family, "typographicSubfamily": names.style}
     builder.setupNameTable(records, mac=False)
+
+
+def _add_style_attributes(builder: FontBuilder, names: Names) -> None:
+    """Add the STAT table, which says where the style stands in its family."""
+    weight = {"value": names.weight_class, "name": WEIGHT_LABELS[names.weight_class]}
+    percent, label = WIDTH_STEPS[names.width_class - 1]
+    width = {"value": percent, "name": label}
+    slope = {"value": 1, "name": "Italic"} if names.italic else {"value": 0, "name": "Roman", "linkedValue": 1}
+    for value in (weight, width, slope):
+        value["flags"] = ELIDABLE_NAME * (value["name"] in ("Regular", "Normal", "Roman"))
+    axes = (("wght", "Weight", weight), ("wdth", "Width", width), ("ital", "Italic", slope))
+    described = [{"tag": tag, "name": name, "values": [value]} for tag, name, value in axes]
+    buildStatTable(builder.font, described, elidedFallbackName="Regular", macNames=False)
 
 
 def _add_os2(builder: FontBuilder, info: SimpleNamespace, names: Names) -> None:
