@@ -2,6 +2,7 @@ import freetype
 import numpy as np
 import pytest
 from fontTools.pens.areaPen import AreaPen
+from fontTools.pens.boundsPen import BoundsPen
 
 from vectorize.errors import InputError
 from vectorize.font.pixels import pixel_typeface
@@ -102,3 +103,29 @@ def test_smooth_box_corner_meets_its_neighbours(tmp_path):
 def test_unknown_mode_is_refused():
     with pytest.raises(InputError, match="exact or smooth"):
         pixel_typeface(font_of(drawn("A", "#")), "round")
+
+
+def test_smooth_contours_are_closed_on_the_grid_and_keep_every_glyph_in_its_place(monkeypatch):
+    monkeypatch.setattr("vectorize.font.pixel_curves.SHEET_SIDE", 20)  # several sheets
+    rng = np.random.default_rng(0)
+    glyphs = [BitmapGlyph(chr(65 + i), rng.random((8, 8)) < 0.6, i % 3, 6 + i % 2, 8) for i in range(30)]
+    font = font_of(*glyphs)
+    for smooth, exact in zip(*(pixel_typeface(font, mode).glyphs[1:] for mode in ("smooth", "exact")), strict=True):
+        for contour in smooth.contours:
+            assert [segment.end for segment in contour.segments] == [*contour.nodes[1:], contour.nodes[0]]
+        nodes, corners = (np.concatenate([contour.nodes for contour in glyph.contours]) for glyph in (smooth, exact))
+        assert (nodes == nodes.round()).all()
+        assert nodes.min(axis=0) == pytest.approx(corners.min(axis=0), abs=64)
+        assert nodes.max(axis=0) == pytest.approx(corners.max(axis=0), abs=64)
+        pen = BoundsPen(None)
+        for contour in smooth.contours:
+            contour.draw(pen)
+        assert pen.bounds == pytest.approx([*nodes.min(axis=0), *nodes.max(axis=0)])
+
+
+def test_mirrored_glyphs_are_smoothed_alike():
+    rows = "##.... ##.... #####. ##..## ##..## #####."
+    b, d = pixel_typeface(
+        font_of(drawn("b", rows), drawn("d", " ".join(r[::-1] for r in rows.split()))), "smooth"
+    ).glyphs[1:]
+    assert {(768 - x, y) for c in b.contours for x, y in c.nodes} == {node for c in d.contours for node in c.nodes}

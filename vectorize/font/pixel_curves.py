@@ -1,8 +1,9 @@
-"""Fit curves to smoothed pixel glyphs, by drawing many on a sheet and tracing that."""
+"""Fit curves to the smoothed boundaries of pixel glyphs, by drawing many on a sheet and tracing that."""
 
 from __future__ import annotations
 
 import math
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -21,36 +22,46 @@ ZOOM = 4
 CURVE_TOLERANCE = 0.16
 # Font pixels: a node this near a grid line was on it, as stems, baselines and the edges of cells are.
 SNAP_REACH = 0.14
-# A sheet has about this many pixels, which bounds the memory.
-SHEET_PIXELS = 2_000_000
+# Font pixels: about the side of a sheet, which bounds the memory, and the paper between its shapes.
+SHEET_SIDE, GAP = 360, 2
 # Coverage is exact along rows, and sampled on this many lines across each.
 SCAN_LINES = 8
 
 
-def fit_curves(glyphs: Sequence[list[Polygon]]) -> Iterator[tuple[Contour, ...]]:
-    """Yield the lines and cubics of each glyph, in its own coordinates and with its polygons' directions."""
-    if not glyphs:
-        return
-    points = [np.concatenate(polygons) for polygons in glyphs]
-    # Each glyph has a pixel of paper around it.
-    lows = np.array([complex(math.floor(p.real.min()) - 1, math.floor(p.imag.min()) - 1) for p in points])
-    width = max(math.ceil(p.real.max() - low.real) for p, low in zip(points, lows, strict=True)) + 1
-    height = max(math.ceil(p.imag.max() - low.imag) for p, low in zip(points, lows, strict=True)) + 1
-    across = max(math.isqrt(SHEET_PIXELS // (ZOOM**2 * width * height)), 1)
-    for first in range(0, len(glyphs), across**2):
-        batch = glyphs[first : first + across**2]
-        rows, columns = np.divmod(np.arange(len(batch)), across)
-        shifts = (columns * width + 1j * rows * height - lows[first : first + len(batch)]).tolist()
-        placed = [ZOOM * (polygon + shift) for own, shift in zip(batch, shifts, strict=True) for polygon in own]
-        coverage = _fill(placed, ZOOM * height * int(rows[-1] + 1), ZOOM * width * across)
+def fit_curves(polygons: Sequence[Polygon]) -> list[list[Contour]]:
+    """Return the lines and cubics of each anticlockwise polygon, whose box begins at the origin."""
+    traced: list[list[Contour]] = [[] for _ in polygons]
+    for sheet in _sheets(polygons):
+        placed = [ZOOM * (polygons[index] + shift) for index, shift in sheet.items()]
+        points = np.concatenate(placed)
+        coverage = _fill(placed, math.ceil(points.imag.max()) + ZOOM, math.ceil(points.real.max()) + ZOOM)
         drawing = trace_edges(find_edges(Ink(coverage, PIXEL_BLUR, False)), ZOOM * CURVE_TOLERANCE, "cubic", None)
+        # Each place's corner, half a gap before its polygon, in the order of rows and then columns.
+        indices, corners = list(sheet), [(ZOOM * (s.imag - GAP / 2), ZOOM * (s.real - GAP / 2)) for s in sheet.values()]
+        tops = sorted({top for top, _ in corners})
         # The sheet is upside down, so what runs clockwise on it runs anticlockwise in the font.
-        traced: list[list[Contour]] = [[] for _ in batch]
         for contour in drawing.contours:
             x, y = contour.segments[0].start
-            cell = int(y / ZOOM / height) * across + int(x / ZOOM / width)
-            traced[cell].append(Contour(tuple(_snapped(segment, shifts[cell]) for segment in contour.segments)))
-        yield from map(tuple, traced)
+            index = indices[bisect(corners, (tops[bisect(tops, y) - 1], x)) - 1]
+            traced[index].append(Contour(tuple(_snapped(segment, sheet[index]) for segment in contour.segments)))
+    return traced
+
+
+def _sheets(polygons: Sequence[Polygon]) -> Iterator[dict[int, complex]]:
+    """Yield the polygons of each sheet by index, with their shifts: in rows, the shortest first."""
+    sizes = [(math.ceil(polygon.imag.max()), math.ceil(polygon.real.max())) for polygon in polygons]
+    sheet: dict[int, complex] = {}
+    x = y = bottom = GAP
+    for index in sorted(range(len(sizes)), key=sizes.__getitem__):
+        if x > SHEET_SIDE:
+            x, y = GAP, bottom
+        if y > SHEET_SIDE:
+            yield sheet
+            sheet, y = {}, GAP
+        sheet[index] = complex(x, y)
+        x, bottom = x + sizes[index][1] + GAP, y + sizes[index][0] + GAP
+    if sheet:
+        yield sheet
 
 
 def _fill(polygons: list[Polygon], height: int, width: int) -> NDArray[np.uint8]:

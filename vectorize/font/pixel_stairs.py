@@ -13,6 +13,7 @@ from vectorize.font.pixel_outlines import Corner, Loop, joined_loops
 from vectorize.io.bitmap_fonts.model import BitmapFont, BitmapGlyph
 
 Polygon = NDArray[np.complex128]
+Marked = tuple[tuple[int, int, bool], ...]  # a loop's corners: x, y, and whether it belongs to a stair
 
 # px: a bend takes up at most this much of a stem that it leads into.
 BEND_REACH = 1.25
@@ -32,8 +33,8 @@ SQUARE_WORDS = frozenset({"SHADE", "FILL", "QUADRANT", "SEXTANT", "OCTANT", "EIG
 TEXTURE_SHARE, TEXTURE_JOINTS = 0.3, 16
 
 
-def without_stairs(glyph: BitmapGlyph, font: BitmapFont) -> list[Polygon] | None:
-    """Return the glyph's boundaries with their stairs smoothed, as x + iy in pixels; None if it has no stairs."""
+def mark_stairs(glyph: BitmapGlyph, font: BitmapFont) -> list[Marked] | None:
+    """Return the glyph's boundaries with their stairs marked, or None if it has none."""
     tiles = [char for char in glyph.characters if any(ord(char) in block for block in TILES)]
     if any(SQUARE_WORDS.intersection(unicodedata.name(char, "").replace("-", " ").split()) for char in tiles):
         return None
@@ -47,7 +48,15 @@ def without_stairs(glyph: BitmapGlyph, font: BitmapFont) -> list[Polygon] | None
     stairs = [_stairs(loop, joints, pinned) for loop in loops]
     if not any(map(any, stairs)):
         return None
-    return [_rounded(_cut(loop, own)) for loop, own in zip(loops, stairs, strict=True)]
+    return [
+        tuple((x, y, stair) for (x, y), stair in zip(loop, own, strict=True))
+        for loop, own in zip(loops, stairs, strict=True)
+    ]
+
+
+def without_stairs(loop: Marked) -> Polygon:
+    """Return the boundary with slopes and bends for its stairs, as x + iy in pixels."""
+    return _rounded(_cut(loop))
 
 
 def _stairs(loop: Loop, joints: Collection[Corner], pinned: Collection[Corner]) -> list[bool]:
@@ -68,12 +77,12 @@ def _stairs(loop: Loop, joints: Collection[Corner], pinned: Collection[Corner]) 
     return [stair and corner not in pinned for stair, corner in zip(stairs, loop, strict=True)]
 
 
-def _cut(loop: Loop, stairs: list[bool]) -> list[tuple[complex, bool]]:
+def _cut(loop: Marked) -> list[tuple[complex, bool]]:
     """Cut off the corners of the stairs. Return the new corners, each with whether it is to stay sharp."""
-    corners = [complex(*corner) for corner in loop]
+    corners = [complex(x, y) for x, y, _ in loop]
     points: list[tuple[complex, bool]] = []
     for i, corner in enumerate(corners):
-        if not stairs[i]:
+        if not loop[i][2]:
             points.append((corner, True))
             continue
         for other in (corners[i - 1], corners[(i + 1) % len(corners)]):

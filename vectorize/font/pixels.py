@@ -7,9 +7,11 @@ from collections.abc import Iterator
 
 from vectorize.errors import InputError
 from vectorize.font.naming import glyph_name, notdef
-from vectorize.font.pixel_outlines import simple_loops
+from vectorize.font.pixel_outlines import Loop, simple_loops
+from vectorize.font.pixel_repeats import Placement, standard_form
+from vectorize.font.pixel_stairs import Marked, mark_stairs, without_stairs
 from vectorize.io.bitmap_fonts.model import BitmapFont, BitmapGlyph
-from vectorize.outline import Contour, Cubic, Line, Point, Segment
+from vectorize.outline import Contour, Line
 from vectorize.typeface import Glyph, Metrics, Typeface
 
 PIXEL_MODES = ("exact", "smooth")
@@ -19,8 +21,8 @@ LEAST_EM = 1000
 MAX_COORDINATE = 16_383
 # The heights of a font that lacks the letters to measure them, as shares of its ascent.
 X_HEIGHT_SHARE, CAP_HEIGHT_SHARE = 0.6, 0.85
-# Pixels: how far tidying and writing may move a smooth outline.
-TIDYING_TOLERANCE = 1 / 32
+# Pixels: a curve that bulges less than this past a node gets no node of its own there.
+LEAST_BULGE = 1 / 20
 
 
 def pixel_typeface(font: BitmapFont, pixels: str = "exact") -> Typeface:
@@ -68,36 +70,35 @@ def _height(font: BitmapFont, letters: str, share: float) -> int:
 
 
 def _exact(glyph: BitmapGlyph, unit: int) -> tuple[Contour, ...]:
-    loops = ([(unit * x, unit * y) for x, y in loop] for loop in simple_loops(glyph))
-    return tuple(Contour(tuple(map(Line, loop, loop[1:] + loop[:1]))) for loop in loops)
+    return tuple(_polygon(loop, unit) for loop in simple_loops(glyph))
+
+
+def _polygon(loop: Loop | Marked, unit: int) -> Contour:
+    nodes = [(unit * corner[0], unit * corner[1]) for corner in loop]
+    return Contour(tuple(map(Line, nodes, nodes[1:] + nodes[:1])))
 
 
 def _smooth(font: BitmapFont, unit: int) -> Iterator[tuple[Contour, ...]]:
+    marked = [[standard_form(loop) for loop in mark_stairs(glyph, font) or ()] for glyph in font.glyphs]
+    fits = _fitted({form for loops in marked for form, _ in loops}, unit)
+    for glyph, loops in zip(font.glyphs, marked, strict=True):
+        contours = tuple(placement.apply(contour, unit) for form, placement in loops for contour in fits[form])
+        yield contours or _exact(glyph, unit)
+
+
+def _fitted(forms: set[Marked], unit: int) -> dict[Marked, tuple[Contour, ...]]:
     # Imported here, since the exact mode has no use for the tracer.
     from vectorize.font.pixel_curves import fit_curves
-    from vectorize.font.pixel_stairs import without_stairs
-    from vectorize.font.tidying import tidy
+    from vectorize.font.pixel_extremes import with_extremes
 
-    smoothed = [without_stairs(glyph, font) for glyph in font.glyphs]
-    curves = fit_curves([polygons for polygons in smoothed if polygons])
-    for glyph, polygons in zip(font.glyphs, smoothed, strict=True):
-        if polygons:
-            yield tuple(tidy(_scaled(next(curves), unit, unit), TIDYING_TOLERANCE * unit))
-        else:
-            yield _exact(glyph, unit)
+    stepped = sorted(form for form in forms if any(stair for _, _, stair in form))
+    fits = {
+        form: tuple(with_extremes(Placement(unit, unit).apply(contour), LEAST_BULGE * unit) for contour in contours)
+        for form, contours in zip(stepped, fit_curves([without_stairs(form) for form in stepped]), strict=True)
+    }
+    return {form: fits.get(form) or (_polygon(form, unit),) for form in forms}
 
 
 def _with_advance(glyph: Glyph, advance: int) -> Glyph:
-    return Glyph(glyph.name, glyph.characters, _scaled(glyph.contours, advance / glyph.advance, 1), advance)
-
-
-def _scaled(contours: tuple[Contour, ...], across: float, up: float) -> tuple[Contour, ...]:
-    def at(point: Point) -> Point:
-        return across * point[0], up * point[1]
-
-    def scaled(segment: Segment) -> Segment:
-        if isinstance(segment, Cubic):
-            return Cubic(at(segment.start), at(segment.control1), at(segment.control2), at(segment.end))
-        return Line(at(segment.start), at(segment.end))
-
-    return tuple(Contour(tuple(map(scaled, contour.segments))) for contour in contours)
+    stretch = Placement(across=advance / glyph.advance)
+    return Glyph(glyph.name, glyph.characters, tuple(map(stretch.apply, glyph.contours)), advance)
