@@ -46,7 +46,7 @@ def measure_tones(greys: Sequence[Grey], ink: str) -> Tones:
     dark, light = np.median(pairs[telling], axis=0).round().astype(int).tolist() if telling.any() else (0, 255)
     if ink == "auto":
         one_height = len({len(grey) for grey in greys}) == 1
-        votes = (_dark_ink_vote(greys[i] <= pairs[i].mean(), one_height) for i in np.flatnonzero(telling))
+        votes = (_dark_ink_vote(greys[i] <= pairs[i].mean(), one_height) for i in range(len(greys)) if telling[i])
         ink = "dark" if sum(votes) >= 0 else "light"
     return Tones(dark, light) if ink == "dark" else Tones(light, dark)
 

@@ -22,8 +22,8 @@ def with_extremes(contour: Contour, slack: float) -> Contour:
         if isinstance(segment, Cubic):
             curve = tuple(complex(*point) for point in (segment.start, segment.control1, segment.control2, segment.end))
             parts = (part for half in _split(curve, 1, slack) for part in _split(half, 1j, slack))
-            for part in (piece for part in parts for piece in _boxed(part, slack)):
-                start, first, second, end = (_rounded(point.real, point.imag) for point in part)
+            for boxed in (piece for part in parts for piece in _boxed(part, slack)):
+                start, first, second, end = (_rounded(point.real, point.imag) for point in boxed)
                 segments.append(Cubic(start, _within(first, start, end), _within(second, start, end), end))
         else:
             segments.append(Line(_rounded(*segment.start), _rounded(*segment.end)))
