@@ -10,7 +10,7 @@ from pathlib import Path
 from vectorize.errors import InputError
 from vectorize.font.design import Design, design_typeface
 from vectorize.font.folders import image_character, read_glyph_images
-from vectorize.font.forms.reading import read_forms
+from vectorize.font.forms.reading import read_forms, shows_form
 from vectorize.font.letters import Letter
 from vectorize.font.pixels import pixel_typeface
 from vectorize.font.sheets.reading import read_sheet
@@ -123,7 +123,7 @@ def _letters(sources: Sequence[Source], options: FontOptions) -> list[Letter]:
     paths = [path for path in map(_path_of, sources) if path]
     named = [path for path in paths if image_character(path)]
     # The photos of a template's pages may well be called 1.jpg and 2.jpg.
-    if len(named) <= len(sources) / 2 or read_forms([read_image(named[0])], options.ink, options.tolerance):
+    if len(named) <= len(sources) / 2 or shows_form(read_image(named[0])):
         pictures = [read_image(source, options.crop) for source in sources]
         letters = read_forms(pictures, options.ink, options.tolerance)
         if letters is not None:
