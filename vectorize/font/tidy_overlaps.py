@@ -39,7 +39,7 @@ def united(loops: list[Loop]) -> list[Loop]:
         return loops
     result: list[Loop] = []
     for contour in path.contours:
-        loop: Loop = []
+        loop = []
         start = here = complex(*contour.points[0])
         for verb, pairs in contour:
             points = [complex(*pair) for pair in pairs]
