@@ -25,6 +25,8 @@ FEWEST_CELLS = 0.6
 GAP_SHARE = 1 / 400
 # A wall is thinner than this share of its cell's side.
 WALL_SHARE = 0.12
+# Ink that nowhere leaves a wall by this share of the side is part of it.
+SLIVER_SHARE = 0.03
 # A caption inside a cell lies wholly within this share of the side from a corner, in nearly all cells.
 CAPTION_REACH, CAPTIONED_SHARE = 0.33, 0.8
 # Pen lifts leave gaps of up to this many letter heights; a part such as a dot lies within the second figure.
@@ -58,10 +60,14 @@ def find_cells(mask: Mask, count: int) -> list[list[Cell]]:
         cells.append(Cell((low + high) / 2, high - low, []))
     side = float(np.median([cell.size.imag for cell in cells]))
     inside = (owners > 0).view(np.uint8)
+    # A hull runs along its wall's innermost pixels.
+    cv2.polylines(inside, hulls, True, (0,))
+    # A hull cuts across a wall that bows inward, which leaves slivers along it.
+    core = cv2.erode(inside, np.ones((2 * math.ceil(SLIVER_SHARE * side) + 3,) * 2, np.uint8))
     for blot in find_blots(erase_rules(mask, _walls(mask, inside, side)), angle):
         votes = np.bincount(owners[indices(blot.pixels)], minlength=2)
         owner = int(votes[1:].argmax())
-        if votes[owner + 1] > blot.area / 3:
+        if votes[owner + 1] > blot.area / 3 and core[indices(blot.pixels)].any():
             cells[owner].blots.append(blot)
     if not any(cell.blots for cell in cells):
         return []
@@ -101,8 +107,7 @@ def _walls(mask: Mask, inside: Mask, side: float) -> Mask:
         ring, grown = wider - grown, wider
         if cv2.countNonZero(ring & mask) <= cv2.countNonZero(ring) / 10:
             break
-    # A hull cuts across a wall that bows inward, so the band reaches into the cell too.
-    return grown - cv2.erode(inside, step, iterations=max(2, round(side / 70)))
+    return grown - inside
 
 
 def _drop_captions(cells: Sequence[Cell]) -> None:
@@ -122,17 +127,10 @@ def _is_at_edge(cell: Cell, blot: Blot, across: int, down: int) -> bool:
 
 
 def _drop_dirt(cells: Sequence[Cell], count: int) -> None:
-    """Drop specks, and slivers of wall."""
     blots = [blot for cell in cells for blot in cell.blots]
     _, stroke = typical_letter(blots, min(count, sum(bool(cell.blots) for cell in cells)))
     for cell in cells:
-        cell.blots[:] = [blot for blot in cell.blots if not blot.is_speck(stroke) and not _hugs_wall(cell, blot)]
-
-
-def _hugs_wall(cell: Cell, blot: Blot) -> bool:
-    points = blot.rim - cell.centre
-    reach = np.maximum(np.abs(points.real) / cell.size.real, np.abs(points.imag) / cell.size.imag)
-    return bool(reach.min() > 0.5 - WALL_SHARE / 2)
+        cell.blots[:] = [blot for blot in cell.blots if not blot.is_speck(stroke)]
 
 
 def _in_rows(cells: Sequence[Cell]) -> list[list[Cell]]:

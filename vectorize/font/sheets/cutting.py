@@ -9,6 +9,7 @@ import numpy as np
 
 from vectorize.font.sheets.blots import Blot, Mask, find_blots, typical_letter
 from vectorize.font.sheets.cells import Cell, choose_parts, find_cells
+from vectorize.font.sheets.expectation import expect
 from vectorize.font.sheets.lines import Line
 from vectorize.font.sheets.matching import match_rows
 from vectorize.font.sheets.rows import find_rows
@@ -93,6 +94,8 @@ def _cut_rows(mask: Mask, text: Sequence[list[str]]) -> Cut:
         cut.rows.append(CutRow(reading.glyphs))
         if reading.parted:
             cut.notices.append(f"row {number}: parted touching letters: {' '.join(chars[i] for i in reading.parted)}")
+        if reading.odd:
+            cut.notices.append(f"row {number}: check the unusual shapes of {' '.join(chars[i] for i in reading.odd)}")
         used = {blot.whole for glyph in reading.glyphs for blot in glyph}
         if unused := sum(blot not in used and blot.area >= line.dirt for blot in line.row.blots):
             cut.notices.append(f"row {number}: left out {_counted(unused, 'mark')} beside the letters")
@@ -104,7 +107,8 @@ def _cut_rows(mask: Mask, text: Sequence[list[str]]) -> Cut:
 
 def _letter_blots(mask: Mask, text: Sequence[list[str]]) -> tuple[list[Blot], float, float]:
     """Return the straightened blots that could be letters, their usual height and their stroke width."""
-    count, longest = sum(map(len, text)), max(map(len, text))
+    longest = max(map(len, text))
+    count = sum(expect(char).is_tall for chars in text for char in chars) or sum(map(len, text))
     blots = find_blots(mask)
     if not blots:
         return [], 0.0, 0.0

@@ -46,9 +46,19 @@ PARTS = {
     "Ĳĳ©®™№¼½¾": (2, 4),
 }
 SIDE_BY_SIDE = '"“”„«»ыЫЮю%‰…ĿŀŉĲĳ™№¼½¾'
+# How far the lowest ink is above the baseline, as (least, most).
+RISES = {
+    "'\"‘’“”`´^°¯": (0.3, 1.0),
+    ".…:!?": (-0.1, 0.1),
+    ",‚„;_": (-0.4, 0.0),
+    "-–—·=~": (0.1, 0.55),
+    "gjpqy": (-0.5, -0.15),
+    "abcdehiklmnorstuvwxABCDEFGHIKLMNOPRSTUVWXYZ": (-0.05, 0.05),
+}
 # Alphabets whose letters are in one piece, unless PARTS or a decomposition says otherwise.
 ONE_PIECE_SCRIPTS = ("LATIN", "GREEK", "CYRILLIC", "HEBREW", "ARMENIAN", "GEORGIAN", "DESERET", "DIGIT")
 DOUBLE_MARKS = "\u0308\u030b\u030f\u0324\u0344"
+CARON_BESIDE = "ďľťĽ"
 JOINED_MARKS = "\u0327\u0328\u031b\u0338"
 # An accent and the gap below it, in cap heights.
 MARK_HEIGHT = 0.3
@@ -62,6 +72,12 @@ class Expectation:
     width: float | None = None
     parts: tuple[int, int] = (1, ANY_PARTS)
     side_by_side: bool = False  # its parts may stand beside one another
+    rise: tuple[float, float] = (-2.0, 2.0)
+
+    @property
+    def is_tall(self) -> bool:
+        """Whether it may be as high as a small letter."""
+        return self.heights[1] > 0.6
 
     @property
     def is_open(self) -> bool:
@@ -79,7 +95,9 @@ def expect(char: str) -> Expectation:
         fewest, most = (1, 1) if base in "iіj" and unicodedata.combining(marks[0]) == 230 else plain.parts
         fewest += sum(mark not in JOINED_MARKS for mark in marks)
         most += sum(2 if mark in DOUBLE_MARKS else 1 for mark in marks)
-        width = plain.width and max(plain.width, 0.45)
+        width = plain.width and max(plain.width, 0.44)
+        if char in CARON_BESIDE:
+            return Expectation(plain.heights, width and max(width, 0.5), (1, 2), side_by_side=True)
         return Expectation((low + MARK_HEIGHT / 2, high + MARK_HEIGHT * len(marks)), width, (fewest, most))
     if unicodedata.category(char) in ("Mn", "Sk") and char not in "^`´¯":
         return Expectation((0.08, 0.5), side_by_side=char in DOUBLE_MARKS + "¨˝")
@@ -89,4 +107,5 @@ def expect(char: str) -> Expectation:
     one_piece = char.isascii() or heights is not None or unicodedata.name(char, "").startswith(ONE_PIECE_SCRIPTS)
     if heights is None:
         heights = (0.95, 1.1) if char.isupper() else (0.65, 1.2) if char.islower() else (0.2, 1.4)
-    return Expectation(heights, width, parts or (1, 1 if one_piece else ANY_PARTS), char in SIDE_BY_SIDE)
+    rise = next((span for chars, span in RISES.items() if char in chars), Expectation.rise)
+    return Expectation(heights, width, parts or (1, 1 if one_piece else ANY_PARTS), char in SIDE_BY_SIDE, rise)

@@ -23,6 +23,8 @@ MARGIN_CAPS, MARGIN_GAPS = 2.0, 4.0
 DROP_PRICE = 0.4
 # A row with fewer tall blots takes the sheet's slant: one slash would outvote them.
 FEWEST_FOR_SLANT = 10
+# A row is print if this share of its letters, and this many, stand within this many heights of one level.
+PRINT_SHARE, FEWEST_FOR_PRINT, PRINT_WOBBLE = 0.6, 5, 0.035
 
 
 class Line:
@@ -38,6 +40,14 @@ class Line:
     @cached_property
     def slant(self) -> float:
         return find_slant(self.row.bodies) if len(self.row.bodies) >= FEWEST_FOR_SLANT else self.sheet_slant
+
+    @cached_property
+    def baseline(self) -> float | None:
+        """The level on which most letters stand, if they do so as exactly as in print."""
+        feet = [blot.bottom for blot in self.row.bodies]
+        level, reach = median(feet), PRINT_WOBBLE * self.row.height
+        standing = sum(abs(foot - level) <= reach for foot in feet)
+        return level if standing >= max(PRINT_SHARE * len(feet), FEWEST_FOR_PRINT) else None
 
     @cached_property
     def columns(self) -> list[list[Blot]]:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean, median
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,11 +16,17 @@ from vectorize.font.sheets.lines import Line
 from vectorize.font.sheets.pieces import REFUSAL, Piece, Pieces
 
 # Readings of a row's beginning that cost this much more than the best are given up.
-BEAM = 9.0
+BEAM = 6.0
+# The cost of supposing that the text lacks a glyph or has one too many. If that explains a row best, it is refused.
+SLIP_PRICE = 2.4
 # No character is wider than this many cap heights.
-WIDEST = 3.0
+WIDEST = 2.2
 # A row whose characters cost more than this on average has other characters than its text says.
-MEAN_REFUSAL = 1.1
+MEAN_REFUSAL = 1.2
+# A character that costs more than this is pointed out to the user.
+DOUBT = 3.5
+# In cap heights, the width of an unlisted letter; and the factors on all widths, from condensed to extended.
+USUAL_WIDTH, BREADTHS = 0.7, (0.4, 1.8)
 # Where letters stand this many cap heights apart, none touch.
 LOOSE_GAP = 0.45
 # The cost of a row that does not match, for each character: above that of any row that does.
@@ -33,6 +40,19 @@ class Reading:
     cost: float
     glyphs: list[list[Blot]]  # one for each character
     parted: list[int]  # the characters that were cut from a neighbour
+    odd: list[int]  # those that look unlike their character
+    slips: int  # glyphs without a character, and characters without a glyph
+
+
+class State(NamedTuple):
+    """A reading of the beginning of a row."""
+
+    cost: float
+    runs: tuple[list[Piece], ...] = ()
+    slips: int = 0
+
+
+NO_STATE = State(math.inf)
 
 
 def match_rows(lines: Sequence[Line], text: Sequence[list[str]], height: float) -> list[tuple[Line, Reading | None]]:
@@ -58,19 +78,14 @@ def match_row(line: Line, chars: list[str], height: float) -> Reading | None:
     """Return the cheapest reading of `line` as `chars`, or None if there is no believable one."""
     cap = _cap_height(line, chars, height)
     reading = _align(_pieces(line, chars, cap, cutting=False), chars)
-    doubtful = reading is None or reading.cost > REFUSAL
-    if doubtful and (line.gap < LOOSE_GAP * cap or len(line.columns) < 3 * len(chars) / 4):
-        cut = _align(_pieces(line, chars, cap, cutting=True), chars)
-        if cut and (reading is None or cut.cost < reading.cost):
-            reading = cut
-    return reading if reading and reading.cost <= REFUSAL / 2 + MEAN_REFUSAL * len(chars) else None
+    if reading.cost >= SLIP_PRICE / 2 and (line.gap < LOOSE_GAP * cap or len(line.columns) < 3 * len(chars) / 4):
+        reading = min(reading, _align(_pieces(line, chars, cap, cutting=True), chars), key=lambda r: r.cost)
+    return reading if not reading.slips and reading.cost <= REFUSAL / 2 + MEAN_REFUSAL * len(chars) else None
 
 
 def _cap_height(line: Line, chars: list[str], height: float) -> float:
     """Compare the taller characters of the text with the taller ink of the row."""
-    expected = [
-        fmean(e.heights) if e.heights[1] < 2 * e.heights[0] else 0.95 for e in map(expect, chars) if e.heights[1] > 0.6
-    ]
+    expected = [fmean(e.heights) if e.heights[1] < 2 * e.heights[0] else 0.95 for e in map(expect, chars) if e.is_tall]
     if not expected:
         return height
     bodies = [[b for b in column if line.drop_cost(b, line.row.height * 2) == math.inf] for column in line.columns]
@@ -82,54 +97,69 @@ def _cap_height(line: Line, chars: list[str], height: float) -> float:
 def _pieces(line: Line, chars: list[str], cap: float, cutting: bool) -> Pieces:
     pieces = Pieces(line, cap, cutting)
     widths = [expect(char).width for char in chars]
-    if None not in widths and len(chars) > 3:
+    if widths.count(None) < len(chars) / 2 and len(chars) > 3:
         found = [max(line.extent(b)[1] for b in c) - min(line.extent(b)[0] for b in c) for c in line.columns]
-        known = [width for width in widths if width]
+        known = [width or USUAL_WIDTH for width in widths]
         # Touching letters inflate the median, and a wrong text the total.
-        by_total = sum(found) / sum(known)
-        pieces.breadth = (by_total if len(found) < 0.8 * len(chars) else median(found) / median(known)) / cap
-        pieces.breadth = min(max(pieces.breadth, 0.5), 1.6)
+        scale = sum(found) / sum(known) if len(found) < 0.8 * len(chars) else median(found) / median(known)
+        pieces.breadth = min(max(scale / cap, BREADTHS[0]), BREADTHS[1])
     return pieces
 
 
-def _align(pieces: Pieces, chars: list[str]) -> Reading | None:
+def _align(pieces: Pieces, chars: list[str]) -> Reading:
     """Find the cheapest division of the pieces into runs, one a character, by dynamic programming."""
     items = pieces.items
-    # By the number of pieces used.
-    states: dict[int, tuple[float, list[list[Piece]]]] = {0: (0.0, [])}
-    for index, char in enumerate(chars):
-        _skip_droppable(states, items)
-        following: dict[int, tuple[float, list[list[Piece]]]] = {}
-        last = len(items) - (len(chars) - index - 1)
-        for start, (before, runs) in states.items():
-            for end in range(start + 1, min(start + ANY_PARTS, last) + 1):
+    states = {0: State(0.0)}  # by the number of pieces used
+    for char in chars:
+        _pass_over(states, pieces, BEAM)
+        following = {used: State(s.cost + SLIP_PRICE, s.runs, s.slips + 1) for used, s in states.items()}
+        for start, (before, runs, slips) in states.items():
+            for end in range(start + 1, min(start + ANY_PARTS, len(items)) + 1):
                 if items[end - 1].middle - items[start].middle > WIDEST * pieces.cap:
                     break
                 cost, run = pieces.read(start, end, expect(char))
                 cost += _parting_cost(pieces, runs[-1], run) if runs and cost <= REFUSAL else 0.0
-                if cost <= REFUSAL and before + cost < following.get(end, (math.inf,))[0]:
-                    following[end] = before + cost, [*runs, run]
-        if not following:
-            return None
-        limit = min(cost for cost, _ in following.values()) + BEAM
-        states = {end: state for end, state in following.items() if state[0] <= limit}
-    _skip_droppable(states, items)
-    if len(items) not in states:
-        return None
-    cost, runs = states[len(items)]
-    return Reading(cost, [[p.blot for p in run] for run in runs], [i for i, r in enumerate(runs) if pieces.is_cut(r)])
+                if cost <= REFUSAL and before + cost < following.get(end, NO_STATE).cost:
+                    following[end] = State(before + cost, (*runs, run), slips)
+        limit = min(state.cost for state in following.values()) + BEAM
+        states = {end: state for end, state in following.items() if state.cost <= limit}
+    _pass_over(states, pieces, math.inf)
+    cost, runs, slips = states[len(items)]
+    parted = [index for index, run in enumerate(runs) if pieces.is_cut(run)]
+    odd = [] if slips else [i for i, run in enumerate(runs) if pieces.cost(run, expect(chars[i])) > DOUBT]
+    return Reading(cost, [[piece.blot for piece in run] for run in runs], parted, odd, slips)
 
 
-def _skip_droppable(states: dict[int, tuple[float, list[list[Piece]]]], items: list[Piece]) -> None:
+def _pass_over(states: dict[int, State], pieces: Pieces, beam: float) -> None:
+    """Add the states that leave out the next pieces: as no letter, or as a glyph that the text lacks."""
+    items = pieces.items
+    limit = min(state.cost for state in states.values()) + beam
     for start in range(min(states), len(items)):
-        if start in states and states[start][0] + items[start].drop < states.get(start + 1, (math.inf,))[0]:
-            states[start + 1] = states[start][0] + items[start].drop, states[start][1]
+        if start not in states:
+            continue
+        cost, runs, slips = states[start]
+        options = {start + 1: State(cost + items[start].drop, runs, slips)}
+        if options[start + 1].cost == math.inf:
+            options[start + 1] = State(cost + SLIP_PRICE, runs, slips + 1)
+        for end in range(start + 2, len(items) + 1):
+            if not pieces.is_one_stack(start, end):
+                break
+            options[end] = State(cost + SLIP_PRICE, runs, slips + 1)
+        for end, state in options.items():
+            if state.cost < min(states.get(end, NO_STATE).cost, limit):
+                states[end] = state
 
 
 def _parting_cost(pieces: Pieces, before: list[Piece], after: list[Piece]) -> float:
     """Return the cost of calling two runs different characters, though one lies over the other."""
     (a, b), (c, d) = ((min(p.left for p in run), max(p.right for p in run)) for run in (before, after))
-    if min(b, d) - max(a, c) < 0.75 * min(b - a, d - c):
+    line = pieces.line
+    tight = line.gap < LOOSE_GAP * pieces.cap
+    if min(b, d) - max(a, c) >= 0.75 * min(b - a, d - c):
+        # In close setting a full stop does tuck under its neighbour.
+        return SLIP_PRICE / 2 if tight else REFUSAL
+    if line.baseline is None or c - b > line.gap / 3 or line.gap < LOOSE_GAP * pieces.cap / 2:
         return 0.0
-    # In close setting a full stop does tuck under its neighbour.
-    return REFUSAL / 2 if pieces.line.gap < LOOSE_GAP * pieces.cap else REFUSAL
+    # In print that is set wide, what nearly touches is one glyph.
+    gap = min(line.distance(first.blot, second.blot) for first in before for second in after)
+    return SLIP_PRICE if gap < line.gap / 3 else 0.0

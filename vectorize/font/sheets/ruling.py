@@ -16,6 +16,7 @@ from vectorize.font.sheets.skew import find_skew
 RULE_LENGTH = 3.0
 # In a photo, rules converge and bend by a few degrees.
 RULE_TILTS = np.radians([0, -0.7, 0.7, -1.5, 1.5, -2.5, 2.5, -4, 4])
+LONGEST_BRIDGE_PX = 41
 
 
 def find_rules(blots: Sequence[Blot], shape: tuple[int, ...], height: float) -> Mask | None:
@@ -50,19 +51,39 @@ def _in_long_runs(points: Points, length: float) -> np.ndarray:
 
 def erase_rules(mask: Mask, rules: Mask) -> Mask:
     """Return `mask` without `rules` and their ragged edges, but with the strokes that run through them."""
-    rules = rules & mask
     rim = np.count_nonzero(rules) - np.count_nonzero(cv2.erode(rules, _disc(1)))
     thickness = 2 * np.count_nonzero(rules) / max(rim, 1)
-    rules = cv2.dilate(rules, _disc(1)) & mask
-    rest = mask - rules
+    rest = mask & (1 - cv2.dilate(rules, _disc(1)))
     # Beyond the rule and its margin, but not so far that a thick bar costs seconds.
-    span = min(round(1.5 * thickness) + 4, 41) | 1
-    bridges = np.zeros_like(mask)
+    span = min(round(1.2 * thickness) + 5, LONGEST_BRIDGE_PX) | 1
     diagonal = np.eye(span, dtype=np.uint8)
-    for line in (np.ones((span, 1), np.uint8), np.ones((1, span), np.uint8), diagonal, diagonal[::-1].copy()):
-        bridges |= cv2.morphologyEx(rest, cv2.MORPH_CLOSE, line, borderType=cv2.BORDER_CONSTANT, borderValue=(0,))
-    # A letter that only touches a rule gets back the margin.
-    return (bridges | cv2.dilate(rest, _disc(1))) & mask
+    bridges = _closed(rest, [*_level_and_upright(span), diagonal, diagonal[::-1].copy()])
+    # A letter that only touches a rule gets back the margin, also under a bowl that runs along it.
+    letters = (bridges | (cv2.dilate(rest, _disc(1)) & (1 - rules))) & mask
+    along = _closed(letters, _level_and_upright(3 * span)) & mask & (1 - rules) & (1 - letters)
+    return letters | _held_at_both_ends(along, letters)
+
+
+def _held_at_both_ends(threads: Mask, letters: Mask) -> Mask:
+    """Return the threads that touch `letters` in two places. The others are the rule's ragged edge."""
+    if not threads.any():
+        return threads
+    count, labels = cv2.connectedComponents(threads)
+    contacts = threads & cv2.dilate(letters, np.ones((3, 3), np.uint8))
+    places = np.flatnonzero(contacts)
+    _, firsts = np.unique(cv2.connectedComponents(contacts)[1].ravel()[places], return_index=True)
+    return (np.bincount(labels.ravel()[places[firsts]], minlength=count) >= 2).astype(np.uint8)[labels]
+
+
+def _closed(mask: Mask, lines: list[Mask]) -> Mask:
+    closed = mask.copy()
+    for line in lines:
+        closed |= cv2.morphologyEx(mask, cv2.MORPH_CLOSE, line, borderType=cv2.BORDER_CONSTANT, borderValue=(0,))
+    return closed
+
+
+def _level_and_upright(length: int) -> list[Mask]:
+    return [np.ones((length, 1), np.uint8), np.ones((1, length), np.uint8)]
 
 
 def _disc(radius: int) -> np.ndarray:
