@@ -53,10 +53,11 @@ def test_ring_is_eight_arcs_on_its_circles(outer, inner):
             assert np.abs(np.linalg.norm(segment.at(T) - center, axis=1) - radius).max() < 0.05
 
 
-@pytest.mark.parametrize("shift", [(0, 0), (0.3, 0.6), (0.5, 0.5), (0.8, 0.1)])
-def test_small_n_keeps_its_ten_corners(shift):
+@pytest.mark.parametrize("width", [0.97, 1])
+@pytest.mark.parametrize("shift", [(0, 0), (0.3, 0.5), (0.3, 0.6), (0.5, 0.5), (0.8, 0.1)])
+def test_small_n_keeps_its_ten_corners(shift, width):
     letter = [(0, 24), (0, 0), (3.6, 0), (15.8, 19), (15.8, 0), (19, 0), (19, 24), (15.4, 24), (3.2, 5), (3.2, 24)]
-    corners = np.array(letter) + 8 + shift
+    corners = np.array(letter) * (width, 1) + 8 + shift
     (contour,) = trace(render([corners], (36, 40))).contours
     assert [type(s) for s in contour.segments] == [Line] * 10
     assert farthest_node(contour, corners) < 0.4

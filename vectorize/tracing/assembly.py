@@ -8,7 +8,7 @@ from vectorize.outline import Conic, Contour, Cubic, Line, Residuals, Segment, S
 from vectorize.tracing.costs import CUBIC, LINE, PARABOLA
 from vectorize.tracing.repair import Segments
 
-_FIELDS = ["kind", "p0", "p1", "p2", "p3", "v", "mean", "rms", "largest", "length"]
+_FIELDS = ["kind", "p0", "p1", "p2", "p3", "v", "average", "rms", "largest", "length"]
 
 
 def to_contour(rows: Segments, closed: bool = True) -> Contour:

@@ -38,7 +38,7 @@ NODE = np.dtype((np.record, [
     ("smooth", np.int64),  # 1 where both tangents are one; never between two lines
     ("pinned", np.int64),  # 1 where the node may not move
     ("settled", np.int64),  # 1 once a stage has nothing more to try here
-    ("mean", np.float64),  # the segment's residuals, once it is validated
+    ("average", np.float64),  # the segment's residuals, once it is validated
     ("rms", np.float64),
     ("largest", np.float64),
     ("length", np.float64),
@@ -49,7 +49,7 @@ RUN = np.dtype((np.record, [
     ("start", np.int64),  # its points in a batch
     ("end", np.int64),
     ("closed", np.int64),
-    ("base", np.int64),  # where its nodes begin in the batch's table
+    ("offset", np.int64),  # where its nodes begin in the batch's table
     ("room", np.int64),  # how many rows it has there
     ("used", np.int64),
     ("head", np.int64),  # a node of the chain; the first of an open one

@@ -67,7 +67,9 @@ def worth_trying(job: Job, edit: int, k: int) -> bool:
         short = norm(after.at - node.at) < 3 * job.costs.rounding + 2 + 8 * math.sqrt(price)
         return removable and short and not after.pinned and after.next != node.previous
     if edit == STRAIGHTEN:
-        return node.kind != LINE and node.next != node.previous and _bulge(job, k) < 8 * price
+        # Between two near corners, the whole bulge may be their blur.
+        stubby = norm(after.at - node.at) < 4 * job.costs.tightest
+        return node.kind != LINE and node.next != node.previous and _bulge(job, k) < (40 if stubby else 8) * price
     if edit == SMOOTH:
         return is_corner(nodes, k) and gentle and (node.kind != LINE or before.kind != LINE)
     if edit == BEND:

@@ -86,7 +86,7 @@ def partition_runs(
             samples[run.start + i] = unrolled[i]
             unrolled[total + i] = unrolled[i]
         _rank_knots(pieces, count, run.closed > 0, costs)
-        lap, nodes = Lap(pieces, unrolled, states, run.closed > 0), table[run.base : run.base + run.room]
+        lap, nodes = Lap(pieces, unrolled, states, run.closed > 0), table[run.offset : run.offset + run.room]
         overlap, j = OVERLAP if run.closed else 0, 0
         while True:
             while j <= count + min(overlap, count):
@@ -270,7 +270,8 @@ def _corner_cost(
     # Where the apex cuts a span short, the samples beyond it are off the other side.
     cost = sine * sine * (max(-ahead, 0.0) ** 3 + max(-behind, 0.0) ** 3) / 3
     if h == i:
-        cost += 0.5 * wedge_error(wedge, pieces[i].knot) ** 2
+        # The knot is midway between two edge points, so it cuts the corner by more than they do.
+        cost += 0.5 * max(abs(wedge_error(wedge, pieces[i].knot)) - 0.3, 0.0) ** 2
     nearest = min(norm(pieces[h].knot - wedge.apex), norm(pieces[i].knot - wedge.apex))
     for k in range(pieces[h].first, pieces[i].first):
         sample = lap.samples[k]

@@ -48,7 +48,7 @@ SEGMENT = np.dtype((np.record, [
     ("p2", np.complex128),
     ("p3", np.complex128),
     ("v", np.float64),
-    ("mean", np.float64),
+    ("average", np.float64),
     ("rms", np.float64),
     ("largest", np.float64),
     ("length", np.float64),
@@ -64,7 +64,7 @@ def repair_runs(
     written = 0
     for r in range(len(runs)):
         run = runs[r]
-        nodes = table[run.base : run.base + run.room]
+        nodes = table[run.offset : run.offset + run.room]
         job = Job(nodes, points[run.start : run.end], saved, work[0], run, costs)
         for k in range(run.used):
             nodes[k].settled = not is_linked(nodes, k) or nodes[k].kind == END
@@ -79,7 +79,7 @@ def repair_runs(
                 verdict = judge(job, k)
                 node = nodes[k]
                 node.settled = verdict.excess <= 1
-                node.mean, node.rms, node.largest, node.length = (
+                node.average, node.rms, node.largest, node.length = (
                     verdict.mean,
                     verdict.rms,
                     verdict.largest,
@@ -100,7 +100,7 @@ def repair_runs(
                     node.pinned,
                 )
                 row.p0, row.p1, row.p2, row.p3, row.v = curve_of(nodes, k)
-                row.mean, row.rms, row.largest, row.length = node.mean, node.rms, node.largest, node.length
+                row.average, row.rms, row.largest, row.length = node.average, node.rms, node.largest, node.length
                 written += 1
             k = node.next
             if k == run.head:
@@ -113,7 +113,7 @@ def move_to_points(runs: Runs, samples: Samples, table: Nodes) -> None:
     """Make the chains refer to their runs' measured points, instead of to the condensed samples."""
     for r in range(len(runs)):
         run = runs[r]
-        for k in range(run.base, run.base + run.used):
+        for k in range(run.offset, run.offset + run.used):
             node = table[k]
             node.first = run.end - run.start if node.kind == END else samples[run.start + node.first].source
 

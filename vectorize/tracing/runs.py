@@ -61,7 +61,7 @@ def _fit_batch(batch: Sequence[Run], costs: Costs) -> list[Segments]:
     runs["start"] = runs["end"] - counts
     # A chain may come to hold every point, beside as many rows again that splits and edits have used up.
     runs["room"] = 2 * counts + 4
-    runs["base"] = np.cumsum(runs["room"]) - runs["room"]
+    runs["offset"] = np.cumsum(runs["room"]) - runs["room"]
     points, samples, table = (
         np.empty(counts.sum(), SAMPLE),
         np.empty(counts.sum(), SAMPLE),
@@ -74,7 +74,7 @@ def _fit_batch(batch: Sequence[Run], costs: Costs) -> list[Segments]:
     saved, work = workspace()
     for row, run in zip(runs, batch, strict=True):
         if run.earlier is not None:
-            row["used"] = _resume(run.earlier, run, table[row["base"] :])
+            row["used"] = _resume(run.earlier, run, table[row["offset"] :])
     new = np.array([run.earlier is None for run in batch])
     fresh, longest = runs[new], int(counts.max())
     pieces, states = np.empty(2 * longest + 4, PIECE), np.empty((2 * longest + 1, 2), STATE)

@@ -24,7 +24,7 @@ def simplify_runs(runs: Runs, samples: Samples, table: Nodes, costs: Costs, save
     """Refine and simplify each run's chain against its condensed samples."""
     for r in range(len(runs)):
         run = runs[r]
-        nodes, own = table[run.base : run.base + run.room], samples[run.start : run.start + run.samples]
+        nodes, own = table[run.offset : run.offset + run.room], samples[run.start : run.start + run.samples]
         job = Job(nodes, own, saved, work[0], run, costs)
         refine_all(job, SWEEP_ROUNDS)
         if costs.richest != CUBIC:
