@@ -5,12 +5,13 @@ from __future__ import annotations
 import cmath
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-Mask = NDArray[np.uint8]
+Mask = NDArray[Any]  # uint8, 0 or 1; OpenCV's annotations do not keep the type
 Points = NDArray[np.complex128]
 
 # Enough points of a letter's rim to measure a gap to a fraction of a stroke.

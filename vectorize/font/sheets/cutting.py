@@ -19,6 +19,8 @@ from vectorize.font.sheets.transcript import SKIP
 
 # No letter is this many usual letters high, or both as large as one and this many usual strokes thick.
 TALLEST, THICKEST = 3.5, 3.0
+# What the picture's border cuts off, such as the table under the page, need only be this many strokes thick.
+THICKEST_AT_BORDER = 1.7
 # A letter is more than this many of its strokes high; a dot is 2.
 LEAST_STROKES = 3.0
 # In rows shorter than this, the slope says more of which letters they have than of the sheet.
@@ -125,7 +127,7 @@ def _letter_blots(mask: Mask, text: Sequence[list[str]]) -> tuple[list[Blot], fl
         if not blots:
             return [], 0.0, 0.0
     height, stroke = typical_letter(blots, count)
-    blots = [blot for blot in blots if not _is_foreign(blot, height, stroke)]
+    blots = [blot for blot in blots if not _is_foreign(blot, mask.shape, height, stroke)]
     bodies = [blot for blot in blots if blot.size >= height / 2]
     if longest >= FEWEST_FOR_SKEW and bodies:
         angle = find_skew(bodies, height)
@@ -133,7 +135,11 @@ def _letter_blots(mask: Mask, text: Sequence[list[str]]) -> tuple[list[Blot], fl
     return blots, *typical_letter(blots, count)
 
 
-def _is_foreign(blot: Blot, height: float, stroke: float) -> bool:
+def _is_foreign(blot: Blot, shape: tuple[int, ...], height: float, stroke: float) -> bool:
+    """Tell whether a blot, not yet straightened, is too large or too solid for a letter."""
+    at_border = min(blot.left, blot.top, shape[1] - blot.right, shape[0] - blot.bottom) < 1
+    if at_border and blot.size > height / 2 and blot.stroke > THICKEST_AT_BORDER * stroke:
+        return True
     return blot.height > TALLEST * height or (blot.size > height and blot.stroke > THICKEST * stroke)
 
 

@@ -89,7 +89,7 @@ class Expectation:
 def expect(char: str) -> Expectation:
     if unicodedata.east_asian_width(char) in "WF" and char.isalpha():
         return Expectation((0.08, 1.1), None, side_by_side=True)
-    base, *marks = unicodedata.normalize("NFD", char)
+    base, *marks = list(unicodedata.normalize("NFD", char))
     if marks and not (plain := expect(base)).is_open:
         low, high = (0.65, 0.75) if base in "iі" else plain.heights
         fewest, most = (1, 1) if base in "iіj" and unicodedata.combining(marks[0]) == 230 else plain.parts

@@ -99,6 +99,7 @@ def _pieces(line: Line, chars: list[str], cap: float, cutting: bool) -> Pieces:
     widths = [expect(char).width for char in chars]
     if widths.count(None) < len(chars) / 2 and len(chars) > 3:
         found = [max(line.extent(b)[1] for b in c) - min(line.extent(b)[0] for b in c) for c in line.columns]
+        found = sorted(found)[-len(chars) :]  # the rest are parts, such as half a double quote
         known = [width or USUAL_WIDTH for width in widths]
         # Touching letters inflate the median, and a wrong text the total.
         scale = sum(found) / sum(known) if len(found) < 0.8 * len(chars) else median(found) / median(known)

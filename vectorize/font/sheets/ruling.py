@@ -51,8 +51,8 @@ def _in_long_runs(points: Points, length: float) -> np.ndarray:
 
 def erase_rules(mask: Mask, rules: Mask) -> Mask:
     """Return `mask` without `rules` and their ragged edges, but with the strokes that run through them."""
-    rim = np.count_nonzero(rules) - np.count_nonzero(cv2.erode(rules, _disc(1)))
-    thickness = 2 * np.count_nonzero(rules) / max(rim, 1)
+    rim = cv2.countNonZero(rules) - cv2.countNonZero(cv2.erode(rules, _disc(1)))
+    thickness = 2 * cv2.countNonZero(rules) / max(rim, 1)
     rest = mask & (1 - cv2.dilate(rules, _disc(1)))
     # Beyond the rule and its margin, but not so far that a thick bar costs seconds.
     span = min(round(1.2 * thickness) + 5, LONGEST_BRIDGE_PX) | 1
@@ -72,7 +72,9 @@ def _held_at_both_ends(threads: Mask, letters: Mask) -> Mask:
     contacts = threads & cv2.dilate(letters, np.ones((3, 3), np.uint8))
     places = np.flatnonzero(contacts)
     _, firsts = np.unique(cv2.connectedComponents(contacts)[1].ravel()[places], return_index=True)
-    return (np.bincount(labels.ravel()[places[firsts]], minlength=count) >= 2).astype(np.uint8)[labels]
+    return (np.bincount(labels.ravel()[places[firsts]], minlength=count) >= 2).astype(np.uint8)[
+        np.asarray(labels, np.int32)
+    ]
 
 
 def _closed(mask: Mask, lines: list[Mask]) -> Mask:
