@@ -9,7 +9,7 @@ from vectorize.font.sheets.blots import Blot
 # In cap heights: the narrowest blot that can be two letters, and the narrowest piece worth cutting off.
 NARROWEST_PAIR, NARROWEST_PIECE = 0.55, 0.14
 # A cut passes through no more ink than this many stroke widths: two serifs, or two bowls that kiss.
-THICKEST_NECK = 3.5
+THICKEST_NECK = 3.0
 # Besides along the stems, a cut may lean by this much, to pass between A and V.
 LEANS = (0.0, -0.2, 0.2, -0.4, 0.4)
 # Stroke widths that a leaning cut must save, per unit of lean.

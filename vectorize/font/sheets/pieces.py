@@ -22,7 +22,9 @@ RISE_SLACK, PEN_SIZE = 0.3, 0.13
 NARROW, NARROW_GIVE = 0.45, 1.6
 # A character that was mended or cut out must be this near its width, or a wrong text could be made to fit.
 MENDED_WIDTH, CUT_WIDTH, PARTED_WIDTH = 1.35, 1.5, 1.6
-MENDING_PRICE, MISSING_PART_PRICE, CUT_PRICE = 1.0, 2.0, 0.4
+MENDING_PRICE, CUT_PRICE = 1.0, 0.4
+# Dearer than one slip of the text, or half a double quote would pass for an added character.
+MISSING_PART_PRICE = 2.8
 # Print keeps closer to the usual sizes: its slacks, and the cost of each further factor of e or cap height of rise.
 PRINT_HEIGHT_SLACK, PRINT_WIDTH_SLACK, PRINT_PRICE = 1.08, 1.2, 6.0
 # Yet any typeface has a few odd letters, so one departure costs no more than this.
@@ -113,7 +115,9 @@ class Pieces:
                 return math.inf
             # Only a neighbour's slice on the left makes a neck count, so that each cut is paid once.
             entered = [p for p in run if p.neck and self._before(p) not in run]
-            cost += abs(math.log(ratio)) + sum(CUT_PRICE * (1 + piece.neck) + self._looseness for piece in entered)
+            cost += abs(math.log(ratio)) + sum(
+                CUT_PRICE * (1 + max(piece.neck, piece.neck**2 / 1.5)) + self._looseness for piece in entered
+            )
         return cost + self._parts_cost(run, expected, width, excess)
 
     @property
