@@ -1,0 +1,1 @@
+"""Audits as one HTML file that works offline."""
