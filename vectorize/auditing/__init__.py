@@ -1,0 +1,1 @@
+"""An outline against an image: distances, findings and the report."""
