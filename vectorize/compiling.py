@@ -59,12 +59,31 @@ def _load_without_compiler(dispatcher: Any) -> None:
 
 def inner(function: Function) -> Function:
     """Mark a function that only kernels call. It has no entry from Python, which halves its compile time."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _compiled_once(function)
 
 
 def inline(function: Function) -> Function:
     """Mark a tiny `inner` function that belongs inside its callers' loops."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return _compiled_once(function, forceinline=True)
+
+
+def stage(function: Function) -> Function:
+    """Mark a large `inner` function with one caller. Compiled apart, all that it calls would be optimised twice."""
+    return _compiled_once(function, inline="always")
+
+
+def _compiled_once(function: Function, **options: Any) -> Function:
+    """Return a dispatcher that does not compile a further copy for each constant that it is called with."""
+    dispatcher = numba.njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function)
+    if (template := getattr(dispatcher, "get_call_template", None)) is not None:
+        dispatcher.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    return cast(Function, dispatcher)
+
+
+def awaits_compiling(function: Any) -> bool:
+    """Tell whether a kernel has yet to be compiled, into a cache that another process could fill."""
+    folder = getattr(getattr(function, "stats", None), "cache_path", None)
+    return bool(folder and not function.signatures and not any(Path(folder).glob(f"*.{function.__name__}-*.nbc")))
 
 
 def on_first_compile(callback: Callable[[], None]) -> None:

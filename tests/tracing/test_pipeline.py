@@ -155,7 +155,7 @@ def test_residuals_report_the_distance_to_the_edge():
 
 
 @pytest.mark.parametrize(
-    "options", [{"curves": "arcs"}, {"tolerance": 0}, {"tolerance": np.nan}, {"tolerance": np.inf}]
+    "options", [{"curves": "splines"}, {"tolerance": 0}, {"tolerance": np.nan}, {"tolerance": np.inf}]
 )
 def test_wrong_options_are_named(options):
     with pytest.raises(InputError, match=next(iter(options))):

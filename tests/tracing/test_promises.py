@@ -54,7 +54,7 @@ def test_crossings_are_counted():
     assert crossings([closed([(0, 0), (2, 2), (2, 0), (0, 2)])]) == 1
 
 
-@pytest.mark.parametrize("curves", ["mixed", "cubic", "conic", "quadratic"])
+@pytest.mark.parametrize("curves", ["mixed", "cubic", "conic", "quadratic", "arcs"])
 @pytest.mark.parametrize(("seed", "tolerance"), list(enumerate([0.05, 0.1, 0.2, 0.3, 0.5, 1.0, 3.0, None, None])))
 def test_tolerance_holds_both_ways_and_nothing_crosses(seed, tolerance, curves, tmp_path):
     page, svg = random_page(seed), tmp_path / "out.svg"

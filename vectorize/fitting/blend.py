@@ -48,7 +48,7 @@ def blend_weight(start: complex, apex: complex, end: complex, samples: Samples, 
 def arc_distance(start: complex, apex: complex, end: complex, weight: float, point: complex) -> float:
     """Return the distance from `point` to a conic arc; -1 where the whole conic is nearest outside the arc."""
     near, height, far = _triangle_coordinates(start, apex, end, point)
-    inverse = 1j / cross(apex - start, end - start)
+    inverse = complex(0.0, 1 / cross(apex - start, end - start))
     to_near, to_far = (end - apex) * inverse, (apex - start) * inverse
     to_height, k = -to_near - to_far, 2 * weight * weight
     linear = scaled(to_height, height) - scaled(to_near, k * far) - scaled(to_far, k * near)

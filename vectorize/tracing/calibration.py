@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from vectorize.imaging.edges import Edges
 from vectorize.outline import writing_reserve
-from vectorize.tracing.costs import CONIC, CUBIC, PARABOLA, Costs
+from vectorize.tracing.costs import ARC, CONIC, CUBIC, PARABOLA, Costs
 
 # The plainest and the richest curve of each choice, and the greatest weight of a conic. Where cubics are allowed,
 # a hyperbola would only be written as one.
@@ -18,6 +18,7 @@ CURVES = {
     "cubic": (CUBIC, CUBIC, 1.0),
     "conic": (CONIC, CONIC, 3.0),
     "quadratic": (PARABOLA, PARABOLA, 1.0),
+    "arcs": (ARC, ARC, 1.0),
 }
 # The price of a parameter (px³) where there is no noise, for each px² of blur, and for each px³ of noise power.
 LEAST_PRICE, BLUR_PRICE, NOISE_PRICE = 0.008, 0.012, 2.5

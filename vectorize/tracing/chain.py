@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from vectorize.compiling import inline, inner
 from vectorize.fitting.blend import blend_weight, tangent_reaches
-from vectorize.fitting.plane import clamp, dot, norm, scaled, unit
+from vectorize.fitting.plane import clamp, cross, dot, norm, scaled, unit
 from vectorize.fitting.rational import Curve, conic_curve, line_curve
 from vectorize.fitting.samples import Samples
 from vectorize.fitting.schneider import fit_handles
-from vectorize.tracing.costs import CONIC, CUBIC, LINE, Costs
+from vectorize.tracing.costs import ARC, CONIC, CUBIC, LINE, Costs
 
 END = -1  # the kind of an open chain's last node
 # Handles, as shares of the chord. Shorter ones would fake a corner, longer ones could loop.
@@ -108,10 +108,24 @@ def curve_of(nodes: Nodes, k: int) -> Curve:
         return Curve(
             start, start + scaled(leave, node.lead * chord), end - scaled(arrive, node.trail * chord), end, 1.0
         )
+    if node.kind == ARC:
+        # The circle that splits the difference between the two tangents; `arc_skew` is what it leaves.
+        along = unit(end - start)
+        slant = unit(leave * along.conjugate() + along * arrive.conjugate())
+        handle = scaled(end - start, 1 / (1 + 2 * max(slant.real, 0.0)))
+        v = (1 + 2 * slant.real) / 3 if slant.real >= FLATTEST_CONIC else 0.0
+        return Curve(start, start + handle * slant, end - handle * slant.conjugate(), end, v)
     ahead, behind = tangent_reaches(start, leave, end, arrive)
     if min(ahead, behind) <= SHORTEST_HANDLE * max(ahead, behind) or ahead + behind > 4 * norm(end - start):
         return Curve(start, start, end, end, 0.0)
     return conic_curve(start, start + scaled(leave, ahead), end, node.lead)
+
+
+@inner
+def arc_skew(nodes: Nodes, k: int) -> float:
+    """Return the sine of the angle by which the tangents of segment k fail to suit one circle."""
+    along = unit(nodes[nodes[k].next].at - nodes[k].at)
+    return cross(leaving(nodes, k) * along.conjugate(), along * arriving(nodes, nodes[k].next).conjugate())
 
 
 @inner

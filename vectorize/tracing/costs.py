@@ -9,7 +9,7 @@ from vectorize.compiling import inline, inner
 from vectorize.fitting.plane import clamp, cross, dot, norm, turn, unit
 from vectorize.fitting.rational import Curve, evaluate
 
-LINE, PARABOLA, CONIC, CUBIC = range(4)
+LINE, ARC, PARABOLA, CONIC, CUBIC = range(5)
 IMPOSSIBLE = 1e30
 BEND_STEPS = 8
 # A line is long from this many times the tightest bend.

@@ -6,8 +6,8 @@ from vectorize.compiling import inline, inner
 from vectorize.fitting.plane import clamp, cross, dot, norm, unit
 from vectorize.fitting.rational import curvature, evaluate
 from vectorize.fitting.samples import Samples
-from vectorize.tracing.chain import END, Nodes, arriving, curve_of, is_corner, leaving, sample_count
-from vectorize.tracing.costs import CUBIC, IMPOSSIBLE, Costs, Wedge, make_wedge, setback
+from vectorize.tracing.chain import END, Nodes, arc_skew, arriving, curve_of, is_corner, leaving, sample_count
+from vectorize.tracing.costs import ARC, CUBIC, IMPOSSIBLE, Costs, Wedge, make_wedge, setback
 
 # Handles that the edge says little about drift to this share of the chord, that of a gentle arc.
 USUAL_HANDLE = 0.36
@@ -31,6 +31,17 @@ def handle_stiffness(costs: Costs) -> float:
     return HANDLE_STIFFNESS * costs.price
 
 
+@inline
+def skew_stiffness(nodes: Nodes, k: int, costs: Costs) -> float:
+    """Return a weight for an arc's skew that far outdoes its samples' pull, so that arcs join smoothly."""
+    return 2 * norm(nodes[nodes[k].next].at - nodes[k].at) ** 3 + 3e4 * costs.price
+
+
+@inline
+def skew_cost(nodes: Nodes, k: int, costs: Costs) -> float:
+    return skew_stiffness(nodes, k, costs) * arc_skew(nodes, k) ** 2 if nodes[k].kind == ARC else 0.0
+
+
 @inner
 def segment_misfit(nodes: Nodes, k: int, samples: Samples, costs: Costs) -> float:
     """Return the weighted squared distances of segment k's samples, and note each one's foot in it.
@@ -44,7 +55,7 @@ def segment_misfit(nodes: Nodes, k: int, samples: Samples, costs: Costs) -> floa
     if curve.v <= 0:
         return IMPOSSIBLE
     opening, closing = wedge_at(nodes, k, costs), wedge_at(nodes, node.next, costs)
-    cost = 1e3 * costs.price * max(SHORTEST_SEGMENT - norm(curve.p3 - curve.p0), 0.0)
+    cost = 1e3 * costs.price * max(SHORTEST_SEGMENT - norm(curve.p3 - curve.p0), 0.0) + skew_cost(nodes, k, costs)
     if node.kind == CUBIC:
         cost += handle_stiffness(costs) * ((node.lead - USUAL_HANDLE) ** 2 + (node.trail - USUAL_HANDLE) ** 2)
     t, i = 0.0, node.first

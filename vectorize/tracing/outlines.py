@@ -15,6 +15,7 @@ from vectorize.tracing.costs import Costs
 from vectorize.tracing.crossings import LONGEST_CHORD, find_crossings
 from vectorize.tracing.repair import Segments
 from vectorize.tracing.runs import Run, fit_runs
+from vectorize.tracing.wheels import join_circles
 
 # Near a crossing the outline is drawn this close (px) to the edge, a step a round. The edge itself crosses nothing.
 TIGHTER_LIMITS = (0.6, 0.4, 0.25, 0.15, 0.08, 0.03, 0.01, 0.003)
@@ -25,6 +26,8 @@ def fit_outlines(edges: Edges, costs: Costs) -> list[Segments]:
     """Return the segments of each of `edges.contours`."""
     runs, owners = _runs(edges, costs)
     fits = fit_runs(runs, costs)
+    if runs:
+        _mend(runs, fits, join_circles(runs, fits, costs), costs)
     for _ in range(MOST_ROUNDS if runs else 0):
         run_of = np.repeat(np.arange(len(runs)), [len(fit) for fit in fits])
         guilty, places = find_crossings(np.concatenate(fits), owners[run_of])
@@ -33,14 +36,19 @@ def fit_outlines(edges: Edges, costs: Costs) -> list[Segments]:
         for index, own in zip(indices, np.split(np.arange(len(guilty)), firsts[1:]), strict=False):
             near = _points_near(runs[index], fits[index], guilty[own] - np.searchsorted(run_of, index), places[own])
             if (run := _tightened(runs[index], near)) is not None:
-                runs[index] = replace(run, earlier=fits[index])
+                runs[index] = run
                 changed.append(index)
         if not changed:
             break
-        for index, fit in zip(changed, fit_runs([runs[index] for index in changed], costs), strict=True):
-            fits[index] = fit
+        _mend(runs, fits, changed, costs)
     bounds = np.searchsorted(owners, np.arange(len(edges.contours) + 1)).tolist()
     return [fits[a] if b == a + 1 else np.concatenate(fits[a:b]) for a, b in pairwise(bounds)]
+
+
+def _mend(runs: list[Run], fits: list[Segments], changed: list[int], costs: Costs) -> None:
+    mended = fit_runs([replace(runs[index], earlier=fits[index]) for index in changed], costs)
+    for index, fit in zip(changed, mended, strict=True):
+        fits[index] = fit
 
 
 def _runs(edges: Edges, costs: Costs) -> tuple[list[Run], NDArray[np.int64]]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.compiling import inline, inner, kernel
+from vectorize.compiling import inline, inner, kernel, stage
 from vectorize.fitting.blend import tangent_reaches
 from vectorize.fitting.plane import clamp, cross, dot, norm, scaled, unit
 from vectorize.fitting.samples import Samples
@@ -135,7 +135,7 @@ def _widest_gap(costs: Costs) -> float:
     return 5 * costs.rounding + 1.0
 
 
-@inner
+@stage
 def _reach(lap: Lap, j: int, longest: int, costs: Costs, system: NDArray[np.float64]) -> None:
     """Find the cheapest outlines up to knot j."""
     pieces, samples, states = lap.pieces, lap.samples, lap.states
@@ -157,7 +157,7 @@ def _reach(lap: Lap, j: int, longest: int, costs: Costs, system: NDArray[np.floa
     _reach_by_curves(lap, j, longest, costs, system)
 
 
-@inline
+@stage
 def _reach_by_curves(lap: Lap, j: int, longest: int, costs: Costs, system: NDArray[np.float64]) -> None:
     pieces, states, margin = lap.pieces, lap.states, JOIN_MARGIN * costs.price
     end, lowest = pieces[j].knot, max(j - min(longest, pieces[j].reach), 0)

@@ -21,13 +21,14 @@ from vectorize.tracing.chain import (
     NODE,
     SHORTEST_HANDLE,
     Nodes,
+    arc_skew,
     curve_of,
     reassign,
     sample_count,
     store_tangents,
 )  # fmt: skip
-from vectorize.tracing.costs import CONIC, CUBIC, IMPOSSIBLE, LINE, Costs
-from vectorize.tracing.misfit import USUAL_HANDLE, handle_stiffness, segment_misfit
+from vectorize.tracing.costs import ARC, CONIC, CUBIC, IMPOSSIBLE, LINE, Costs
+from vectorize.tracing.misfit import USUAL_HANDLE, handle_stiffness, segment_misfit, skew_stiffness
 
 ALONG, ACROSS, ARRIVE, LEAVE, LEAD, TRAIL = range(6)
 CONTROLS = 9  # four points and a weight
@@ -43,6 +44,7 @@ WORK = np.dtype((np.record, [
     ("system", np.float64, (MOST_UNKNOWNS + 1, MOST_UNKNOWNS)),
     ("local", np.float64, (CONTROLS + 1, CONTROLS)),
     ("slopes", np.float64, (MOST_UNKNOWNS, CONTROLS)),
+    ("skews", np.float64, (MOST_UNKNOWNS,)),
     ("product", np.float64, (CONTROLS,)),
     ("active", np.int64, (MOST_UNKNOWNS,)),
     ("owner", np.int64, (MOST_UNKNOWNS,)),
@@ -238,7 +240,9 @@ def _assemble(job: Job, window: Window, size: int) -> None:
         if nodes[k].kind != END:
             curve = curve_of(nodes, k)
             _control_equations(job, k, curve)
-            for a in range(_control_slopes(job, k, curve, size)):
+            arc = nodes[k].kind == ARC
+            skew, stiffness = (arc_skew(nodes, k), skew_stiffness(nodes, k, job.costs)) if arc else (0.0, 0.0)
+            for a in range(_control_slopes(job, k, curve, skew, size)):
                 i = work.active[a]
                 for c in range(CONTROLS):
                     total = 0.0
@@ -250,7 +254,8 @@ def _assemble(job: Job, window: Window, size: int) -> None:
                     total = 0.0
                     for c in range(CONTROLS):
                         total += product[c] * slopes[b, c]
-                    normal[i, work.active[b]] += total
+                    normal[i, work.active[b]] += total + stiffness * work.skews[a] * work.skews[b]
+                normal[size, i] -= stiffness * skew * work.skews[a]
         k = nodes[k].next
         if k == window.high:
             break
@@ -298,7 +303,7 @@ def _control_equations(job: Job, k: int, curve: Curve) -> None:
 
 
 @inline
-def _control_slopes(job: Job, k: int, curve: Curve, size: int) -> int:
+def _control_slopes(job: Job, k: int, curve: Curve, skew: float, size: int) -> int:
     """Note how each unknown that bears on segment k moves its control points; return how many do."""
     nodes, work, count = job.nodes, job.work, 0
     node, after = nodes[k], nodes[nodes[k].next]
@@ -319,6 +324,7 @@ def _control_slopes(job: Job, k: int, curve: Curve, size: int) -> int:
         kept = other.at, other.arrive, other.leave, other.lead, other.trail
         _adjust(other, role, NUDGE)
         moved = curve_of(nodes, k)
+        work.skews[count] = (arc_skew(nodes, k) - skew) / NUDGE if node.kind == ARC else 0.0
         other.at, other.arrive, other.leave, other.lead, other.trail = kept
         rate = 1 / NUDGE if moved.v > 0 else 0.0
         shifts = (moved.p0 - curve.p0, moved.p1 - curve.p1, moved.p2 - curve.p2, moved.p3 - curve.p3)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.compiling import inline, inner, kernel
+from vectorize.compiling import inline, kernel, stage
 from vectorize.fitting.plane import chord_distance, clamp, dot, norm
 from vectorize.fitting.rational import nearest_root
 from vectorize.fitting.samples import Samples
@@ -118,7 +118,7 @@ def move_to_points(runs: Runs, samples: Samples, table: Nodes) -> None:
             node.first = run.end - run.start if node.kind == END else samples[run.start + node.first].source
 
 
-@inner
+@stage
 def _mend(job: Job, k: int, verdict: Verdict, lap: int) -> bool:
     """Take one step towards a segment that passes. Return False if it already is the edge itself."""
     nodes, points = job.nodes, job.samples
@@ -148,6 +148,10 @@ def _mend(job: Job, k: int, verdict: Verdict, lap: int) -> bool:
     refine(job, window, REPAIR_ROUNDS, IMPOSSIBLE)
     if cut and job.costs.richest != CUBIC:
         conics_from(job, k, following, IMPOSSIBLE)
+        part = k
+        while part != following:
+            refine(job, window_around(nodes, part, nodes[part].next), REPAIR_ROUNDS, IMPOSSIBLE)
+            part = nodes[part].next
     _unsettle(nodes, nodes[window.low].previous if window.low != window.high else window.low, window.high)
     return True
 

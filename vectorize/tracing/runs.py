@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import os
+import subprocess
+import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
+from subprocess import DEVNULL
+from typing import get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.compiling import kernel
+from vectorize.compiling import awaits_compiling, kernel
+from vectorize.fitting.geometric import SYSTEM_SHAPE
 from vectorize.fitting.plane import norm
 from vectorize.fitting.samples import SAMPLE, Samples
 from vectorize.tracing.chain import END, NODE, RUN, Nodes, Runs
@@ -19,6 +25,7 @@ from vectorize.tracing.costs import CUBIC, Costs
 from vectorize.tracing.partition import STATE, partition_runs
 from vectorize.tracing.refinement import workspace
 from vectorize.tracing.repair import SEGMENT, Segments, move_to_points, repair_runs
+from vectorize.tracing.rounds import round_runs
 from vectorize.tracing.simplification import simplify_runs
 
 # Enough points to make the calls from Python cheap, and few enough to share out evenly and stay in the cache.
@@ -46,12 +53,47 @@ def fit_runs(runs: Sequence[Run], costs: Costs) -> list[Segments]:
             filled = 0
         batches[-1].append(run)
         filled += len(run.points)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    pool = ThreadPoolExecutor(cores)
+    if batches and core_count() > 1 and awaits_compiling(simplify_runs):
+        _compile_on_two_cores()
+    pool = ThreadPoolExecutor(core_count())
     try:
         return [segments for batch in pool.map(lambda batch: _fit_batch(batch, costs), batches) for segments in batch]
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _compile_on_two_cores() -> None:
+    """numba compiles on one thread, so a second process fills the cache with half of the kernels.
+
+    If that fails, they are compiled here when they are needed.
+    """
+    code = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _compile; _compile(refining=True)"
+    with suppress(OSError):
+        process = subprocess.Popen(
+            [sys.executable, "-c", code, *sys.path], stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL
+        )
+        try:
+            _compile(refining=False)
+            process.wait()
+        finally:
+            process.kill()
+
+
+def _compile(refining: bool) -> None:
+    runs, samples, table = np.zeros(0, RUN), np.zeros(0, SAMPLE), np.zeros(0, NODE)
+    costs = Costs(*(kind() for kind in get_type_hints(Costs).values()))
+    if refining:
+        simplify_runs(runs, samples, table, costs, *workspace())
+        repair_runs(runs, samples, table, costs, *workspace(), np.zeros(0, SEGMENT))
+    else:
+        pieces, states = np.zeros(0, PIECE), np.zeros((0, 2), STATE)
+        partition_runs(runs, samples, samples, table, costs, pieces, samples, states, np.zeros((7, 6)))
+        round_runs(runs, samples, table, costs, np.zeros(SYSTEM_SHAPE))
+        move_to_points(runs, samples, table)
 
 
 def _fit_batch(batch: Sequence[Run], costs: Costs) -> list[Segments]:
@@ -60,7 +102,7 @@ def _fit_batch(batch: Sequence[Run], costs: Costs) -> list[Segments]:
     runs["end"], runs["closed"] = np.cumsum(counts), [run.closed for run in batch]
     runs["start"] = runs["end"] - counts
     # A chain may come to hold every point, beside as many rows again that splits and edits have used up.
-    runs["room"] = 2 * counts + 4
+    runs["room"] = 2 * counts + 12
     runs["offset"] = np.cumsum(runs["room"]) - runs["room"]
     points, samples, table = (
         np.empty(counts.sum(), SAMPLE),
@@ -82,6 +124,7 @@ def _fit_batch(batch: Sequence[Run], costs: Costs) -> list[Segments]:
         fresh, points, samples, table, costs, pieces, np.empty(2 * longest, SAMPLE), states, np.zeros((7, 6))
     )
     simplify_runs(fresh, samples, table, costs, saved, work)
+    round_runs(fresh, samples, table, costs, np.zeros(SYSTEM_SHAPE))
     move_to_points(fresh, samples, table)
     runs[new] = fresh
     found = np.empty(len(points) + 1, SEGMENT)

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from vectorize.compiling import inline, inner, kernel
+from vectorize.compiling import inner, kernel, stage
 from vectorize.fitting.plane import norm
 from vectorize.fitting.samples import Samples
 from vectorize.tracing.chain import END, Nodes, Runs, arriving, curve_of, is_corner, is_linked, leaving
-from vectorize.tracing.circles import try_circle
-from vectorize.tracing.costs import CUBIC, LINE, PARABOLA, Costs, corner_price, hook_price, line_discount, segment_price
+from vectorize.tracing.costs import CUBIC, LINE, Costs, corner_price, hook_price, line_discount, segment_price
 from vectorize.tracing.edits import EDITS, SIMPLER_CURVE, apply_edit, edited_nodes, worth_trying
 from vectorize.tracing.refinement import EDIT, Job, Window, misfit, refine, refine_all, restore, save, window_around
 from vectorize.tracing.splitting import restrict_to_conics
@@ -31,14 +30,11 @@ def simplify_runs(runs: Runs, samples: Samples, table: Nodes, costs: Costs, save
             restrict_to_conics(job)
         refine_all(job, SWEEP_ROUNDS)
         # Conics come last, since a chain of them is too stiff for other edits to settle.
-        for stage in range(2):
-            _edit_all(job, SIMPLER_CURVE if stage else 0, EDITS if stage else SIMPLER_CURVE)
-        if run.closed and costs.richest != PARABOLA:
-            whole = Window(run.head, run.head)
-            try_circle(job, misfit(job, whole) + _prices(job, whole))
+        for late in range(2):
+            _edit_all(job, SIMPLER_CURVE if late else 0, EDITS if late else SIMPLER_CURVE)
 
 
-@inline
+@stage
 def _edit_all(job: Job, first_edit: int, last_edit: int) -> None:
     nodes, run = job.nodes, job.run
     for k in range(run.used):
@@ -70,7 +66,7 @@ def _prices(job: Job, window: Window) -> float:
             return total
 
 
-@inline
+@stage
 def _attempt(job: Job, edit: int, k: int) -> bool:
     nodes = job.nodes
     first, last = edited_nodes(job, edit, k)

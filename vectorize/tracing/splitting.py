@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from vectorize.compiling import inline, inner
+from vectorize.compiling import inline, inner, stage
 from vectorize.fitting.plane import cross, norm, unit
 from vectorize.fitting.rational import Curve, curvature, evaluate
 from vectorize.tracing.chain import curve_of, insert_after, reassign, sample_count, shape_segment, store_tangents
 from vectorize.tracing.costs import CUBIC, LINE, segment_price
-from vectorize.tracing.misfit import segment_misfit
+from vectorize.tracing.misfit import segment_misfit, skew_cost
 from vectorize.tracing.refinement import Job
 
 # Two conics that meet at an inflection are found only if it is this far (in t) from both ends.
@@ -77,11 +77,8 @@ def conics_from(job: Job, k: int, stop: int, allowance: float) -> None:
                 max(abs(cross(unit(chord), curve.p1 - curve.p0)), abs(cross(unit(chord), curve.p2 - curve.p0))) < 1e-3
             )
             made = make_conic(job, k)
-            if (
-                can_split(job, k)
-                and not flat
-                and (not made or segment_misfit(nodes, k, samples, costs) > before + allowance)
-            ):
+            after = segment_misfit(nodes, k, samples, costs) - skew_cost(nodes, k, costs)
+            if can_split(job, k) and not flat and (not made or after > before + allowance):
                 node.kind, (node.lead, node.trail) = CUBIC, handles
                 split(job, k, _inflection(curve) if not made else 0.5)
                 continue
@@ -95,6 +92,6 @@ def conics_from(job: Job, k: int, stop: int, allowance: float) -> None:
             break
 
 
-@inline
+@stage
 def restrict_to_conics(job: Job) -> None:
     conics_from(job, job.run.head, job.run.head, 3 * segment_price(job.costs, job.costs.richest))

@@ -10,7 +10,7 @@ from vectorize.fitting.blend import arc_distance
 from vectorize.fitting.plane import chord_distance, clamp, dot, norm
 from vectorize.fitting.rational import Curve, conic_apex, evaluate, hull_length, nearest_root
 from vectorize.tracing.chain import END, arriving, curve_of, is_corner, leaving, sample_count
-from vectorize.tracing.costs import CONIC, LEAST_CORNER, LINE, PARABOLA, overshoot
+from vectorize.tracing.costs import CUBIC, LEAST_CORNER, LINE, overshoot
 from vectorize.tracing.misfit import SHORTEST_SEGMENT
 from vectorize.tracing.refinement import Job
 
@@ -74,7 +74,7 @@ def _leeway(corners: tuple[Zone, Zone], place: complex) -> float:
 def _distance_to(curve: Curve, kind: int, point: complex) -> float:
     if kind == LINE:
         return chord_distance(curve.p0, curve.p3, point)
-    if kind in (CONIC, PARABOLA):
+    if kind != CUBIC:
         apex, weight = conic_apex(curve)
         distance = arc_distance(curve.p0, apex, curve.p3, weight, point)
         if distance >= 0:
