@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 SVG_NAMESPACE = "http://www.w3.org/2000/svg"
-XLINK_HREF = "http://www.w3.org/1999/xlink href"
 GZIP_MAGIC = b"\x1f\x8b"
 # Editors nest a few dozen groups. Drawing takes three stack frames a level, of Python's thousand.
 MAX_DEPTH = 200
@@ -19,6 +18,8 @@ MAX_DEPTH = 200
 MAX_ELEMENTS = 500_000
 # Illustrator's entities are namespaces and styles of a line each.
 MAX_ENTITY_CHARACTERS = 4096
+# Expat goes through a DOCTYPE's declared attributes at every element. Real files declare one or two.
+MAX_DECLARED_ATTRIBUTES = 100
 
 
 class UnreadableError(Exception):
@@ -37,12 +38,13 @@ class Element:
 
 @dataclass(slots=True)
 class Document:
-    """The root element, the first element of each id, the `style` elements, and whether CSS is linked."""
+    """The root element, the first element of each id, the `style` elements, whether CSS is linked, and the size."""
 
     root: Element
     ids: dict[str, Element]
     styles: list[Element]
     links_css: bool
+    characters: int
 
 
 def parse_document(data: bytes, max_bytes: int) -> Document:
@@ -81,18 +83,22 @@ class _Builder:
         self._text = text
         self._spare_characters = max_characters - len(text)
         self._longest_entity = 0
-        self._count = 0
+        self._references = text.count("&") - text.count("&#")
+        self._count = self._declared = 0
+        self._svg_prefixes = {"", "svg"}
         self._open = [Element("", {})]
-        self._document = Document(self._open[0], {}, [], links_css=False)
+        self._document = Document(self._open[0], {}, [], links_css=False, characters=len(text))
 
     def build(self) -> Document:
-        parser = expat.ParserCreate("utf-8", " ")
+        # Expat's own namespaces would copy an address of any length into every name.
+        parser = expat.ParserCreate("utf-8")
         parser.buffer_text = True
         # A DOCTYPE's default attributes would be copied to every element.
         parser.specified_attributes = True
         parser.StartElementHandler = self._start
         parser.EndElementHandler = lambda _: self._open.pop()
         parser.CharacterDataHandler = self._characters
+        parser.AttlistDeclHandler = self._declaration
         parser.EntityDeclHandler = self._entity
         parser.ProcessingInstructionHandler = self._instruction
         try:
@@ -110,10 +116,14 @@ class _Builder:
             raise UnreadableError(f"the SVG has more than {MAX_ELEMENTS:,} elements")
         if len(self._open) > MAX_DEPTH:
             raise UnreadableError(f"elements are nested more than {MAX_DEPTH} deep")
-        namespace, _, tag = name.rpartition(" ")
-        element = Element(tag if namespace in ("", SVG_NAMESPACE) else "", attributes)
-        if XLINK_HREF in attributes:
-            attributes.setdefault("href", attributes[XLINK_HREF])
+        for key in [key for key in attributes if ":" in key]:
+            if key.endswith(":href"):
+                attributes.setdefault("href", attributes[key])
+            elif key.startswith("xmlns:") and attributes[key] == SVG_NAMESPACE:
+                self._svg_prefixes.add(key.removeprefix("xmlns:"))
+        prefix, _, tag = name.rpartition(":")
+        native = prefix in self._svg_prefixes if prefix else attributes.get("xmlns", "") in ("", SVG_NAMESPACE)
+        element = Element(tag if native else "", attributes)
         if "id" in attributes:
             self._document.ids.setdefault(attributes["id"], element)
         if element.tag == "style":
@@ -128,14 +138,17 @@ class _Builder:
     def _instruction(self, target: str, _: str) -> None:
         self._document.links_css |= target == "xml-stylesheet"
 
+    def _declaration(self, *_: object) -> None:
+        self._declared += 1
+        if self._declared > MAX_DECLARED_ATTRIBUTES:
+            raise UnreadableError(f"the DOCTYPE declares more than {MAX_DECLARED_ATTRIBUTES} attributes")
+
     def _entity(self, _: str, is_parameter: bool, value: str | None, *__: str | None) -> None:
         if value is None:
             raise UnreadableError("an entity refers to another file or address, which is never opened")
         if is_parameter or len(value) > MAX_ENTITY_CHARACTERS or re.search(r"&(?!#|(?:amp|lt|gt|quot|apos);)", value):
             raise UnreadableError("an entity is too long or is built from other entities")
         if len(value) > self._longest_entity:
-            if not self._longest_entity:
-                self._references = self._text.count("&") - self._text.count("&#")
             self._longest_entity = len(value)
             if self._references * len(value) > self._spare_characters:
                 raise UnreadableError("its entities would expand beyond the size limit")

@@ -7,13 +7,22 @@ from vectorize.io.svg_reading.basic_shapes import SHAPE_TAGS, BrokenLengthError,
 from vectorize.io.svg_reading.document import MAX_DEPTH, Document, Element, UnreadableError
 from vectorize.io.svg_reading.path_data import MAX_COORDINATE_PX, PathReader, close_contour
 from vectorize.io.svg_reading.styles import INHERITED, MARKERS, StyleSheet
-from vectorize.io.svg_reading.values import Matrix, parse_color, parse_length, parse_opacity, parse_transform
+from vectorize.io.svg_reading.values import (
+    MAX_COLOR_CHARACTERS,
+    Matrix,
+    parse_color,
+    parse_length,
+    parse_opacity,
+    parse_transform,
+)
 from vectorize.io.svg_reading.viewport import fit_box, view_box
 from vectorize.outline import BLACK, Contour, Line, Point, Shape
 
 # A step is an element drawn, a style rule tried, or this many characters of attributes read: some microseconds.
-CHARACTERS_PER_STEP = 100
-# Twice what the largest file takes without `use`, so that only copies of copies run out of steps.
+CHARACTERS_PER_STEP = 10
+# Path data is quicker to scan, and its segments have a limit of their own.
+PATH_CHARACTERS_PER_STEP = 200
+# A file may take this many steps, and one more for each of its characters, so only what multiplies runs out.
 MAX_STEPS = 2_000_000
 # A copy costs its `use` a few bytes, so it counts for more: a small file then cannot ask for long work.
 STEPS_PER_USE = 20
@@ -62,7 +71,7 @@ class Painter:
         self.evenodd: list[bool] = []
         self.notes: list[str] = []
         self._document = document
-        self._steps = 0
+        self._steps = -document.characters
         self._paths = PathReader()
         self._sheet = StyleSheet(document, self._spend)
         self._gradient_colors: dict[Element, str] = {}
@@ -121,7 +130,10 @@ class Painter:
         """Return the context inside the element, or None if it is hidden."""
         style = outer.style | {name: value for name, value in own.items() if name in INHERITED}
         texts = *element.attributes.values(), *own.values(), *style.values()
-        self._spend((len(texts) + sum(map(len, texts))) // CHARACTERS_PER_STEP)
+        path = len(element.attributes.get("d", ""))
+        self._spend(
+            (len(texts) + sum(map(len, texts)) - path) // CHARACTERS_PER_STEP + path // PATH_CHARACTERS_PER_STEP
+        )
         opacity = outer.opacity * parse_opacity(own["opacity"]) if "opacity" in own else outer.opacity
         if own.get("display") == "none" or opacity == 0:
             return None
@@ -229,7 +241,7 @@ class Painter:
             linked = self._document.ids.get(server.attributes.get("href", "")[1:], server)
             stops = [child for child in server.children or linked.children[:1] if child.tag == "stop"]
             color = self._sheet.properties(stops[0]).get("stop-color", BLACK) if stops else BLACK
-            self._gradient_colors[server] = color[:CHARACTERS_PER_STEP]
+            self._gradient_colors[server] = color[:MAX_COLOR_CHARACTERS]
         return self._gradient_colors[server]
 
 

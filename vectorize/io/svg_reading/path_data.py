@@ -56,14 +56,18 @@ def close_contour(contour: Contour) -> Contour:
         return contour
     *segments, last = contour.segments
     start = contour.segments[0].start
+    while (
+        segments
+        and isinstance(last, Line)
+        and max(math.dist(p, start) for p in (last.start, last.end)) <= CLOSED_GAP_PX
+    ):
+        last = segments.pop()
     if math.dist(last.end, start) > CLOSED_GAP_PX:
         segments += last, Line(last.end, start)
     elif isinstance(last, Cubic):
         segments.append(Cubic(last.start, last.control1, start if last.control2 == last.end else last.control2, start))
     elif isinstance(last, Conic):
         segments.append(Conic(last.start, last.control, start, last.weight))
-    elif segments and math.dist(last.start, start) <= CLOSED_GAP_PX and math.dist(segments[-1].start, start) > 0:
-        return close_contour(Contour(tuple(segments), closed=False))
     else:
         segments.append(Line(last.start, start))
     return Contour(tuple(segments))

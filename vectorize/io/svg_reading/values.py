@@ -135,7 +135,7 @@ def _color(text: str) -> tuple[str, float] | None:
     name, _, inside = text.removesuffix(")").partition("(")
     words = re.split(r"[\s,/]+", inside.strip())
     opacity = parse_opacity(words.pop()) if len(words) == 4 else 1.0
-    if name in ("rgb", "rgba"):
+    if name in ("rgb", "rgba") and len(words) == 3:
         # Pillow takes neither fractions nor CSS's spaces.
         levels = [parse_length(word, 255.0) for word in words]
         text = "#" + "".join("?" if level is None else f"{round(min(255, max(0, level))):02x}" for level in levels)

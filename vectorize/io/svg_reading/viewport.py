@@ -65,6 +65,8 @@ def place_page(root: Element, size: tuple[int, int], dpi: Point | None) -> tuple
 def _matches(page: Point, size: tuple[int, int], dpi: Point | None) -> bool:
     for across, down in (1.0, 1.0), dpi or (1.0, 1.0):
         width, height = page[0] * across, page[1] * down
+        if not (width and height):  # Underflow.
+            continue
         # Scaled to the image's longer side, the page is compared on the shorter.
         found, wanted = (
             (height / width * size[0], size[1]) if size[0] >= size[1] else (width / height * size[1], size[0])
