@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from vectorize.compiling import inline, inner
+from vectorize.fitting.eberly import foot_from_origin
 from vectorize.fitting.plane import cross, dot, norm, scaled
-from vectorize.fitting.projection import foot_from_origin
 from vectorize.fitting.samples import Samples
 
 

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from vectorize.compiling import inline, inner
 from vectorize.fitting.cholesky import solve_in_place
+from vectorize.fitting.eberly import foot_from_origin
 from vectorize.fitting.plane import dot, norm, scaled, unit
-from vectorize.fitting.projection import foot_from_origin
 from vectorize.fitting.samples import Samples
 
 SYSTEM_SHAPE = (12, 5)
