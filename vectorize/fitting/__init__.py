@@ -1,5 +1,38 @@
-"""Curve fitting and projection on arrays of points. Knows no image, file or font."""
+"""Curve fitting and projection on arrays of points. Knows no image, file or font.
 
-from vectorize.fitting.projection import project
+Names load on first use, so the tracer can import this package's kernels without the rest of the library.
+"""
 
-__all__ = ["project"]
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from vectorize.fitting.dispatch import fit, methods
+    from vectorize.fitting.projection import project
+    from vectorize.fitting.results import Fit, WrongShapeError
+
+__all__ = [
+    "Fit",
+    "WrongShapeError",
+    "fit",
+    "methods",
+    "project",
+]
+
+_HOMES = {
+    "Fit": "results",
+    "WrongShapeError": "results",
+    "fit": "dispatch",
+    "methods": "dispatch",
+    "project": "projection",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

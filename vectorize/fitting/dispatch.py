@@ -1,0 +1,150 @@
+"""The library's entry: the table of shapes and methods, and the checks that all of them share."""
+
+from __future__ import annotations
+
+import inspect
+import warnings
+from importlib import import_module
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vectorize.errors import InputError, VectorizeWarning
+from vectorize.fitting.results import Array, Fit
+
+# Points that stray from a line by no more than this many roundings of their coordinates lie on it.
+ROUNDINGS = 4
+
+
+class Family(NamedTuple):
+    """A row of the table. A method, "module.function", takes checked points and keywords and returns a `Solution`."""
+
+    fewest: int  # distinct points that determine the shape
+    span: int  # dimensions that the points must spread over
+    methods: dict[str, str]  # the default first
+    dimensions: int = 2
+
+
+FAMILIES = {
+    "line": Family(2, 1, {"geometric": "orthogonal.geometric_line"}),
+    "circle": Family(3, 2, {
+        "geometric": "orthogonal.geometric_circle",
+        "algebraic": "circles.algebraic_circle",
+        "pratt": "circles.pratt_circle",
+        "gauss-newton": "circles.distance_circle",
+        "parametric": "circles.parametric_circle",
+    }),
+    "ellipse": Family(5, 2, {
+        "geometric": "orthogonal.geometric_ellipse",
+        "algebraic": "algebraic.unit_norm_fit",
+        "bookstein": "algebraic.bookstein_fit",
+        "trace": "algebraic.trace_fit",
+        "agin": "algebraic.average_gradient_fit",
+        "agin-f1": "algebraic.unit_constant_fit",
+        "hill-climbing": "climbing.hill_climbing_fit",
+        "pratt": "algebraic.pratt_fit",
+        "sampson": "reweighting.sampson_fit",
+        "curvature-weights": "reweighting.curvature_weights_fit",
+        "radial-weights": "reweighting.radial_weights_fit",
+        "geometric-weights": "reweighting.geometric_weights_fit",
+        "circle-weights": "reweighting.circle_weights_fit",
+        "gauss-newton": "parametric.gauss_newton_ellipse",
+        "newton": "parametric.newton_ellipse",
+        "marquardt": "parametric.marquardt_ellipse",
+        "varpro": "parametric.variable_projection_ellipse",
+        "odr": "orthogonal.geometric_ellipse",
+    }),
+    "conic": Family(5, 2, {
+        "agin": "algebraic.average_gradient_fit",
+        "pratt": "algebraic.pratt_fit",
+        "sampson": "reweighting.sampson_fit",
+        "algebraic": "algebraic.unit_norm_fit",
+        "bookstein": "algebraic.bookstein_fit",
+        "trace": "algebraic.trace_fit",
+        "agin-f1": "algebraic.unit_constant_fit",
+        "hill-climbing": "climbing.hill_climbing_fit",
+        "geometric-weights": "reweighting.geometric_weights_fit",
+    }),
+    "bezier": Family(2, 1, {
+    }),
+    "sphere": Family(4, 3, {"pratt": "circles.pratt_circle"}, dimensions=3),
+}  # fmt: skip
+
+
+def methods(shape: str) -> tuple[str, ...]:
+    """Return the names of the methods that fit `shape`, the default first."""
+    if shape not in FAMILIES:
+        raise InputError(f"unknown shape {shape!r}; the shapes are {', '.join(FAMILIES)}")
+    return tuple(FAMILIES[shape].methods)
+
+
+def fit(points: ArrayLike, shape: str, method: str | None = None, **options: Any) -> Fit:
+    """Fit a line, circle, ellipse, conic or bezier to `points`, shape (n, 2), or a sphere to points of shape (n, 3).
+
+    `method` is one of `methods(shape)`, by default the first; `options` are that method's own.
+    Raise InputError, a ValueError, for too few, coincident, collinear or non-finite points, and its subclass
+    WrongShapeError where the method finds another kind of curve. A fit that does not converge gives a
+    VectorizeWarning and returns its best iterate, with `converged` false and the cause in `message`.
+    """
+    names = methods(shape)
+    method = names[0] if method is None else method
+    if method not in names:
+        raise InputError(f"unknown method {method!r} for the shape {shape}; its methods are {', '.join(names)}")
+    module, _, name = FAMILIES[shape].methods[method].partition(".")
+    function = getattr(import_module(f"vectorize.fitting.{module}"), name)
+    if options:
+        _check_options(function, method, options)
+    checked = checked_points(points, shape)
+    result = Fit.measured(shape, method, function(checked, **options), checked)
+    if not result.converged:
+        warnings.warn(f"the {method} {shape} fit did not converge: {result.message}", VectorizeWarning, stacklevel=2)
+    return result
+
+
+def checked_points(points: ArrayLike, shape: str) -> Array:
+    """Return `points` as floats, or raise InputError saying why they cannot determine `shape`."""
+    family = FAMILIES[shape]
+    try:
+        if np.iscomplexobj(points):
+            raise TypeError
+        array = np.array(points, np.float64, order="C")
+    except (TypeError, ValueError):
+        raise InputError(f"points must be real numbers in an array of the shape (n, {family.dimensions})") from None
+    needs = f"{'an' if shape[0] in 'aeiou' else 'a'} {shape} needs"
+    if array.size and (array.ndim != 2 or array.shape[1] != family.dimensions):
+        raise InputError(f"points must have the shape (n, {family.dimensions}), not {array.shape}")
+    if not np.isfinite(array).all():
+        first = np.flatnonzero(~np.isfinite(array).all(axis=1))[0]
+        raise InputError(f"non-finite points: the one at index {first} is not finite")
+    if len(array) < family.fewest:
+        raise InputError(f"too few points: {needs} at least {family.fewest}, not {len(array)}")
+    if (distinct := _distinct(array, family.fewest)) < family.fewest:
+        raise InputError(f"coincident points: {needs} {family.fewest} distinct ones, not {distinct}")
+    if (span := _span(array)) < family.span:
+        raise InputError(f"the points are {('coincident', 'collinear', 'coplanar')[span]}: they determine no {shape}")
+    return array
+
+
+def _check_options(function: Any, method: str, options: dict[str, Any]) -> None:
+    parameters = list(inspect.signature(function).parameters.values())[1:]
+    known = [parameter.name for parameter in parameters]
+    if all(parameter.kind != parameter.VAR_KEYWORD for parameter in parameters):
+        for option in options:
+            if option not in known:
+                raise InputError(f"the method {method} has no option {option!r}; it takes {', '.join(known) or 'none'}")
+
+
+def _distinct(points: Array, enough: int) -> int:
+    """Count the different points, but no further than `enough`."""
+    if len(set(map(tuple, points[:enough].tolist()))) == enough:
+        return enough
+    return len(np.unique(points, axis=0))
+
+
+def _span(points: Array) -> int:
+    """Return the number of directions in which the points spread by more than their rounding."""
+    offsets = np.ascontiguousarray(points.T) / np.abs(points).max()
+    offsets -= offsets.mean(axis=1, keepdims=True)
+    spreads = np.linalg.svd(offsets.T, compute_uv=False) / np.sqrt(len(points))
+    return int((spreads > ROUNDINGS * np.finfo(np.float64).eps).sum())
