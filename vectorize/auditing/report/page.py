@@ -1,0 +1,45 @@
+"""The report of one image: one outline's audit, or several side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from vectorize.auditing.report.document import render_document
+from vectorize.auditing.report.scale import COLOURS, histogram_bars, histogram_span
+from vectorize.auditing.report.scene import MAGNIFICATIONS, scene_of
+from vectorize.auditing.report.verdicts import comparison_verdict, leading_figures, verdict_of
+from vectorize.auditing.results import Audit
+from vectorize.errors import InputError
+from vectorize.io.atomic import write_atomically
+
+STYLES = ("audit.css",)
+SCRIPTS = ("camera.js", "tables.js", "scene.js", "painting.js", "viewer.js", "listings.js", "audit.js")
+
+
+def write_report(audits: Sequence[Audit], path: str | PathLike[str]) -> None:
+    """Write one HTML file that needs no other. Several audits must be of one image, and are compared side by side."""
+    if not audits:
+        raise InputError(f"{path}: there is no audit to report")
+    if not all(np.array_equal(audit.grey, audits[0].grey) for audit in audits[1:]):
+        raise InputError(f"{path}: only audits of one image can share a report")
+    write_atomically(path, render_document("audit.html", styles=STYLES, scripts=SCRIPTS, **report_context(audits)))
+
+
+def report_context(audits: Sequence[Audit]) -> dict[str, Any]:
+    """Return what audit.html and its scripts need."""
+    span = histogram_span(audits)
+    return {
+        "data": scene_of(audits),
+        "audits": audits,
+        "verdict": comparison_verdict(audits) if len(audits) > 1 else verdict_of(audits[0]),
+        "verdicts": [verdict_of(audit) for audit in audits],
+        "figures": [leading_figures(audit) for audit in audits],
+        "histograms": [histogram_bars(audit, span) for audit in audits],
+        "span": span,
+        "colours": COLOURS,
+        "magnifications": MAGNIFICATIONS,
+    }
