@@ -11,10 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vectorize.errors import InputError, VectorizeWarning
-from vectorize.fitting.results import Array, Fit
+from vectorize.fitting.conics import ConicSection, design
+from vectorize.fitting.frames import EPSILON, normalised, thinned
+from vectorize.fitting.results import Array, Fit, Solution, WrongShapeError
 
 # Points that stray from a line by no more than this many roundings of their coordinates lie on it.
 ROUNDINGS = 4
+# If this many of the points determine the shape, the rest need no look.
+GLANCE = 32
 
 
 class Family(NamedTuple):
@@ -96,7 +100,14 @@ def fit(points: ArrayLike, shape: str, method: str | None = None, **options: Any
     if options:
         _check_options(function, method, options)
     checked = checked_points(points, shape)
-    result = Fit.measured(shape, method, function(checked, **options), checked)
+    try:
+        # Trial steps overflow harmlessly, and the result is checked.
+        with np.errstate(all="ignore"):
+            result = Fit.measured(
+                shape, method, _of_shape(function(checked, **options), shape, method, checked), checked
+            )
+    except np.linalg.LinAlgError:
+        raise InputError(f"the points are too nearly collinear, or too large, for the {method} {shape} fit") from None
     if not result.converged:
         warnings.warn(f"the {method} {shape} fit did not converge: {result.message}", VectorizeWarning, stacklevel=2)
     return result
@@ -121,9 +132,22 @@ def checked_points(points: ArrayLike, shape: str) -> Array:
         raise InputError(f"too few points: {needs} at least {family.fewest}, not {len(array)}")
     if (distinct := _distinct(array, family.fewest)) < family.fewest:
         raise InputError(f"coincident points: {needs} {family.fewest} distinct ones, not {distinct}")
-    if (span := _span(array)) < family.span:
+    if _span(thinned(array, GLANCE)) < family.span and (span := _span(array)) < family.span:
         raise InputError(f"the points are {('coincident', 'collinear', 'coplanar')[span]}: they determine no {shape}")
+    if shape in ("ellipse", "conic") and not any(map(_fix_a_conic, (thinned(array, GLANCE), array))):
+        raise InputError(f"all the points but one are collinear: they determine no {shape}")
     return array
+
+
+def _of_shape(solution: Solution, shape: str, method: str, points: Array) -> Solution:
+    """Return a conic as the ellipse that was asked for, if it is one."""
+    conic = solution.geometry
+    if shape != "ellipse" or not isinstance(conic, ConicSection):
+        return solution
+    if (ellipse := conic.ellipse()) is None:
+        found = Fit.measured("conic", method, solution, points)
+        raise WrongShapeError(f"the {method} fit found {conic.described}, not an ellipse", found)
+    return solution._replace(geometry=ellipse)
 
 
 def _check_options(function: Any, method: str, options: dict[str, Any]) -> None:
@@ -144,7 +168,19 @@ def _distinct(points: Array, enough: int) -> int:
 
 def _span(points: Array) -> int:
     """Return the number of directions in which the points spread by more than their rounding."""
-    offsets = np.ascontiguousarray(points.T) / np.abs(points).max()
+    offsets = np.ascontiguousarray(points.T) / (np.abs(points).max() or 1.0)
     offsets -= offsets.mean(axis=1, keepdims=True)
     spreads = np.linalg.svd(offsets.T, compute_uv=False) / np.sqrt(len(points))
-    return int((spreads > ROUNDINGS * np.finfo(np.float64).eps).sum())
+    return int((spreads > ROUNDINGS * EPSILON).sum())
+
+
+def _fix_a_conic(points: Array) -> bool:
+    """Tell whether no more than one conic passes through the points."""
+    if _span(points) < 2:
+        return False
+    local, frame = normalised(points)
+    # Stretched to be as wide as long, so that a thin ellipse is not mistaken for a line.
+    stretched, spreads, _ = np.linalg.svd(local, full_matrices=False)
+    values = np.linalg.svd(design(stretched * np.sqrt(len(points))), compute_uv=False)
+    rounding = EPSILON * np.abs(points).max() / frame.scale * spreads[0] / spreads[1]
+    return bool(values[4] > ROUNDINGS * rounding * values[0])

@@ -16,7 +16,7 @@ Array = NDArray[np.float64]
 
 
 class Geometry(Protocol):
-    """A frozen dataclass whose fields are the shape's JSON keys. A field that is None is left out."""
+    """A frozen dataclass whose fields are the shape's JSON keys. Those None or without a repr are left out."""
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
 
@@ -59,7 +59,7 @@ class Fit:
 
     def to_json(self) -> dict[str, Any]:
         """Return the fit as plain values for `json.dumps`; all its numbers are finite."""
-        values = {item.name: getattr(self.geometry, item.name) for item in fields(self.geometry)}
+        values = {item.name: getattr(self.geometry, item.name) for item in fields(self.geometry) if item.repr}
         return {
             "version": JSON_VERSION,
             "shape": self.shape,
