@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from vectorize.auditing.measuring import audit
+    from vectorize.auditing.results import Audit
     from vectorize.errors import InputError, VectorizeWarning
     from vectorize.font.building import build_font
     from vectorize.outline import Conic, Contour, Cubic, Drawing, Line, Residuals, Shape
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
     from vectorize.typeface import Typeface
 
 __all__ = [
+    "Audit",
     "Conic",
     "Contour",
     "Cubic",
@@ -24,12 +27,15 @@ __all__ = [
     "Shape",
     "Typeface",
     "VectorizeWarning",
+    "audit",
     "build_font",
     "trace",
 ]
 
 _HOMES = {
     "trace": "tracing.pipeline",
+    "audit": "auditing.measuring",
+    "Audit": "auditing.results",
     "build_font": "font.building",
     "Typeface": "typeface",
     **dict.fromkeys(("InputError", "VectorizeWarning"), "errors"),

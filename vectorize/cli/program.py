@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import click
 
+from vectorize.cli.audit_command import audit_command
 from vectorize.cli.font_command import font_command
 from vectorize.cli.messages import EXIT_DONE, EXIT_INTERRUPTED, EXIT_UNUSABLE, complain, plain_warnings
 from vectorize.cli.template_command import template_command
@@ -11,7 +12,10 @@ from vectorize.cli.trace_command import trace_command
 from vectorize.errors import InputError
 
 
-@click.group(commands=[trace_command, font_command, template_command], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[trace_command, font_command, template_command, audit_command],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(package_name="scan-vectorize", message="vectorize %(version)s")
 def commands() -> None:
     """Trace scans to the lines, arcs and curves that they were drawn from."""

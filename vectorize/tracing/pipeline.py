@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 import warnings
+from typing import NamedTuple
 
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.imaging.edges import Edges, find_edges
-from vectorize.imaging.ink import InkOptions, find_ink
-from vectorize.io.image import Box, Source, read_image
+from vectorize.imaging.ink import Ink, InkOptions, find_ink
+from vectorize.io.image import Box, Picture, Source, read_image
 from vectorize.outline import Drawing
 from vectorize.tracing.assembly import to_shapes
 from vectorize.tracing.calibration import CURVES, calibrate, default_tolerance
@@ -16,6 +17,20 @@ from vectorize.tracing.outlines import fit_outlines
 
 # Grey levels place an edge no better than this (px).
 FINEST_TOLERANCE = 0.01
+
+
+class Scan(NamedTuple):
+    """An image, read as far as tracing and auditing have in common."""
+
+    picture: Picture
+    ink: Ink
+    edges: Edges
+
+
+def read_scan(source: Source, options: InkOptions, crop: Box | None = None) -> Scan:
+    picture = read_image(source, crop)
+    ink = find_ink(picture.grey, options)
+    return Scan(picture, ink, find_edges(ink))
 
 
 def trace(
@@ -37,9 +52,7 @@ def trace(
     if curves not in CURVES:
         raise InputError(f"curves must be one of {', '.join(CURVES)}, not {curves!r}")
     check_tolerance(tolerance)
-    options = InkOptions(threshold, ink, despeckle)
-    picture = read_image(source, crop)
-    edges = find_edges(find_ink(picture.grey, options))
+    picture, edges = read_scan(source, InkOptions(threshold, ink, despeckle), crop)[::2]  # the ink can be freed
     if not len(edges.contours):
         warnings.warn(f"{picture.name}: no ink found, so the outline is empty", VectorizeWarning, stacklevel=2)
     return trace_edges(edges, tolerance, curves, picture.dpi)
