@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import time
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from vectorize.cli.messages import EXIT_DONE, announce_compiling, counted, say, writing
 from vectorize.cli.options import image_options, tolerance_option
 from vectorize.errors import InputError
+
+if TYPE_CHECKING:
+    from vectorize.font.design import Design
+    from vectorize.imaging.ink import InkOptions
+
+REPORT_SUFFIXES = (".html", ".htm")
 
 
 @click.command("font", short_help="Build an outline font from pictures of letters.")
@@ -33,10 +39,11 @@ from vectorize.errors import InputError
     show_default=True,
     help="Whether a bitmap font keeps its steps or gets curves.",
 )
+@click.option("--report", type=Path, metavar="R.html", help="Also write a page that shows how well each glyph fits.")
 @tolerance_option
 @image_options
 def font_command(
-    sources: tuple[str, ...], output: Path, text: str | None, text_file: str | None, **options: Any
+    sources: tuple[str, ...], output: Path, text: str | None, text_file: str | None, report: Path | None, **options: Any
 ) -> int:
     """Build a font from a sheet of letters, a folder of glyph images, filled templates or a bitmap font.
 
@@ -58,18 +65,41 @@ def font_command(
         raise InputError(f"{output}: the name must end in {' or '.join(FONT_SUFFIXES)}")
     if text is not None and text_file is not None:
         raise InputError("give --text or --text-file, not both")
-    if output.exists() and any(Path(file).exists() and output.samefile(file) for file in (*sources, text_file) if file):
-        raise InputError(f"{output}: the output would overwrite an input")
+    if report and report.suffix.lower() not in REPORT_SUFFIXES:
+        raise InputError(f"{report}: the report's name must end in .html")
+    inputs = [Path(file) for file in (*sources, text_file) if file and Path(file).exists()]
+    for written in filter(None, (output, report)):
+        if written.exists() and any(map(written.samefile, inputs)):
+            raise InputError(f"{written}: the output would overwrite an input")
     text = text if text_file is None else read_text(text_file)
 
     announce_compiling()
-    from vectorize.font.building import build_font
+    from vectorize.font.building import FontOptions, design_font
+    from vectorize.imaging.ink import InkOptions
 
-    typeface = build_font(sources, text, mismatch_picture=output.with_suffix(".boxes.png"), **options)
+    ink = InkOptions(options.pop("threshold"), options.pop("ink"), options.pop("despeckle"))
+    boxes = output.with_suffix(".boxes.png")
+    design = design_font(sources, FontOptions(text, ink=ink, mismatch_picture=boxes, **options))
+    typeface = design.typeface
     if options["family"] is None and typeface.family == UNTITLED:
         typeface = replace(typeface, family=output.stem.removesuffix(f"-{typeface.style}"))
     with writing(output):
         typeface.save(output)
     counts = f"{counted(len(typeface.glyphs), 'glyph')}, {counted(len(typeface.kerning), 'kerning pair')}"
     say(f"{output}: {counts}, {time.perf_counter() - started:.2f} s")
+    if report:
+        _write_report(report, replace(design, typeface=typeface), sources, output, ink)
     return EXIT_DONE
+
+
+def _write_report(report: Path, design: Design, sources: tuple[str, ...], font: Path, ink: InkOptions) -> None:
+    from vectorize.auditing.fonts import audit_font
+    from vectorize.auditing.report.font_page import render_font_page
+    from vectorize.io.atomic import write_atomically
+
+    others = f" and {len(sources) - 1} more" if len(sources) > 1 else ""
+    result = audit_font(design, Path(sources[0]).resolve().name + others, font.name, ink)
+    page = render_font_page(result)
+    with writing(report):
+        write_atomically(report, page)
+    say(f"{report}: {counted(len(result.glyphs), 'glyph')} measured, {counted(len(result.audit.findings), 'finding')}")

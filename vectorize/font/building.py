@@ -15,6 +15,7 @@ from vectorize.font.letters import Letter
 from vectorize.font.pixels import pixel_typeface
 from vectorize.font.sheets.reading import read_sheet
 from vectorize.imaging.ink import InkOptions
+from vectorize.io.bitmap_fonts.model import BitmapFont
 from vectorize.io.bitmap_fonts.reading import read_bitmap_font
 from vectorize.io.image import Box, Source, read_image
 from vectorize.tracing.pipeline import check_tolerance
@@ -44,6 +45,14 @@ class FontOptions:
             raise InputError(f"pixels must be exact or smooth, not {self.pixels!r}")
         if self.text is not None and not self.text.strip():
             raise InputError("the text has no characters")
+
+
+@dataclass(frozen=True)
+class PixelDesign(Design):
+    """The design of a bitmap font: no glyph was traced, and each comes from its own pixels."""
+
+    bitmaps: BitmapFont
+    smooth: bool
 
 
 def build_font(
@@ -114,7 +123,7 @@ def _from_bitmap_font(sources: Sequence[Source], options: FontOptions) -> Design
         return None
     if len(sources) > 1 or options.text is not None:
         raise InputError(f"{path}: a bitmap font is converted by itself, with no text and no other source")
-    return Design(pixel_typeface(font, options.pixels), {})
+    return PixelDesign(pixel_typeface(font, options.pixels), {}, font, options.pixels == "smooth")
 
 
 def _letters(sources: Sequence[Source], options: FontOptions) -> list[Letter]:
