@@ -7,7 +7,7 @@ from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 from vectorize.auditing import glyph_page
 from vectorize.auditing.fonts import audit_font
-from vectorize.auditing.glyph_faults import missing_extremes, off_baseline
+from vectorize.auditing.glyph_faults import is_extreme_node, missing_extremes, off_baseline
 from vectorize.cli.program import main
 from vectorize.font.building import FontOptions, design_font
 from vectorize.font.silhouettes import mapped_contours
@@ -97,6 +97,12 @@ def test_lost_dot_is_missed_and_a_raised_letter_is_off_the_baseline(design):
 def dome(foot, handle):
     arch = Cubic((400, foot), (400, foot + handle), (0, foot + handle), (0, foot))
     return Glyph("n", "n", (Contour((Line((0, foot), (400, foot)), arch)),), 500)
+
+
+def test_node_is_an_extreme_only_with_a_level_or_upright_handle():
+    curve = Cubic((0, 0), (0, 50), (40, 80), (100, 100))
+    glyph = Glyph("r", "r", (Contour((curve, Line((100, 100), (0, 0)))),), 100)
+    assert [is_extreme_node(glyph, node) for node in glyph.contours[0].nodes] == [True, False]
 
 
 def test_arch_of_one_curve_misses_its_top():

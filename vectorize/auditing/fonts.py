@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from fontTools.misc.transform import Transform
 
-from vectorize.auditing.glyph_faults import missing_extremes, off_baseline
+from vectorize.auditing.glyph_faults import is_extreme_node, missing_extremes, off_baseline
 from vectorize.auditing.glyph_page import Cell, GlyphPage, lay_out_glyphs
 from vectorize.auditing.measuring import audit_drawing
 from vectorize.auditing.results import FINDING_TITLES, Audit, Finding
@@ -54,6 +54,10 @@ def audit_font(design: Design, source_name: str, font_name: str, options: InkOpt
     by_glyph: dict[str, list[Finding]] = {cell.glyph.name: [] for cell in page.cells}
     named = []
     for finding, cell in zip(findings, cells, strict=True):
+        x, y = Transform(*cell.to_page).inverse().transformPoint(finding.at)
+        # A font wants a node at each extreme, even where the shape could do without.
+        if finding.kind == "needless_node" and is_extreme_node(cell.glyph, (round(x), round(y))):
+            continue
         by_glyph[cell.glyph.name].append(finding)
         named.append(replace(finding, message=f"{cell.glyph.name}: {finding.message}"))
     fits, first = [], 0

@@ -49,6 +49,13 @@ def missing_extremes(glyph: Glyph, em: int, least_bulge: float = 0.0) -> Iterato
                 yield Fault("missing_extreme", (x, y), message)
 
 
+def is_extreme_node(glyph: Glyph, node: Point) -> bool:
+    """Tell whether a curve leaves or reaches `node` level or upright."""
+    curves = (s for contour in glyph.contours for s in contour.segments if isinstance(s, Cubic))
+    ends = (pair for curve in curves for pair in ((curve.start, curve.control1), (curve.end, curve.control2)))
+    return any(end == node and (end[0] == handle[0]) != (end[1] == handle[1]) for end, handle in ends)
+
+
 def off_baseline(glyph: Glyph, character: str, em: int) -> Iterator[Fault]:
     """Yield the foot of a letter or figure that stands on the baseline in every usual design, if here it does not."""
     is_plain = PLAIN.match(unicodedata.normalize("NFD", character))
