@@ -34,11 +34,35 @@ def plan_destinations(images: Sequence[str], output: str, format: str | None) ->
     else:
         planned = [Destination(Path(output), format or format_of(output))]
 
-    inputs = {_identity(Path(image)) for image in images if image != STREAM} - {None}
-    for path, _ in planned:
-        if path and _identity(path) in inputs:
-            raise InputError(f"{path}: the output would overwrite an input")
+    _protect_inputs(images, [path for path, _ in planned if path])
     return planned
+
+
+def plan_reports(images: Sequence[str], report: str, outlines: Sequence[Destination]) -> list[Path]:
+    """Return the path of each image's report. None is an input or one of the `outlines`."""
+    if report in ("", STREAM):
+        raise InputError("--report needs an .html file or a folder")
+    if _is_folder(report):
+        planned = [Path(report, f"{name}.html") for name in _distinct_names(images)]
+    elif len(images) > 1:
+        raise InputError(f"{report}: {len(images)} images need a folder for their reports")
+    elif Path(report).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{report}: the report's name must end in .html")
+    else:
+        planned = [Path(report)]
+    _protect_inputs(images, planned)
+    taken = {os.path.realpath(path) for path, _ in outlines if path}
+    for path in planned:
+        if os.path.realpath(path) in taken:
+            raise InputError(f"{path}: the report would overwrite the outline")
+    return planned
+
+
+def _protect_inputs(images: Sequence[str], outputs: Sequence[Path]) -> None:
+    inputs = {_identity(Path(image)) for image in images if image != STREAM} - {None}
+    for path in outputs:
+        if _identity(path) in inputs:
+            raise InputError(f"{path}: the output would overwrite an input")
 
 
 def _is_folder(output: str) -> bool:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
-from os import PathLike
+from dataclasses import replace
+from itertools import takewhile
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,12 +23,14 @@ STYLES = ("audit.css",)
 SCRIPTS = ("camera.js", "tables.js", "scene.js", "painting.js", "viewer.js", "listings.js", "audit.js")
 
 
-def write_report(audits: Sequence[Audit], path: str | PathLike[str]) -> None:
+def write_report(audits: Sequence[Audit], path: str | os.PathLike[str]) -> None:
     """Write one HTML file that needs no other. Several audits must be of one image, and are compared side by side."""
     if not audits:
         raise InputError(f"{path}: there is no audit to report")
     if not all(np.array_equal(audit.grey, audits[0].grey) for audit in audits[1:]):
         raise InputError(f"{path}: only audits of one image can share a report")
+    (image,), outlines = _short_names([audits[0].image_name]), _short_names([audit.outline_name for audit in audits])
+    audits = [replace(audit, image_name=image, outline_name=name) for audit, name in zip(audits, outlines, strict=True)]
     write_atomically(path, render_document("audit.html", styles=STYLES, scripts=SCRIPTS, **report_context(audits)))
 
 
@@ -43,3 +48,11 @@ def report_context(audits: Sequence[Audit]) -> dict[str, Any]:
         "colours": COLOURS,
         "magnifications": MAGNIFICATIONS,
     }
+
+
+def _short_names(names: Sequence[str]) -> list[str]:
+    """Keep of absolute paths only what tells them apart: a report is passed on, and its maker's folders are private."""
+    paths = {name: Path(name).parts for name in names if Path(name).is_absolute()}
+    levels = zip(*(parts[:-1] for parts in paths.values()), strict=False)
+    shared = len(list(takewhile(lambda folders: len(set(folders)) == 1, levels)))
+    return ["/".join(paths[name][shared:]) if name in paths else name for name in names]

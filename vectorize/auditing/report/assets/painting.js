@@ -194,6 +194,9 @@ function paintChoice(context, view, { segment, at, box }) {
     context.beginPath();
     addSegment(context, segment);
     context.stroke();
+    const strokeStyle = segment.length ? DATA.colours[segment.step] : PAINT.unmeasured;
+    Object.assign(context, { strokeStyle, lineWidth: 3 * px, globalCompositeOperation: "source-over" });
+    context.stroke();
   }
   context.restore();
 }
