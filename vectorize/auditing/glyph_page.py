@@ -132,9 +132,9 @@ def _cut(glyph: Glyph, placement: Placement, grey: Grey, ink: Ink) -> _Cutting:
     own = _own_pixels(coverage, mapped_contours(letter.contours, to_cutting), ink.blur)
     shown = _window(grey, left, top, right, bottom, 255)
     paper = np.uint8(np.median(shown[coverage < INK_LEVEL]))
-    shown = np.where(own, np.minimum(shown, paper), paper) * (255 / max(int(paper), 1))
+    faded = np.where(own, np.minimum(shown, paper), paper) * (255 / max(int(paper), 1))
     move = to_cutting.transform(Transform(*placement.affine).inverse())
-    return _Cutting(glyph, letter.char, shown.round().astype(np.uint8), replace(ink, coverage=coverage * own), move)
+    return _Cutting(glyph, letter.char, faded.round().astype(np.uint8), replace(ink, coverage=coverage * own), move)
 
 
 def _window(pixels: Grey, left: int, top: int, right: int, bottom: int, beyond: int) -> Grey:
