@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from vectorize.fitting.dispatch import fit, methods
-    from vectorize.fitting.projection import project
+    from vectorize.fitting.projection import project, project_quadric
     from vectorize.fitting.results import Fit, WrongShapeError
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "fit",
     "methods",
     "project",
+    "project_quadric",
 ]
 
 _HOMES = {
@@ -25,6 +26,7 @@ _HOMES = {
     "fit": "dispatch",
     "methods": "dispatch",
     "project": "projection",
+    "project_quadric": "projection",
 }
 
 

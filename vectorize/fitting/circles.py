@@ -36,7 +36,10 @@ def center_and_radius(vector: Array, frame: Frame) -> Array:
 
 def beats_line(local: Array, cost: float) -> bool:
     """Tell whether a sum of squared distances from the centred points `local` is less than the best line's."""
-    normal = np.linalg.eigh(local.T @ local)[1][:, 0]
+    values, axes = np.linalg.eigh(local.T @ local)
+    if cost < values[0] - LINE_MARGIN * values[1]:  # plain even from moments, which lose a flat arc's digits
+        return True
+    normal = axes[:, 0]
     across = local @ normal
     return bool(cost < (1 - LINE_MARGIN) * (across @ across))
 

@@ -24,7 +24,7 @@ from vectorize.fitting.algebraic import (
 from vectorize.fitting.circles import NO_BEST_CIRCLE, beats_line, sphere_rows
 from vectorize.fitting.conics import conic_type, design, ellipse_of, unit_conic
 from vectorize.fitting.frames import EPSILON, normalised, thinned
-from vectorize.fitting.geometric import SYSTEM_SHAPE, Descent, Oval, descend
+from vectorize.fitting.geometric import SYSTEM_SHAPE, Descent, Oval, descend, oval_axes, simple_circle
 from vectorize.fitting.iteration import LONGEST_AXIS, NO_BEST_ELLIPSE, STATIONARY_GAIN, exhausted, rounding_cost
 from vectorize.fitting.plane import principal_axis
 from vectorize.fitting.results import Array, Solution
@@ -36,7 +36,7 @@ WEIGHTED_POINT = np.dtype((np.record, [("point", np.complex128), ("weight", np.f
 # Short arcs lie in long curved valleys of the cost, which take this many rounds to follow.
 MAX_ROUNDS = 2000
 # Starts are compared on this many points, for this many rounds; only the best few go on to all the points.
-SCOUT_POINTS, SCOUT_ROUNDS, FINALISTS = 256, 150, 3
+SCOUT_POINTS, SCOUT_ROUNDS, FINALISTS = 512, 150, 4
 # A start that ends above this multiple of the best scout's cost is not better on all the points either.
 FINALIST_RATIO = 1.5
 # Starts through a few of the points each, which reach minima that no fit to all of them is near.
@@ -71,13 +71,19 @@ def geometric_ellipse(points: Array, *, max_iterations: int = MAX_ROUNDS) -> Sol
     local, frame = normalised(points)
     descent, plain = _search(local, _ellipse_starts, False, max_iterations)
     ellipse = _ellipse(descent.oval)
-    if plain:
-        message = ""
-    elif (gain := _promised_gain(local, ellipse, descent.cost)) is None:
-        message = NO_BEST_ELLIPSE
-    elif gain == 0:
-        message = ""
-    return Solution(frame.ellipse(ellipse), not message, message)
+    if plain or (gain := _promised_gain(local, ellipse, descent.cost)) == 0:
+        return Solution(frame.ellipse(ellipse))
+    solution = Solution(frame.ellipse(ellipse), False, NO_BEST_ELLIPSE if gain is None else message)
+    if len(points) > SCOUT_POINTS or max_iterations < MAX_ROUNDS:
+        return solution
+    # Variable projection follows the valley of very long ellipses much further. Its module imports this one.
+    from vectorize.fitting.parametric import variable_projection_ellipse
+
+    rival = variable_projection_ellipse(points)
+    ours, theirs = (np.linalg.norm(one.geometry.measure(points)[1] / frame.scale) for one in (solution, rival))
+    if theirs >= ours:
+        return solution
+    return rival if rival.converged else solution._replace(geometry=rival.geometry)
 
 
 def best_circle(local: Array, rounds: int = MAX_ROUNDS) -> Descent:
@@ -91,11 +97,13 @@ def _search(
     """Return the lowest descent, and whether the first start plainly settled it."""
 
     def run(samples: Samples, oval: Oval, limit: int) -> Descent:
-        return _descend(samples, oval, circular, limit, PRECISION_PER_POINT * len(samples), np.empty(SYSTEM_SHAPE))
+        end = _descend(samples, oval, circular, limit, PRECISION_PER_POINT * len(samples), np.empty(SYSTEM_SHAPE))
+        # Distances from an ellipse whose centre is that far off are mostly rounding, and seem smaller than they are.
+        return end if circular or abs(end.oval.centre) < 10 * LONGEST_AXIS else Descent(oval, math.inf, False)
 
     samples, found = _samples(local), []
     if len(local) > SCOUT_POINTS:
-        first = next(starts(local))
+        first = _simple_circle(samples) if circular else next(starts(local))
         found.append(run(samples, first, min(rounds, SCOUT_ROUNDS // 10)))
         if _is_plain(first, found[0], len(local)):
             return found[0], True
@@ -193,8 +201,8 @@ def _oval(center: complex, a: float, b: float, angle: float) -> Oval:
 
 
 def _ellipse(oval: Oval) -> Ellipse:
-    about_origin = ellipse_of(np.array([*oval[1:], 0, 0, -1]))
-    return Ellipse.from_axes(oval.centre, about_origin.a, about_origin.b, about_origin.alpha)
+    a, b, direction = _axes(oval)
+    return Ellipse.from_axes(oval.centre, a, b, cmath.phase(direction))
 
 
 def _samples(local: Array) -> Samples:
@@ -212,6 +220,16 @@ def _long_axis(local: Array) -> complex:
 @kernel
 def _principal_direction(xx: float, xy: float, yy: float) -> complex:
     return principal_axis(xx, xy, yy)[0]
+
+
+@kernel
+def _axes(oval: Oval) -> tuple[float, float, complex]:
+    return oval_axes(oval)
+
+
+@kernel
+def _simple_circle(samples: Samples) -> Oval:
+    return simple_circle(samples, 0, len(samples))
 
 
 @kernel

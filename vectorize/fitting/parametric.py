@@ -16,7 +16,6 @@ from vectorize.fitting.algebraic import bookstein_conic
 from vectorize.fitting.conics import ConicSection, design, ellipse_of
 from vectorize.fitting.frames import EPSILON, Frame, normalised
 from vectorize.fitting.iteration import (
-    HALVINGS,
     LONGEST_AXIS,
     MAX_ITERATIONS,
     NO_BEST_ELLIPSE,
@@ -29,6 +28,8 @@ from vectorize.fitting.results import Array, Solution
 from vectorize.fitting.shapes import Ellipse, rotation
 
 FIRST_DAMPING = 1e-3
+# Each try damps four times as hard, so these span all the digits of a float.
+DAMPING_TRIES = 32
 # Where the axes differ by less than this share, α has almost no effect and an undamped step in it is wild.
 ROUND_RATIO = 1e-3
 
@@ -111,12 +112,12 @@ def _damped(points: Array, unknowns: Array, model: Linearised, damping: float, p
     If `projected`, the linear unknowns are undamped and solved anew: Kaufman's form of variable projection.
     """
     cost, damped = (model.errors**2).sum(), np.diag([1.0, 0, 0, 0, 0]) if projected else np.eye(5)
-    for _ in range(HALVINGS):
-        if (step := _arrow_step(model, damping, 0.0, damping * damped)) is not None:
+    # Heavy damping can leave a step too short to show in the cost, so the last resort is to start from none.
+    for tried in np.outer((damping, EPSILON), 4.0 ** np.arange(DAMPING_TRIES)).ravel():
+        if (step := _arrow_step(model, tried, 0.0, tried * damped)) is not None:
             trial = _with_best_linear_part(points, unknowns + step) if projected else unknowns + step
             if _cost(points, trial) < cost:
-                return trial, max(damping / 3, EPSILON)
-        damping *= 4
+                return trial, max(tried / 3, EPSILON)
     return unknowns, FIRST_DAMPING
 
 

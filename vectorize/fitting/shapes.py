@@ -33,13 +33,18 @@ class Circle:
     radius: float
 
     def measure(self, points: Array) -> tuple[Array, Array]:
-        offsets = (points - self.center) / self.radius
-        lengths = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
+        # A row for each coordinate, changed in place: numpy is several times slower across short rows.
+        center = np.array(self.center)[:, None]
+        rows = np.subtract(points.T, center, order="C")
+        rows *= 1 / self.radius
+        lengths = np.sqrt(np.einsum("ij,ij->j", rows, rows))
         distances = (lengths - 1) * self.radius
-        # From the centre every direction is as near.
-        central = lengths == 0
-        offsets[central, 0] = lengths[central] = 1.0
-        return points - offsets * (distances / lengths)[:, None], distances
+        if not lengths.all():  # from the centre every direction is as near
+            central = lengths == 0
+            rows[0, central] = lengths[central] = 1.0
+        rows *= np.divide(self.radius, lengths, out=lengths)
+        rows += center
+        return rows.T, distances
 
 
 @dataclass(frozen=True)
