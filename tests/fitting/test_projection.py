@@ -45,3 +45,20 @@ def test_foot_is_on_the_conic_and_no_other_point_is_nearer(name):
 def test_unusable_input_is_named(conic, points, cause):
     with pytest.raises(ValueError, match=cause):
         project(conic, points)
+
+
+@pytest.mark.parametrize(("options", "cause"), [({"method": "newton"}, "choose from"), ({"polish": -1}, "steps")])
+def test_unusable_option_is_named(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        project((1, 0, 1, 0, 0, -1), [(1, 2)], **options)
+
+
+@pytest.mark.parametrize("conic", [(1, 2, 1, 0, 0, 1), (-1, 0, 0, 0, 0, -1e-30), (1, 0, 1, -2e6, 0, 1e12 + 1)])
+def test_empty_conic_is_refused(conic):
+    with pytest.raises(ValueError, match="no real point"):
+        project(conic, [(0, 0)])
+
+
+@pytest.mark.parametrize("method", ["modified-eberly", "wep", "eberly", "quartic"])
+def test_no_points_have_no_feet(method):
+    assert project((1, 0, 1, 0, 0, -1), np.empty((0, 2)), method=method).shape == (0, 2)
