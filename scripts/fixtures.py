@@ -1,4 +1,5 @@
-"""Draw the bundled sample, an emblem of lines, arcs, corners and free curves, as a scan and as its true outline.
+"""Draw the bundled sample, an emblem of lines, arcs, corners and free curves, as a scan and as its true outline;
+and a table of points to fit.
 
 python -m scripts.fixtures
 """
@@ -20,6 +21,8 @@ SIZE = (840, 600)
 DPI = (300.0, 300.0)
 TILT_DEGREES = -1.3
 JPEG_QUALITY = 85
+RIM_POINTS = 36
+RIM_NOISE_MM = 0.15
 
 
 def frame() -> list[Figure]:
@@ -60,7 +63,16 @@ def emblem() -> Drawing:
     return Drawing(SIZE, tuple(Shape(tuple(moved(figure, page))) for figure in frame() + raised + swash()), DPI)
 
 
+def rim_table() -> str:
+    """Return points probed along three quarters of an elliptic rim: centre (40, 25), half axes 30 and 18, at 20°."""
+    angles = np.linspace(0, 1.5 * math.pi, RIM_POINTS)
+    rim = 40 + 25j + (30 * np.cos(angles) + 18j * np.sin(angles)) * np.exp(1j * math.radians(20))
+    points = np.column_stack([rim.real, rim.imag]) + np.random.default_rng(1).normal(0, RIM_NOISE_MM, (RIM_POINTS, 2))
+    return "point,x (mm),y (mm)\n" + "".join(f"{i},{x:.2f},{y:.2f}\n" for i, (x, y) in enumerate(points, 1))
+
+
 def main() -> None:
+    (FOLDER / "rim.csv").write_bytes(rim_table().encode())
     truth = emblem()
     truth.save(FOLDER / "sample-truth.svg")
     grey = Scanner().scan(coverage(map(flatten, truth.contours), SIZE), np.random.default_rng(1))

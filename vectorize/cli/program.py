@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import click
 
 from vectorize.cli.audit_command import audit_command
+from vectorize.cli.fit_command import fit_command
 from vectorize.cli.font_command import font_command
 from vectorize.cli.messages import EXIT_DONE, EXIT_INTERRUPTED, EXIT_UNUSABLE, complain, plain_warnings
 from vectorize.cli.template_command import template_command
@@ -13,7 +14,7 @@ from vectorize.errors import InputError
 
 
 @click.group(
-    commands=[trace_command, font_command, template_command, audit_command],
+    commands=[trace_command, font_command, template_command, fit_command, audit_command],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="scan-vectorize", message="vectorize %(version)s")
