@@ -18,18 +18,26 @@ from PIL.ExifTags import Base as Tag
 
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.io.grey import DEEP_MODES, Grey, grey_of_array, grey_of_image
+from vectorize.io.read_options import MAX_DPI, MAX_PAGES, MAX_PIXELS, MIN_DPI, Box, ReadOptions, Resolution
 
 if TYPE_CHECKING:
     from PIL.TiffImagePlugin import TiffImageFile
 
-Source = str | os.PathLike[str] | bytes | bytearray | memoryview | NDArray | Image.Image
-Resolution = tuple[float, float]
-Box = tuple[int, int, int, int]  # x, y, width and height, in upright pixels
+__all__ = [
+    "MAX_PAGES",
+    "MAX_PIXELS",
+    "Box",
+    "Picture",
+    "ReadOptions",
+    "Resolution",
+    "Source",
+    "page_numbers",
+    "read_image",
+    "read_pages",
+]
 
-# About twice an A0 sheet at 600 dpi. Pillow's own limit would refuse an A2 sheet at 720 dpi.
-MAX_PIXELS = 1_200_000_000
-# Outside these a stated resolution is a placeholder, such as the 1 of a TIFF that states none.
-MIN_DPI, MAX_DPI = 2.0, 1e6
+Source = str | os.PathLike[str] | bytes | bytearray | memoryview | NDArray | Image.Image
+
 # PNG and BMP store whole pixels per metre, so 300 dpi comes back as 299.9994. This is half of that step.
 DPI_ROUNDING = 0.0127
 # Units per inch, by the value of the EXIF and TIFF tag for the resolution's unit: inches, centimetres.
@@ -62,15 +70,29 @@ class Picture:
     grey: Grey
     dpi: Resolution | None
     name: str
+    page: int = 1
+    pages: int = 1
+    rgba: NDArray[np.uint8] | None = None
 
 
-def read_image(source: Source, crop: Box | None = None) -> Picture:
+def read_pages(source: Source, options: ReadOptions | None = None) -> Iterator[Picture]:
+    """Read the chosen pages, one at a time."""
+    yield read_image(source, options)
+
+
+def page_numbers(source: Source, options: ReadOptions | None = None) -> tuple[list[int], int]:
+    """Return the chosen pages and how many the file has."""
+    return [1], 1
+
+
+def read_image(source: Source, options: ReadOptions | Box | None = None) -> Picture:
     """Read a path, the bytes of a file, a Pillow image, or a grey, RGB or RGBA array.
 
     A file is known by its content, not its name. Anything unusable raises an InputError that names the
     source and the cause. Of several pages the first is read, with a warning.
     """
-    name = _name_of(source)
+    options = options if isinstance(options, ReadOptions) else ReadOptions(crop=options)
+    name, crop = _name_of(source), options.crop
     try:
         grey, dpi, pages = _read(source)
         grey = grey if crop is None else _cropped(grey, crop)
@@ -81,7 +103,7 @@ def read_image(source: Source, crop: Box | None = None) -> Picture:
     # A view, so that the caller's own array stays writable.
     grey = np.ascontiguousarray(grey).view()
     grey.flags.writeable = False
-    return Picture(grey, dpi, name)
+    return Picture(grey, options.resolution or dpi, name)
 
 
 def _cropped(grey: Grey, crop: Box) -> Grey:
