@@ -155,3 +155,10 @@ def test_the_plot_shows_every_method_and_keeps_names_as_text(run, tmp_path):
     words = {text.text for text in ElementTree.parse(tmp_path / "p.svg").iterfind(".//{*}text")}
     assert {"R&D 'rim'.csv: circle fitted to 36 points", *methods("circle")} <= words
     assert [len(dots) for dots in drawn(tmp_path / "p.svg", "residuals")] == [36] * len(methods("circle"))
+
+
+@pytest.mark.parametrize("miss", [0.11, 0.16, 0.29, 0.4, 0.7])
+def test_the_residual_axis_has_a_scale(run, tmp_path, miss):
+    run("-", "--shape", "line", "--plot", tmp_path / "p.svg", given=f"0 {miss}\n9 -{miss}\n18 -{miss}\n27 {miss}")
+    _, grid = drawn(tmp_path / "p.svg", "grid")
+    assert (grid[::2, 1] == grid[1::2, 1]).sum() >= 3

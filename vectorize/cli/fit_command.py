@@ -34,7 +34,7 @@ STANDARD_INPUT = "standard input"
     "--tolerance",
     type=Amount(min=0, min_open=True),
     metavar="DISTANCE",
-    help="For bezier: how far a point may be from the curve, in the points' unit.",
+    help="For bezier: how far a point may be from the curve. By default it follows the points' noise.",
 )
 @click.option("--closed", is_flag=True, help="For bezier: join the last point to the first.")
 @click.option(
@@ -125,7 +125,8 @@ def _write_plot(path: Path, name: str, points: Array, fits: list[Fit], places: i
         label = fit.method if fit.converged else f"{fit.method} *"
         knots = [controls[end] for controls in fit.to_json().get("segments", ()) for end in (0, -1)]
         series.append(plot.Series(label, polylines(fit, window), fit.feet, fit.residuals, knots))
-    values = [f"{key} {value}" for key, value in geometry_cells(fits[0], places).items() if key != "coefficients"]
+    cells = geometry_cells(fits[0], places)
+    values = [f"{key} {value}" for key, value in cells.items() if key not in ("coefficients", "closed")]
     subtitle = f"{fits[0].method}: {', '.join(values)}" + ("" if fits[-1].converged else ". * did not converge")
     title = f"{name}: {fits[0].shape} fitted to {counted(len(points), 'point')}"
     with writing(path):

@@ -11,8 +11,6 @@ if TYPE_CHECKING:
 
 # Significant digits of the points' extent. Lengths are printed to that many places, however far from the origin.
 DIGITS = 6
-# A conic's coefficients cancel each other, so they need more.
-COEFFICIENT_DIGITS = 10
 LENGTHS = ("point", "center", "radius", "a", "b", "segments")
 BOOKKEEPING = ("version", "shape", "method", "converged", "residual_norm", "message")
 
@@ -26,7 +24,8 @@ def geometry_cells(fit: Fit, places: int) -> dict[str, str]:
     """Return the shape's values by name, with a spline's segments counted."""
     values = {key: value for key, value in fit.to_json().items() if key not in BOOKKEEPING}
     if "segments" in values:
-        return {"segments": str(len(values["segments"]))}
+        values["segments"] = len(values["segments"])
+        values.pop("weights", None)
     return {key: _shown(key, value, places) for key, value in values.items()}
 
 
@@ -67,10 +66,14 @@ def _residual_cells(fit: Fit) -> dict[str, str]:
 def _shown(key: str, value: Any, places: int) -> str:
     if isinstance(value, list):
         return f"({', '.join(_shown(key, item, places) for item in value)})"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if not isinstance(value, float):
         return str(value)
+    if key == "tolerance":
+        return f"{value:.{DIGITS}g}"
     if key == "coefficients":
-        return f"{value:z.{COEFFICIENT_DIGITS}g}"
+        return repr(value)  # They cancel each other, so far from the origin every digit counts.
     return f"{value:z.{places if key in LENGTHS else DIGITS}f}"
 
 

@@ -19,6 +19,7 @@ CURVE_PANEL = (84, 76, 660, 470)
 RESIDUAL_PANEL = (84, 616, 660, 130)
 LEGEND_LEFT, LEGEND_RIGHT, LEGEND_ROW = 768, 980, 22
 TICK_SPACING_PX = 70  # Room for a label of eight digits.
+FEWEST_TICKS = 3.5  # Asked of a low panel, so that there is always one beside zero to give the scale.
 MARGIN_SHARE = 0.08  # Of the points' extent, on each side.
 # Residuals are magnified until the largest is about this long, which the margin has room for.
 WHISKER_PX = 30
@@ -163,7 +164,7 @@ def _axes(panel: Panel, least_x_step: float = 0) -> list[str]:
         x = panel.place(np.array([value, y_low]))[0]
         grid.append(np.array([(x, top), (x, top + height)]))
         labels.append(_text(x, top + height + 17, label, "middle"))
-    for value, label in _ticks(y_low, y_high, max(height / TICK_SPACING_PX, 2.5), 0):
+    for value, label in _ticks(y_low, y_high, max(height / TICK_SPACING_PX, FEWEST_TICKS), 0):
         y = panel.place(np.array([x_low, value]))[1]
         grid.append(np.array([(left, y), (left + width, y)]))
         labels.append(_text(left - 7, y + 4, label, "end"))
