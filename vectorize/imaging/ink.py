@@ -26,6 +26,7 @@ class InkOptions:
     threshold: str | int = "auto"  # one of THRESHOLDS, or the last grey level that is dark ink (first that is light)
     ink: str = "auto"  # one of INKS
     despeckle: float | None = None  # px²: smaller marks and holes go; None derives it from the image
+    keep_margins: bool = False  # a dark band along a whole side is ink, not what a scanner saw beyond the sheet
 
     def __post_init__(self) -> None:
         is_level = isinstance(self.threshold, int | np.integer) and not isinstance(self.threshold, bool)
@@ -45,6 +46,7 @@ class Ink:
     coverage: NDArray[np.uint8]  # C-contiguous; 0 is the local paper, 255 the local ink, linear in grey between
     blur: float  # px: Gaussian sigma of the edge spread in `coverage`, pixel aperture and smoothing included
     bilevel: bool  # the source has two levels only
+    notices: tuple[str, ...] = ()  # what the user should be told, as sentences without the file's name
 
 
 def find_ink(grey: NDArray[np.uint8], options: InkOptions = InkOptions()) -> Ink:
