@@ -33,8 +33,14 @@ def real_roots(rising):
     return [t.real for t in mpmath.eig(companion, right=False) if abs(t.imag) <= 1e-60 * abs(t)]
 
 
-@mpmath.workdps(300)
 def assert_nearest(matrix, point, feet):
+    """`feet` pairs each foot with the roundings that it may be off by."""
+    # At the centre of a sphere six roots crowd together.
+    with mpmath.workdps(160 if len(point) == 2 or any(point) else 300):
+        compare(matrix, point, feet)
+
+
+def compare(matrix, point, feet):
     size, m = len(point), mpmath.matrix(matrix.tolist())
     # Nudges far below rounding part the double roots that axes and circles give.
     for k in range(size):
