@@ -95,6 +95,7 @@ def test_the_encoding_of_a_title_does_not_matter(encoding):
         ("987\t1,234\n5\t6", "line 1: y is '1,234', where ',' may mark decimals or thousands; give --decimal"),
         (b"1,2\n\x963,4\n5,6", "line 2: x is .*save the file as UTF-8"),
         (b"1,2,a\n3,4,b\0\n5,6,cd", "line 2 holds a NUL byte"),
+        ("point,x (mm)\n1,5.5\n2,6.5", "line 1: the header names x but no y"),
         (b"PK\x03\x04\0\0", "save the sheet as CSV"),
     ],
 )
@@ -114,6 +115,7 @@ def test_a_stated_decimal_mark_settles_the_doubt(decimal, y):
         ("1 1.5 -2\n2 1234.25 4\n3 0 6.5", "column 1 counts the rows", POINTS),
         ("x (mm),y (in)\n" + PLAIN, "x is in mm and y in in", POINTS),
         ("n,x,y\na,1,2\nb,3,4\nTotal,4,6", "line 4: 'Total' is taken as a summary", [[1, 2], [3, 4]]),
+        ("y,time\n1,2\n3,4", "'time' is taken as x", [[2, 1], [4, 3]]),
         ("1,234\t5,678", "read as decimals", [[1.234, 5.678]]),
     ],
 )

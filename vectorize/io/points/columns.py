@@ -152,9 +152,21 @@ def _by_position(rows: list[Row], numeric: list[int], width: int, name: str) -> 
             " name them in a line above"
         )
     x, y = numeric
-    if names and (_named(names.cells, "y") == [x] or _named(names.cells, "x") == [y]):
-        x, y = y, x
-    return Layout(rows, x, y)
+    return Layout(rows, x, y) if names is None else _half_named(Layout(rows, x, y), names, name)
+
+
+def _half_named(layout: Layout, names: Row, name: str) -> Layout:
+    """Go by a header that names one axis at most. The other column stands in for the other, unless it is an index."""
+    rows, x, y = layout
+    for axis, other in ("xy", "yx"):
+        if (named := _named(names.cells, axis)) in ([x], [y]):
+            spare = y if named == [x] else x
+            lack = f"{name}: line {names.line}: the header names {axis} but no {other}"
+            if _INDEX_NAME.fullmatch(names.cell(spare)):
+                raise InputError(lack)
+            warnings.warn(f"{lack}; {names.cell(spare)!r} is taken as {other}", VectorizeWarning, stacklevel=2)
+            return Layout(rows, named[0], spare) if axis == "x" else Layout(rows, spare, named[0])
+    return layout
 
 
 def _first_point(rows: list[Row], numeric: list[int], width: int) -> int:
