@@ -39,7 +39,8 @@ def test_json_holds_the_default_methods_geometry(shape, method, keys):
     (np.tile(POINTS[:4], (3, 1)), "conic", "coincident"),
     (LINE, "circle", "collinear"),
     (LINE + 1e6, "ellipse", "collinear"),
-    (np.vstack([LINE, (0, 5)]), "conic", "but one are collinear"),
+    (np.vstack([LINE, (0, 5)]), "conic", "all but one, are collinear"),
+    (LINE + np.random.default_rng(0).normal(0, 1e-10, LINE.shape), "ellipse", "collinear"),
     (np.column_stack([POINTS, POINTS.sum(axis=1)]), "sphere", "coplanar"),
     (np.vstack([POINTS, (np.nan, 0)]), "circle", "index 8 is not finite"),
     (np.vstack([POINTS, (0, np.inf)]), "line", "non-finite"),
@@ -98,6 +99,11 @@ def test_points_whose_best_circle_is_a_line_say_so():
         assert not fit(wave, "circle").converged
     with pytest.raises(WrongShapeError, match="straight line"):
         fit(wave, "circle", "pratt")
+
+
+def test_a_radius_too_large_to_measure_from_is_no_circle():
+    with pytest.warns(VectorizeWarning, match="straight line"):
+        fit(LINE + np.random.default_rng(0).normal(0, 1e-10, LINE.shape), "circle")
 
 
 def test_the_points_are_left_as_they_were():

@@ -19,7 +19,9 @@ EXACT_RATIO = 1e-12
 
 def triangular(rows: Array) -> Array:
     """Return the square R of the rows' QR factors: it has the same sums of squares."""
-    factor = np.linalg.qr(rows, mode="r")
+    factor = np.asarray(np.linalg.qr(rows, mode="r"))
+    if not np.isfinite(factor).all():
+        raise np.linalg.LinAlgError("the rows overflow")
     return np.vstack([factor, np.zeros((rows.shape[1] - len(factor), rows.shape[1]))])
 
 
@@ -94,10 +96,11 @@ def unit_norm_fit(points: Array) -> Solution:
 
 def unit_constant_fit(points: Array) -> Solution:
     """Fit with F = 1 (Agin 1981, equations 10 to 12). The curve shuns the origin."""
-    columns = design(points)[:, :5]
+    factor = triangular(design(points))
+    columns = factor[:, :5]
     sizes = np.abs(columns).max(axis=0)
     sizes[sizes == 0] = 1.0
-    vector = np.linalg.lstsq(columns / sizes, -np.ones(len(points)), rcond=0.0)[0] / sizes
+    vector = np.linalg.lstsq(columns / sizes, -factor[:, 5], rcond=0.0)[0] / sizes
     return Solution(ConicSection.from_world(np.append(vector, 1.0), normalised(points)[1]))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from vectorize.fitting.algebraic import null_vector, spherical_vector
 from vectorize.fitting.frames import Frame, normalised
-from vectorize.fitting.iteration import HALVINGS, MAX_ITERATIONS, SETTLED_STEP, exhausted
+from vectorize.fitting.iteration import HALVINGS, MAX_ITERATIONS, SETTLED_STEP, exhausted, rounding_cost
 from vectorize.fitting.results import Array, Solution, WrongShapeError
 
 # A circle must cost less than the best line by this share, which is above the rounding of a very flat one's cost.
@@ -34,8 +34,9 @@ def center_and_radius(vector: Array, frame: Frame) -> Array:
     return np.append(center, math.sqrt(square))
 
 
-def beats_line(local: Array, cost: float) -> bool:
-    """Tell whether a sum of squared distances from the centred points `local` is less than the best line's."""
+def beats_line(local: Array, cost: float, radius: float) -> bool:
+    """Tell whether a circle's sum of squared distances from centred points is less than the best line's."""
+    cost += rounding_cost(len(local), radius)
     values, axes = np.linalg.eigh(local.T @ local)
     if cost < values[0] - LINE_MARGIN * values[1]:  # plain even from moments, which lose a flat arc's digits
         return True
@@ -113,6 +114,6 @@ def _gauss_newton(
         if settled:
             message = ""
             break
-    if not beats_line(local, cost):
+    if not beats_line(local, cost, abs(unknowns[2])):
         message = NO_BEST_CIRCLE
     return Solution(frame.circle(unknowns[:2], unknowns[2]), not message, message)

@@ -70,8 +70,7 @@ FAMILIES = {
         "hill-climbing": "climbing.hill_climbing_fit",
         "geometric-weights": "reweighting.geometric_weights_fit",
     }),
-    "bezier": Family(2, 1, {
-    }),
+    "bezier": Family(2, 1, {"schneider": "cubic_spline.schneider_spline", "blend": "conic_spline.blend_spline"}),
     "sphere": Family(4, 3, {"pratt": "circles.pratt_circle"}, dimensions=3),
 }  # fmt: skip
 
@@ -135,7 +134,7 @@ def checked_points(points: ArrayLike, shape: str) -> Array:
     if _span(thinned(array, GLANCE)) < family.span and (span := _span(array)) < family.span:
         raise InputError(f"the points are {('coincident', 'collinear', 'coplanar')[span]}: they determine no {shape}")
     if shape in ("ellipse", "conic") and not any(map(_fix_a_conic, (thinned(array, GLANCE), array))):
-        raise InputError(f"all the points but one are collinear: they determine no {shape}")
+        raise InputError(f"all the points, or all but one, are collinear: they determine no {shape}")
     return array
 
 
@@ -181,6 +180,8 @@ def _fix_a_conic(points: Array) -> bool:
     local, frame = normalised(points)
     # Stretched to be as wide as long, so that a thin ellipse is not mistaken for a line.
     stretched, spreads, _ = np.linalg.svd(local, full_matrices=False)
+    if spreads[1] ** 2 <= ROUNDINGS * EPSILON * spreads[0] ** 2:  # the width is lost in a conic's coefficients
+        return False
     values = np.linalg.svd(design(stretched * np.sqrt(len(points))), compute_uv=False)
     rounding = EPSILON * np.abs(points).max() / frame.scale * spreads[0] / spreads[1]
     return bool(values[4] > ROUNDINGS * rounding * values[0])

@@ -61,7 +61,7 @@ def geometric_circle(points: Array, *, max_iterations: int = MAX_ROUNDS) -> Solu
     message = exhausted(max_iterations)
     local, frame = normalised(points)
     (center, alpha, _, _), cost, converged = best_circle(local, max_iterations)
-    message = NO_BEST_CIRCLE if not beats_line(local, cost) else "" if converged else message
+    message = NO_BEST_CIRCLE if not beats_line(local, cost, alpha**-0.5) else "" if converged else message
     return Solution(frame.circle(np.array([center.real, center.imag]), alpha**-0.5), not message, message)
 
 
@@ -98,8 +98,10 @@ def _search(
 
     def run(samples: Samples, oval: Oval, limit: int) -> Descent:
         end = _descend(samples, oval, circular, limit, PRECISION_PER_POINT * len(samples), np.empty(SYSTEM_SHAPE))
-        # Distances from an ellipse whose centre is that far off are mostly rounding, and seem smaller than they are.
-        return end if circular or abs(end.oval.centre) < 10 * LONGEST_AXIS else Descent(oval, math.inf, False)
+        # Distances from an ellipse that long are mostly rounding, and seem smaller than they are.
+        if circular or _axes(end.oval)[0] < 10 * LONGEST_AXIS:
+            return end
+        return run(samples, oval, limit // 2) if limit > 1 else Descent(oval, math.inf, False)
 
     samples, found = _samples(local), []
     if len(local) > SCOUT_POINTS:
@@ -114,8 +116,13 @@ def _search(
     for scout in scouts:
         if (1 + STATIONARY_GAIN) * finalists[-1].cost < scout.cost <= FINALIST_RATIO * scouts[0].cost:
             finalists.append(scout)
-    found = [run(samples, descent.oval, rounds) for descent in found + finalists[:FINALISTS]]
-    return min(found, key=lambda descent: descent.cost), False
+    limit = rounds if few is local else min(rounds, SCOUT_ROUNDS)
+    best = min((run(samples, one.oval, limit) for one in found + finalists[:FINALISTS]), key=lambda one: one.cost)
+    # On many points a long descent is dear, and is granted only where a minimum lies ahead.
+    pending = limit < rounds and not best.converged
+    if pending and (circular or _promised_gain(local, _ellipse(best.oval), best.cost)):
+        best = run(samples, best.oval, rounds - limit)
+    return best, False
 
 
 def _is_plain(start: Oval, descent: Descent, count: int) -> bool:
@@ -154,7 +161,8 @@ def _circle_starts(local: Array) -> Iterator[Oval]:
     for reach in (0.5, 3.0, 100.0):
         for quarter in range(4):
             center = reach * along * 1j**quarter
-            yield _oval(center, *[float(np.abs(local @ (1, 1j) - center).mean())] * 2, 0.0)
+            radius = float(np.abs(local @ (1, 1j) - center).mean())
+            yield _oval(center, radius, radius, 0.0)
     for subset in _subsets(len(local), 3):
         yield from _circle_through(rows[subset])
 

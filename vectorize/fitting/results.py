@@ -48,7 +48,7 @@ class Fit:
     def measured(cls, shape: str, method: str, solution: Solution, points: Array) -> Fit:
         """Return `solution` with its distances from `points`; raise InputError if any is not finite."""
         feet, residuals = solution.geometry.measure(points)
-        if not np.isfinite(residuals).all():
+        if not (np.isfinite(residuals).all() and _finite(list(_record(solution.geometry).values()))):
             raise InputError(f"the {method} fit found no finite {shape} for these points")
         return cls(shape, method, solution.geometry, feet, residuals, bool(solution.converged), solution.message)
 
@@ -59,14 +59,13 @@ class Fit:
 
     def to_json(self) -> dict[str, Any]:
         """Return the fit as plain values for `json.dumps`; all its numbers are finite."""
-        values = {item.name: getattr(self.geometry, item.name) for item in fields(self.geometry) if item.repr}
         return {
             "version": JSON_VERSION,
             "shape": self.shape,
             "method": self.method,
             "converged": self.converged,
             "residual_norm": self.residual_norm,
-            **{key: _plain(value) for key, value in values.items() if value is not None},
+            **_record(self.geometry),
             **({"message": self.message} if self.message else {}),
         }
 
@@ -83,6 +82,15 @@ class WrongShapeError(InputError):
     def __init__(self, message: str, found: Fit | None = None) -> None:
         super().__init__(message)
         self.found = found
+
+
+def _record(geometry: Geometry) -> dict[str, Any]:
+    values = {item.name: getattr(geometry, item.name) for item in fields(geometry) if item.repr}
+    return {key: _plain(value) for key, value in values.items() if value is not None}
+
+
+def _finite(value: Any) -> bool:
+    return all(map(_finite, value)) if isinstance(value, list) else not isinstance(value, float) or math.isfinite(value)
 
 
 def _plain(value: Any) -> Any:
