@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
-from numpy.typing import ArrayLike
 
 from vectorize.errors import InputError
 from vectorize.fitting.dispatch import _span
 from vectorize.fitting.results import Array
 
 
-def finite_points(points: ArrayLike | list[ArrayLike], dimensions: int | None = None, what: str = "points") -> Array:
+def finite_points(points: Any, dimensions: int | None = None, what: str = "points") -> Array:
     """Return `points` as floats of the shape (n, dimensions), n ≥ 1."""
     expected = f"{what} must be real numbers in an array of the shape (n, {dimensions or 'd'})"
     try:
