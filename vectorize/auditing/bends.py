@@ -42,7 +42,9 @@ def find_kinks(to_edge: Gaps, costs: Costs, noise_power: float) -> list[Finding]
     joins, turns = find_joins(outline)
     abrupt = np.abs(turns) >= SLIGHTEST_KINK
     joins, turns = joins[abrupt], turns[abrupt]
-    sides = np.minimum(_room(outline, joins), LONGEST_SIDE * costs.rounding)
+    sides = np.minimum(
+        _room(outline, joins, (2 * costs.blur + 1) * (np.abs(turns) > SHARPEST_KINK)), LONGEST_SIDE * costs.rounding
+    )
     judged = (np.abs(turns) <= SHARPEST_KINK) & (sides >= SHORTEST_SIDE * costs.rounding)
     joins, turns, sides = joins[judged], turns[judged], sides[judged]
     profiles = outline.sampled(to_edge.signed, joins[:, None], sides[:, None] * STATIONS).real
@@ -51,6 +53,9 @@ def find_kinks(to_edge: Gaps, costs: Costs, noise_power: float) -> list[Finding]
     lacking = profiles @ estimator / sides * np.sign(turns)
     error = np.linalg.norm(estimator) * np.sqrt(max(noise_power, LEAST_POWER) * len(STATIONS) / (2 * sides**3))
     kinked = lacking > np.maximum(KINK_SHARE * np.abs(turns), KINK_ERRORS * error)
+    # Blur shifts a tight bend nearby, too, but not in the shape of a peak.
+    unexplained = np.linalg.norm(profiles - profiles @ (basis @ np.linalg.pinv(basis)), axis=1)
+    kinked &= lacking * sides > np.linalg.norm(estimator) * unexplained
     return [
         _on(
             outline,
@@ -63,15 +68,15 @@ def find_kinks(to_edge: Gaps, costs: Costs, noise_power: float) -> list[Finding]
     ]
 
 
-def _room(outline: Region, joins: Indices) -> Floats:
-    """Return the px of outline from each of `joins` to the nearer of its neighbours."""
+def _room(outline: Region, joins: Indices, margins: Floats) -> Floats:
+    """Return the px of outline from each of `joins` to the nearer of its neighbours, less that one's margin."""
     rings = outline.boundary.ring[joins]
     following = successors(rings)
     ahead = outline.arc[joins[following]] - outline.arc[joins]
     ahead += outline.perimeters[rings] * (ahead <= 0)
     behind = np.empty_like(ahead)
-    behind[following] = ahead
-    return np.minimum(np.minimum(ahead, behind), outline.perimeters[rings] / 8)
+    behind[following] = ahead - margins
+    return np.minimum(np.minimum(ahead - margins[following], behind), outline.perimeters[rings] / 8)
 
 
 def find_rounded_corners(image: Region, outline: Region, costs: Costs) -> list[Finding]:

@@ -68,6 +68,8 @@ class Chords:
     def on_page(self, size: tuple[int, int]) -> Chords:
         """Return the polygons with what lies beyond the page pressed onto its border, which leaves their fill as is."""
         beyond = (_clamped(self.start, size) != self.start) | (_clamped(self.end, size) != self.end)
+        if not beyond.any():
+            return self[self.lengths > NO_LENGTH]
         start, along = self.start[beyond], (self.end - self.start)[beyond]
         with np.errstate(all="ignore"):
             cuts = [(x - start.real) / along.real for x in (0, size[0])]

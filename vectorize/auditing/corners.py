@@ -52,7 +52,10 @@ def find_restored(to_outline: Gaps, to_edge: Gaps, costs: Costs, limit: float) -
     outline, distances = to_edge.source, to_edge.distances
     points = outline.boundary.start
     joins, turns = find_joins(outline)
-    sharp = np.abs(turns) >= LEAST_CORNER - ROUNDING_TURN
+    # The last half pixel of an edge that runs off the image is a guess, at however slight an angle it leaves.
+    border = _on_border(outline)
+    leaving = border & ~(border[outline.previous] & border[outline.following])
+    sharp = (np.abs(turns) >= LEAST_CORNER - ROUNDING_TURN) | leaving[joins]
     joins, turns = joins[sharp], np.abs(turns[sharp])
     half_sine = np.cos(np.minimum(turns, math.acos(FOLDED_COSINE)) / 2)
     reach = (2 * costs.blur + 1) / half_sine

@@ -9,8 +9,10 @@ import numpy as np
 from vectorize.auditing.chords import NO_LENGTH, Chords, Floats, Indices, Mask, Points, directions, enumerate_counts
 from vectorize.outline import Cubic, Drawing, Line, Segment
 
-# Chords stray this far (px) from their curve: a tenth of what grey levels can tell.
-FLATNESS = 0.001
+# Chords stray this far (px) from their curve at most, which is less than grey levels can tell, or this share of a
+# limit that is tighter still.
+FLATNESS, LIMIT_SHARE = 0.004, 0.01
+FINEST_FLATNESS = 1e-4
 # Enough for a curve across any page. One that runs far beyond it must not fill the memory.
 MOST_CHORDS = 4096
 
@@ -61,10 +63,11 @@ def curves_of(drawing: Drawing) -> Curves:
     )
 
 
-def flatten(curves: Curves) -> Chords:
+def flatten(curves: Curves, limit: float) -> Chords:
     """Return the chords of every segment. Their ring is their contour, closed or not."""
     bend = np.abs(np.diff(curves.controls, 2, axis=1)).max(1) * np.maximum(curves.weight, 1 / curves.weight)
-    counts = np.ceil(np.sqrt(0.75 * bend / FLATNESS)).clip(1, MOST_CHORDS).astype(np.int64)
+    flatness = np.clip(LIMIT_SHARE * limit, FINEST_FLATNESS, FLATNESS)
+    counts = np.ceil(np.sqrt(0.75 * bend / flatness)).clip(1, MOST_CHORDS).astype(np.int64)
     row, step = enumerate_counts(counts)
     first, last = step == 0, step + 1 == counts[row]
     start = curves.at(row, step / counts[row])

@@ -6,7 +6,6 @@ import math
 import os
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -65,8 +64,8 @@ def audit_outline(scan: Scan, outline: OutlineSource, max_error: float | None = 
 
     name = os.fspath(outline) if isinstance(outline, str | os.PathLike) else "<bytes>"
     read = read_outline(outline, scan.edges.size, scan.picture.dpi)
-    if read.ignored:
-        warnings.warn(f"{name}: not measured: {'; '.join(read.ignored)}", VectorizeWarning, stacklevel=3)
+    for sentence in read.ignored:
+        warnings.warn(f"{name}: {sentence}", VectorizeWarning, stacklevel=3)
     return audit_drawing(
         *scan, read.drawing, name=name, max_error=max_error, evenodd=read.evenodd, ignored=read.ignored
     )
@@ -92,7 +91,7 @@ def audit_drawing(
     limit = float((drawing.tolerance or natural) if max_error is None else max_error)
     costs = calibrate(edges, natural, "mixed")
     curves = curves_of(drawing)
-    chords = flatten(curves)
+    chords = flatten(curves, limit)
     filled = np.array([shape.stroke_width is None for shape in drawing.shapes], np.bool_)
     polygons = painted_polygons(curves, chords, edges.size)
     painting, inked = paint(drawing, polygons, filled & np.array(evenodd, np.bool_), picture.grey, ink.coverage)
@@ -107,7 +106,7 @@ def audit_drawing(
     page, page_mm, shapes, segments = _fits(drawing, curves, chords, samples, picture.dpi)
 
     shown = np.isin(np.arange(len(curves)), outline.boundary.segment[~spurious.chords])
-    lengths = np.bincount(chords.segment, chords.lengths, len(curves))
+    lengths = np.bincount(chords.segment, chords.lengths, len(curves)).astype(np.float64)
     findings = [
         *map(missed_shape, missed.boxes),
         *map(spurious_shape, spurious.boxes, outline.boundary.layer[spurious.members] - 1),

@@ -8,8 +8,8 @@ from vectorize.auditing.chords import Chords, Indices, Mask, Points, enumerate_c
 from vectorize.compiling import kernel
 
 BARE = -1
-# A cell is a pixel high and this many px wide: few polygons reach into one, and a wide polygon into few.
-CELL_WIDTH = 256
+# A cell's size in px: few chords lie beside one, and a wide polygon reaches into few.
+CELL_WIDTH, CELL_HEIGHT = 512, 0.25
 
 
 class Painting:
@@ -17,7 +17,7 @@ class Painting:
 
     def __init__(self, polygons: Chords, evenodd: Mask, size: tuple[int, int]) -> None:
         self.polygons, self.size = polygons, size
-        self._columns = size[0] // CELL_WIDTH + 1
+        rows, self._columns = int(size[1] / CELL_HEIGHT) + 1, size[0] // CELL_WIDTH + 1
         rightmost = np.zeros(polygons.ring.max(initial=0) + 1)
         np.maximum.at(rightmost, polygons.ring, polygons.start.real)
         sloped = np.flatnonzero(polygons.start.imag != polygons.end.imag)
@@ -26,19 +26,19 @@ class Painting:
         # Windings are counted along a ray to the left, and to the right of a whole polygon they cancel.
         left = np.minimum(start.real, end.real).astype(np.int64) // CELL_WIDTH
         across = np.maximum(rightmost[polygons.ring[sloped]].astype(np.int64) // CELL_WIDTH - left + 1, 1)
-        top = np.minimum(start.imag, end.imag).astype(np.int64)
-        down = np.maximum(start.imag, end.imag).astype(np.int64) - top + 1
+        top = (np.minimum(start.imag, end.imag) / CELL_HEIGHT).astype(np.int64)
+        down = (np.maximum(start.imag, end.imag) / CELL_HEIGHT).astype(np.int64) - top + 1
         owner, step = enumerate_counts(across * down)
         cells = (top[owner] + step // across[owner]) * self._columns + left[owner] + step % across[owner]
         members = owner[np.argsort(cells, kind="stable")]
-        self._bounds = np.append(0, np.cumsum(np.bincount(cells, minlength=(size[1] + 1) * self._columns)))
+        self._bounds = np.append(0, np.cumsum(np.bincount(cells, minlength=rows * self._columns)))
         self._sides = start[members], end[members], polygons.layer[sloped][members]
         self._evenodd = np.array(evenodd, np.bool_)
 
     def top(self, points: Points) -> Indices:
         """Return the uppermost layer that covers each point, or BARE."""
-        x, y = points.real, points.imag
-        on_page = (x >= 0) & (x <= self.size[0]) & (y >= 0) & (y <= self.size[1])
+        x, y = points.real, points.imag / CELL_HEIGHT
+        on_page = (x >= 0) & (x <= self.size[0]) & (y >= 0) & (points.imag <= self.size[1])
         cells = np.where(on_page, y.astype(np.int64) * self._columns + x.astype(np.int64) // CELL_WIDTH, -1)
         layers = np.full(len(points), BARE)
         _find_top(np.ascontiguousarray(points), cells, self._bounds, *self._sides, self._evenodd, layers)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from PIL import ImageColor
 
@@ -27,10 +29,7 @@ def paint(drawing: Drawing, polygons: Chords, evenodd: Mask, grey: Pixels, cover
     corners = np.array([0, width, width + 1j * height, 1j * height])
     zeros = np.zeros(4, np.int64)
     page = Chords.between(corners, np.roll(corners, -1), zeros - 1, zeros, zeros)
-    lifted = Chords(
-        polygons.start, polygons.end, polygons.leave, polygons.arrive, polygons.segment, polygons.ring + 1,
-        polygons.layer + 1,
-    )  # fmt: skip
+    lifted = replace(polygons, ring=polygons.ring + 1, layer=polygons.layer + 1)
     painting = Painting(Chords.joined([page, lifted]), np.append(False, evenodd), drawing.size)
     dark = _dark_shapes(drawing, polygons)
     rows, columns = _probes(drawing.size)

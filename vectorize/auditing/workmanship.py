@@ -16,7 +16,7 @@ from vectorize.tracing.repair import SEGMENT
 
 # A segment under the first length (px) is too small for any image to call for. Under the second it is no more than
 # the rounding of a file's numbers, as where a path closes.
-TINY, NEGLIGIBLE = 0.3, 0.02
+TINY, NEGLIGIBLE = 0.25, 0.02
 # Suspects for a crossing are compared in chords of this length (px), and crossings this near are one.
 CROSSING_STEP, SAME_PLACE = 1.0, 1e-4
 # A node could go if the outline would move by less than this (px), or than the edge's noise.
@@ -42,7 +42,7 @@ def find_crossings(curves: Curves, chords: Chords, size: tuple[int, int]) -> lis
         return []
     places, segments = _true_crossings(chords[np.isin(chords.ring, curves.contour[suspects])], suspects)
     return [
-        finding_at("crossing", place, "The outline crosses itself.", curves.shape[segment], segment)
+        finding_at("crossing", place, "The outline crosses itself.", curves.shape[segment], int(segment))
         for place, segment in zip(places, segments, strict=True)
     ]
 
@@ -98,11 +98,12 @@ def find_needless_nodes(curves: Curves, lengths: Floats, shown: Mask, noise: flo
     bends &= np.abs(np.angle(leave[second] * arrive.conj())) < SMOOTH_TURN
     bends &= np.abs(np.angle(arrive**4)) > 4 * EXTREME_TURN
     shifts[bends] = _merging_shift(curves, first[bends], second[bends])
+    message = "This node could go: one {} would pass within {:.2f} px."
     return [
         finding_at(
             "needless_node",
             curves.controls[row, 3],
-            f"This node could go: one {'line' if lines[row] else 'curve'} would pass within {shifts[row] + 0.005:.2f} px.",
+            message.format("line" if lines[row] else "curve", max(math.ceil(100 * shifts[row]), 1) / 100),
             curves.shape[row],
             second[row],
         )
