@@ -43,7 +43,8 @@ def find_kinks(to_edge: Gaps, costs: Costs, noise_power: float) -> list[Finding]
     abrupt = np.abs(turns) >= SLIGHTEST_KINK
     joins, turns = joins[abrupt], turns[abrupt]
     sides = np.minimum(
-        _room(outline, joins, (2 * costs.blur + 1) * (np.abs(turns) > SHARPEST_KINK)), LONGEST_SIDE * costs.rounding
+        _room(outline, joins, np.where(np.abs(turns) > SHARPEST_KINK, 2 * costs.blur + 1, 0.0)),
+        LONGEST_SIDE * costs.rounding,
     )
     judged = (np.abs(turns) <= SHARPEST_KINK) & (sides >= SHORTEST_SIDE * costs.rounding)
     joins, turns, sides = joins[judged], turns[judged], sides[judged]

@@ -76,7 +76,7 @@ def find_tiny_segments(curves: Curves, lengths: Floats) -> list[Finding]:
     message = "This segment is only {:.2f} px long."
     return [
         finding_at("tiny_segment", curves.controls[row, 0], message.format(lengths[row]), curves.shape[row], row)
-        for row in tiny
+        for row in tiny.tolist()
     ]
 
 
