@@ -13,6 +13,7 @@ from vectorize.font.building import FontOptions, design_font
 from vectorize.font.silhouettes import mapped_contours
 from vectorize.imaging.ink import InkOptions
 from vectorize.outline import Contour, Cubic, Line
+from vectorize.tracing.scanning import ScanOptions
 from vectorize.typeface import Glyph
 
 TEXT = "H A V T O\nn o x p i <"
@@ -28,7 +29,7 @@ def sheet(text=TEXT, width=680):
 
 
 def designed(source, text=None, pixels="exact"):
-    return design_font([source], FontOptions(text, None, None, False, None, pixels, None, InkOptions(), None, None))
+    return design_font([source], FontOptions(text, None, None, False, None, pixels, None, ScanOptions(), None))
 
 
 def audited(design):

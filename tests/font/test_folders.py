@@ -7,7 +7,7 @@ from PIL import Image
 
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.font.folders import image_character, read_glyph_images
-from vectorize.imaging.ink import InkOptions
+from vectorize.tracing.scanning import ScanOptions
 
 NAMES = {
     "A.png": "A", "A_.png": "A", "a.PNG": "a", "uni0041.png": "A", "U+0041.Tif": "A", "u1F600.png": "😀",
@@ -54,7 +54,7 @@ def test_name_gives_the_character(name, char):
 @pytest.mark.parametrize(("ink", "paper", "noise"), [(0, 255, 0), (255, 0, 0), (60, 200, 4), (210, 40, 4)])
 def test_cropped_glyphs_may_fill_their_image(tmp_path, ink, paper, noise):
     inks = {"H": aitch(), "I": bar(60, 12), "hyphen": bar(8, 24), "period": bar(10, 10)}
-    letters = read_glyph_images(saved(tmp_path, inks, ink, paper, noise), InkOptions(), None)
+    letters = read_glyph_images(saved(tmp_path, inks, ink, paper, noise), ScanOptions(), None)
     assert [(letter.char, letter.row) for letter in letters] == [(char, None) for char in "HI-."]
     # Clockwise on the page is positive, y being down.
     assert [area(letter) for letter in letters] == pytest.approx([mask.sum() for mask in inks.values()], rel=0.04)
@@ -65,7 +65,7 @@ def test_cropped_glyphs_may_fill_their_image(tmp_path, ink, paper, noise):
 @pytest.mark.parametrize(("ink", "paper"), [(0, 255), (255, 0)])
 def test_images_of_one_height_stand_side_by_side(tmp_path, ink, paper, sides):
     inks = {"H": np.pad(aitch(), ((10, 20), (sides, sides))), "period": np.pad(bar(10, 10), ((60, 20), (sides, sides)))}
-    first, second = read_glyph_images(saved(tmp_path, inks, ink, paper), InkOptions(), None)
+    first, second = read_glyph_images(saved(tmp_path, inks, ink, paper), ScanOptions(), None)
     assert first.row == second.row == 0
     assert [nodes(first)[:, 1].max(), nodes(second)[:, 1].max()] == pytest.approx([70, 70], abs=0.2)
     assert nodes(first)[:, 0].max() < nodes(second)[:, 0].min()
@@ -74,18 +74,18 @@ def test_images_of_one_height_stand_side_by_side(tmp_path, ink, paper, sides):
 
 def test_crops_with_an_even_margin_have_no_row(tmp_path):
     inks = {"H": np.pad(aitch(), 5), "I": np.pad(bar(60, 12), 5), "hyphen": np.pad(bar(8, 24), 5)}
-    assert [letter.row for letter in read_glyph_images(saved(tmp_path, inks), InkOptions(), None)] == [None] * 3
+    assert [letter.row for letter in read_glyph_images(saved(tmp_path, inks), ScanOptions(), None)] == [None] * 3
 
 
 def test_unused_files_are_listed_unless_hidden(tmp_path):
     paths = saved(tmp_path, {"H": np.pad(aitch(), 5), "B": ~bar(70, 40), "scan": aitch()})
     paths += [tmp_path / name for name in (".DS_Store", "._H.png", "Thumbs.db", "notes.txt")]
     with pytest.warns(VectorizeWarning) as caught:
-        assert [letter.char for letter in read_glyph_images(paths, InkOptions(), None)] == ["H"]
+        assert [letter.char for letter in read_glyph_images(paths, ScanOptions(), None)] == ["H"]
     assert [str(warning.message).rpartition(": ")[2] for warning in caught] == ["scan.png, notes.txt", "B.png"]
 
 
 @pytest.mark.parametrize(("name", "cause"), [("scan", "no image is named"), ("A", "no ink")])
 def test_folder_without_a_letter_is_refused(tmp_path, name, cause):
     with pytest.raises(InputError, match=cause):
-        read_glyph_images(saved(tmp_path, {name: ~bar(20, 20)}), InkOptions(), None)
+        read_glyph_images(saved(tmp_path, {name: ~bar(20, 20)}), ScanOptions(), None)

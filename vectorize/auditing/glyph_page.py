@@ -113,7 +113,7 @@ def _inks(placements: Sequence[Placement], options: InkOptions) -> dict[int, tup
             if tones.reaches_border(grey):
                 page, margin = np.pad(grey, MARGIN, constant_values=tones.paper), MARGIN
                 own = replace(own, threshold=tones.threshold) if isinstance(own.threshold, str) else own
-        ink = find_ink(page, own)
+        ink = find_ink(page, replace(own, keep_margins=True))
         inked = ink.coverage >= INK_LEVEL
         is_light = inked.any() and page[inked].mean() > page.mean()
         coverage = ink.coverage[margin : margin + grey.shape[0], margin : margin + grey.shape[1]]

@@ -6,6 +6,7 @@ import math
 import os
 import warnings
 from collections.abc import Sequence
+from typing import Unpack
 
 import numpy as np
 
@@ -25,11 +26,11 @@ from vectorize.auditing.wording import missed_shape, over_limit, spurious_shape
 from vectorize.auditing.workmanship import find_crossings, find_needless_nodes, find_tiny_segments
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.imaging.edges import Edges
-from vectorize.imaging.ink import Ink, InkOptions
-from vectorize.io.image import Box, Picture, Source
+from vectorize.imaging.ink import Ink
+from vectorize.io.image import Picture, Source
 from vectorize.outline import Drawing
 from vectorize.tracing.calibration import calibrate, default_tolerance
-from vectorize.tracing.pipeline import Scan, read_scan
+from vectorize.tracing.scanning import ImageKeywords, Scan, read_scan, scan_options
 
 OutlineSource = str | os.PathLike[str] | bytes | Drawing
 UNNAMED = "<drawing>"
@@ -40,10 +41,8 @@ def audit(
     outline: OutlineSource,
     *,
     max_error: float | None = None,
-    threshold: str | int = "auto",
-    ink: str = "auto",
-    despeckle: float | None = None,
-    crop: Box | None = None,
+    max_bytes: int | None = None,
+    **options: Unpack[ImageKeywords],
 ) -> Audit:
     """Measure an outline, which is a Drawing or an SVG file's path or bytes, against an image.
 
@@ -53,17 +52,19 @@ def audit(
     """
     if max_error is not None and not 0 <= max_error < math.inf:
         raise InputError(f"max_error must be 0 px or more and finite, not {max_error}")
-    return audit_outline(read_scan(image, InkOptions(threshold, ink, despeckle), crop), outline, max_error)
+    return audit_outline(read_scan(image, scan_options(**options)), outline, max_error, max_bytes)
 
 
-def audit_outline(scan: Scan, outline: OutlineSource, max_error: float | None = None) -> Audit:
+def audit_outline(
+    scan: Scan, outline: OutlineSource, max_error: float | None = None, max_bytes: int | None = None
+) -> Audit:
     """Audit one of any number of outlines against an image that is already read."""
     if isinstance(outline, Drawing):
         return audit_drawing(*scan, outline, max_error=max_error)
-    from vectorize.io.svg_reading.reading import read_outline
+    from vectorize.io.svg_reading.reading import MAX_BYTES, read_outline
 
     name = os.fspath(outline) if isinstance(outline, str | os.PathLike) else "<bytes>"
-    read = read_outline(outline, scan.edges.size, scan.picture.dpi)
+    read = read_outline(outline, scan.edges.size, scan.picture.dpi, max_bytes=max_bytes or MAX_BYTES)
     for sentence in read.ignored:
         warnings.warn(f"{name}: {sentence}", VectorizeWarning, stacklevel=3)
     return audit_drawing(

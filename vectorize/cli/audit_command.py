@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from vectorize.cli.destinations import STREAM
+from vectorize.cli.destinations import STREAM, protect_inputs
 from vectorize.cli.messages import EXIT_DONE, EXIT_SOME_FAILED, announce_compiling, counted, say, writing
-from vectorize.cli.options import Amount, image_options
+from vectorize.cli.options import Amount, image_options, max_bytes_option
 from vectorize.errors import InputError
 from vectorize.io.atomic import write_atomically
 
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     metavar="PX",
     help="Exit 1 if an outline is further than this from the edge, or has a missed or spurious shape.",
 )
+@max_bytes_option
 @image_options
 def audit_command(
     image: str, outlines: tuple[str, ...], output: Path | None, json_path: str | None, **options: Any
@@ -46,6 +47,7 @@ def audit_command(
       vectorize audit scan.png scan.svg --max-error 0.5 --json -
     """
     _check_names([image, *outlines], output, json_path)
+    protect_inputs([image, *outlines], [output, json_path, options["save_ink"]])
     announce_compiling()
     try:
         audits = _audited(image, outlines, **options)
@@ -79,20 +81,17 @@ def _check_names(inputs: list[str], output: Path | None, json_path: str | None) 
     results = [Path(name) for name in (output, json_path) if name and name != STREAM]
     if len({path.resolve() for path in results}) < len(results):
         raise InputError(f"{output}: the report and the JSON need a file each")
-    for path in results:
-        with writing(path):
-            if path.exists() and any(Path(name).exists() and path.samefile(name) for name in inputs):
-                raise InputError(f"{path}: the output would overwrite an input")
 
 
-def _audited(image: str, outlines: Sequence[str], max_error: float | None, crop: Any, **ink: Any) -> list[Audit]:
+def _audited(
+    image: str, outlines: Sequence[str], max_error: float | None, max_bytes: int | None, **options: Any
+) -> list[Audit]:
     from vectorize.auditing.measuring import audit_outline
-    from vectorize.imaging.ink import InkOptions
-    from vectorize.tracing.pipeline import read_scan
+    from vectorize.tracing.scanning import read_scan, scan_options
 
     source, *others = (sys.stdin.buffer.read() if name == STREAM else name for name in (image, *outlines))
-    scan = read_scan(source, InkOptions(**ink), crop)
-    return [audit_outline(scan, outline, max_error) for outline in others]
+    scan = read_scan(source, scan_options(**options))
+    return [audit_outline(scan, outline, max_error, max_bytes) for outline in others]
 
 
 def _write_json(audits: Sequence[Audit], path: str) -> None:

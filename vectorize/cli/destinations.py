@@ -18,6 +18,7 @@ class Destination(NamedTuple):
 
     path: Path | None
     format: str
+    in_folder: bool = False  # its name was made from the input's
 
 
 def plan_destinations(images: Sequence[str], output: str, format: str | None) -> list[Destination]:
@@ -26,7 +27,7 @@ def plan_destinations(images: Sequence[str], output: str, format: str | None) ->
         raise InputError("-o is empty: give a file, a folder or -")
     if output != STREAM and _is_folder(output):
         format = format or DEFAULT_FORMAT
-        planned = [Destination(Path(output, f"{name}.{format}"), format) for name in _distinct_names(images)]
+        planned = [Destination(Path(output, f"{name}.{format}"), format, True) for name in _distinct_names(images)]
     elif len(images) > 1:
         raise InputError(f"{output}: {len(images)} images need a folder as the output")
     elif output == STREAM:
@@ -34,7 +35,7 @@ def plan_destinations(images: Sequence[str], output: str, format: str | None) ->
     else:
         planned = [Destination(Path(output), format or format_of(output))]
 
-    _protect_inputs(images, [path for path, _ in planned if path])
+    protect_inputs(images, [path for path, *_ in planned if path])
     return planned
 
 
@@ -50,18 +51,19 @@ def plan_reports(images: Sequence[str], report: str, outlines: Sequence[Destinat
         raise InputError(f"{report}: the report's name must end in .html")
     else:
         planned = [Path(report)]
-    _protect_inputs(images, planned)
-    taken = {os.path.realpath(path) for path, _ in outlines if path}
+    protect_inputs(images, planned)
+    taken = {os.path.realpath(path) for path, *_ in outlines if path}
     for path in planned:
         if os.path.realpath(path) in taken:
             raise InputError(f"{path}: the report would overwrite the outline")
     return planned
 
 
-def _protect_inputs(images: Sequence[str], outputs: Sequence[Path]) -> None:
-    inputs = {_identity(Path(image)) for image in images if image != STREAM} - {None}
+def protect_inputs(images: Sequence[str | None], outputs: Sequence[Path | str | None]) -> None:
+    """Refuse an output that is one of the inputs, by any name. None and - stand for no file."""
+    inputs = {_identity(Path(image)) for image in images if image and image != STREAM} - {None}
     for path in outputs:
-        if _identity(path) in inputs:
+        if path and path != STREAM and _identity(Path(path)) in inputs:
             raise InputError(f"{path}: the output would overwrite an input")
 
 

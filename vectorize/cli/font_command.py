@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import sys
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from vectorize.cli.destinations import STREAM, protect_inputs
 from vectorize.cli.messages import EXIT_DONE, announce_compiling, counted, say, writing
-from vectorize.cli.options import image_options, tolerance_option
+from vectorize.cli.options import image_options, max_bytes_option, tolerance_option
 from vectorize.errors import InputError
 
 if TYPE_CHECKING:
@@ -41,6 +43,7 @@ REPORT_SUFFIXES = (".html", ".htm")
 )
 @click.option("--report", type=Path, metavar="R.html", help="Also write a page that shows how well each glyph fits.")
 @tolerance_option
+@max_bytes_option
 @image_options
 def font_command(
     sources: tuple[str, ...], output: Path, text: str | None, text_file: str | None, report: Path | None, **options: Any
@@ -67,19 +70,17 @@ def font_command(
         raise InputError("give --text or --text-file, not both")
     if report and report.suffix.lower() not in REPORT_SUFFIXES:
         raise InputError(f"{report}: the report's name must end in .html")
-    inputs = [Path(file) for file in (*sources, text_file) if file and Path(file).exists()]
-    for written in filter(None, (output, report)):
-        if written.exists() and any(map(written.samefile, inputs)):
-            raise InputError(f"{written}: the output would overwrite an input")
+    boxes = output.with_suffix(".boxes.png")
+    protect_inputs([*sources, text_file], [output, report, boxes, options["save_ink"]])
     text = text if text_file is None else read_text(text_file)
 
     announce_compiling()
     from vectorize.font.building import FontOptions, design_font
-    from vectorize.imaging.ink import InkOptions
+    from vectorize.tracing.scanning import ImageKeywords, scan_options
 
-    ink = InkOptions(options.pop("threshold"), options.pop("ink"), options.pop("despeckle"))
-    boxes = output.with_suffix(".boxes.png")
-    design = design_font(sources, FontOptions(text, ink=ink, mismatch_picture=boxes, **options))
+    scan = scan_options(**{name: options.pop(name) for name in ImageKeywords.__annotations__})
+    inputs = [sys.stdin.buffer.read() if source == STREAM else source for source in sources]
+    design = design_font(inputs, FontOptions(text, scan=scan, mismatch_picture=boxes, **options))
     typeface = design.typeface
     if options["family"] is None and typeface.family == UNTITLED:
         typeface = replace(typeface, family=output.stem.removesuffix(f"-{typeface.style}"))
@@ -88,7 +89,7 @@ def font_command(
     counts = f"{counted(len(typeface.glyphs), 'glyph')}, {counted(len(typeface.kerning), 'kerning pair')}"
     say(f"{output}: {counts}, {time.perf_counter() - started:.2f} s")
     if report:
-        _write_report(report, replace(design, typeface=typeface), sources, output, ink)
+        _write_report(report, replace(design, typeface=typeface), sources, output, scan.ink)
     return EXIT_DONE
 
 

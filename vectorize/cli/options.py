@@ -47,6 +47,31 @@ class Box(click.ParamType):
         return tuple(map(int, numbers))
 
 
+class Resolution(click.ParamType):
+    """Dots per inch, both ways or across and down."""
+
+    name = "resolution"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[float, float]:
+        parts = str(value).lower().replace("x", ",").split(",")
+        if len(parts) > 2:
+            self.fail(f"{value!r} is not X or X,Y.", param, ctx)
+        across, down = (Amount(min=0, min_open=True).convert(part, param, ctx) for part in (parts[0], parts[-1]))
+        return across, down
+
+
+class PngName(click.ParamType):
+    name = "file"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        if not str(value).lower().endswith(".png"):
+            self.fail(f"{value!r} does not end in .png.", param, ctx)
+        return str(value)
+
+
+max_bytes_option = click.option(
+    "--max-bytes", type=click.IntRange(1), metavar="N", help="Raise the limit on the size of an SVG or a bitmap font."
+)
 tolerance_option = click.option(
     "--tolerance",
     type=Amount(min=0, min_open=True),
@@ -77,11 +102,22 @@ _IMAGE_OPTIONS = (
         help="Drop specks under this area; 0 keeps all. By default it is chosen from the image.",
     ),
     click.option("--crop", type=Box(), metavar="X,Y,W,H", help="Use only this part of the upright image."),
+    click.option(
+        "--keep-margins", is_flag=True, help="Keep the dark bands that a scanner's lid leaves along the sides."
+    ),
+    click.option("--deskew", is_flag=True, help="Turn the page so that its rows and rules are level."),
+    click.option("--dpi", type=Resolution(), metavar="X[,Y]", help="The resolution, instead of what the file states."),
+    click.option("--pages", metavar="1,3-5", help="Which pages of a TIFF or PDF to read.  [default: all]"),
+    click.option("--save-ink", type=PngName(), metavar="F.png", help="Also write what was taken for ink."),
+    *(
+        click.option(f"--max-{things}", type=click.IntRange(1), metavar="N", help=f"Raise the limit on {things}.")
+        for things in ("pixels", "pages", "contours")
+    ),
 )
 
 
 def image_options(command: Callable[..., int]) -> Callable[..., int]:
-    """Give a command the options that decide what is ink."""
+    """Give a command the options that decide what is read, and what is ink."""
     for option in reversed(_IMAGE_OPTIONS):
         command = option(command)
     return command

@@ -4,13 +4,20 @@ from __future__ import annotations
 
 import sys
 import time
-import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from vectorize.cli.destinations import DEFAULT_FORMAT, STREAM, Destination, plan_destinations, plan_reports
+from vectorize.cli.destinations import (
+    DEFAULT_FORMAT,
+    STREAM,
+    Destination,
+    plan_destinations,
+    plan_reports,
+    protect_inputs,
+)
 from vectorize.cli.messages import (
     EXIT_DONE,
     EXIT_SOME_FAILED,
@@ -22,13 +29,13 @@ from vectorize.cli.messages import (
     writing,
 )
 from vectorize.cli.options import image_options, tolerance_option
-from vectorize.errors import InputError, VectorizeWarning
+from vectorize.errors import InputError
 from vectorize.io.formats import WRITERS, encode_drawing
 
 if TYPE_CHECKING:
-    from vectorize.io.image import Box
     from vectorize.outline import Drawing
-    from vectorize.tracing.pipeline import Scan
+    from vectorize.tracing.pipeline import TraceOptions
+    from vectorize.tracing.scanning import Scan, ScanOptions
 
 
 @click.command("trace", short_help="Trace images to outlines.")
@@ -59,49 +66,56 @@ def trace_command(images: tuple[str, ...], output: str, format: str | None, repo
     """
     destinations = plan_destinations(images, output, format)
     reports = [None] * len(images) if report is None else plan_reports(images, report, destinations)
-    started = time.perf_counter()
+    if options["save_ink"] and len(images) > 1:
+        raise InputError("--save-ink takes one image at a time")
     announce_compiling()
-    failures = 0
+    from vectorize.tracing.pipeline import TraceOptions
+    from vectorize.tracing.scanning import ImageKeywords, scan_options
+
+    reading = scan_options(**{name: options.pop(name) for name in ImageKeywords.__annotations__})
+    tracing, failures = TraceOptions(**options), 0
     for image, destination, page in zip(images, destinations, reports, strict=True):
         try:
-            _trace_image(image, destination, page, options, started)
-        except InputError as error:
-            complain(error)
+            _trace_file(image, destination, page, reading, tracing, images)
+        except (InputError, MemoryError) as error:
+            complain(error if isinstance(error, InputError) else f"{image}: not enough memory to trace it")
             failures += 1
-        started = time.perf_counter()
     if not failures:
         return EXIT_DONE
     return EXIT_SOME_FAILED if len(images) > 1 else EXIT_UNUSABLE
 
 
-def _trace_image(
-    image: str, destination: Destination, report: Path | None, options: dict[str, Any], started: float
+def _trace_file(
+    image: str,
+    destination: Destination,
+    report: Path | None,
+    reading: ScanOptions,
+    tracing: TraceOptions,
+    inputs: tuple[str, ...],
 ) -> None:
-    from vectorize.tracing.pipeline import trace
+    from vectorize.io.image import page_numbers
+    from vectorize.tracing.pipeline import trace_scan
+    from vectorize.tracing.scanning import numbered, read_pictures, scan_picture
 
-    try:
-        source = sys.stdin.buffer.read() if image == STREAM else image
-        scan, drawing = _scanned_and_traced(source, **options) if report else (None, trace(source, **options))
-        _write(drawing, destination)
-        say(f"{destination.path or image}: {_summary(drawing)}, {time.perf_counter() - started:.2f} s")
-        if report and scan:
-            _write_report(scan, drawing, str(destination.path or "standard output"), report)
-    except MemoryError as error:
-        raise InputError(f"{image}: not enough memory to trace it") from error
-
-
-def _scanned_and_traced(
-    source: str | bytes, tolerance: float | None, curves: str, crop: Box | None, **ink: Any
-) -> tuple[Scan, Drawing]:
-    """Trace, and keep the scan for the audit: finding the ink is slow, and a pipe cannot be read twice."""
-    from vectorize.imaging.ink import InkOptions
-    from vectorize.tracing.pipeline import check_tolerance, read_scan, trace_edges
-
-    check_tolerance(tolerance)
-    scan = read_scan(source, InkOptions(**ink), crop)
-    if not len(scan.edges.contours):
-        warnings.warn(f"{scan.picture.name}: no ink found, so the outline is empty", VectorizeWarning, stacklevel=1)
-    return scan, trace_edges(scan.edges, tolerance, curves, scan.picture.dpi)
+    started = time.perf_counter()
+    source = sys.stdin.buffer.read() if image == STREAM else image
+    chosen, total = page_numbers(source, reading.read)
+    if len(chosen) > 1 and not destination.path:
+        raise InputError(f"{image}: {len(chosen)} pages cannot all go to standard output; choose one with --pages")
+    numbering = len(chosen) > 1 or (total > 1 and destination.in_folder)
+    for picture in read_pictures(source, reading):
+        outline, page, ink = (
+            None if path is None else numbered(path, picture.page) if numbering else Path(path)
+            for path in (destination.path, report, reading.save_ink)
+        )
+        protect_inputs(inputs, [outline, page, ink])
+        scan = scan_picture(picture, replace(reading, save_ink=ink))
+        drawing = trace_scan(scan, tracing)
+        _write(drawing, destination._replace(path=outline))
+        say(f"{outline or image}: {_summary(drawing)}, {time.perf_counter() - started:.2f} s")
+        if page:
+            _write_report(scan, drawing, str(outline or "standard output"), page)
+        started = time.perf_counter()
 
 
 def _write_report(scan: Scan, drawing: Drawing, name: str, report: Path) -> None:

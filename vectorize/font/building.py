@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Unpack
 
 from vectorize.errors import InputError
 from vectorize.font.design import Design, design_typeface
@@ -14,11 +15,12 @@ from vectorize.font.forms.reading import read_forms, shows_form
 from vectorize.font.letters import Letter
 from vectorize.font.pixels import pixel_typeface
 from vectorize.font.sheets.reading import read_sheet
-from vectorize.imaging.ink import InkOptions
+from vectorize.imaging.ink import find_ink
 from vectorize.io.bitmap_fonts.model import BitmapFont
-from vectorize.io.bitmap_fonts.reading import read_bitmap_font
-from vectorize.io.image import Box, Source, read_image
+from vectorize.io.bitmap_fonts.reading import MAX_BYTES, read_bitmap_font
+from vectorize.io.image import Picture, Source
 from vectorize.tracing.pipeline import check_tolerance
+from vectorize.tracing.scanning import ImageKeywords, ScanOptions, numbered, read_pictures, save_ink, scan_options
 from vectorize.typeface import Typeface
 
 
@@ -33,9 +35,9 @@ class FontOptions:
     repeats: str | None
     pixels: str
     tolerance: float | None
-    ink: InkOptions
-    crop: Box | None
+    scan: ScanOptions
     mismatch_picture: Path | None
+    max_bytes: int | None = None
 
     def __post_init__(self) -> None:
         check_tolerance(self.tolerance)
@@ -65,11 +67,9 @@ def build_font(
     repeats: str | None = None,
     pixels: str = "exact",
     tolerance: float | None = None,
-    threshold: str | int = "auto",
-    ink: str = "auto",
-    despeckle: float | None = None,
-    crop: Box | None = None,
     mismatch_picture: str | os.PathLike[str] | None = None,
+    max_bytes: int | None = None,
+    **image: Unpack[ImageKeywords],
 ) -> Typeface:
     """Return the typeface of a sheet of letters, a folder of glyph images, filled templates or a bitmap font.
 
@@ -78,8 +78,8 @@ def build_font(
     The result has `save(path)`.
     """
     picture = None if mismatch_picture is None else Path(mismatch_picture)
-    inks = InkOptions(threshold, ink, despeckle)
-    options = FontOptions(text, family, style, monospace, repeats, pixels, tolerance, inks, crop, picture)
+    scan = scan_options(**image)
+    options = FontOptions(text, family, style, monospace, repeats, pixels, tolerance, scan, picture, max_bytes)
     return design_font(list(sources) if isinstance(sources, list | tuple) else [sources], options).typeface  # type: ignore[list-item]
 
 
@@ -118,7 +118,7 @@ def _is_clutter(file: Path) -> bool:
 
 def _from_bitmap_font(sources: Sequence[Source], options: FontOptions) -> Design | None:
     path = _path_of(sources[0])
-    font = read_bitmap_font(path) if path and path.is_file() else None
+    font = read_bitmap_font(path, max_bytes=options.max_bytes or MAX_BYTES) if path and path.is_file() else None
     if font is None:
         return None
     if len(sources) > 1 or options.text is not None:
@@ -132,27 +132,34 @@ def _letters(sources: Sequence[Source], options: FontOptions) -> list[Letter]:
     paths = [path for path in map(_path_of, sources) if path]
     named = [path for path in paths if image_character(path)]
     # The photos of a template's pages may well be called 1.jpg and 2.jpg.
-    if len(named) <= len(sources) / 2 or shows_form(read_image(named[0])):
-        pictures = [read_image(source, options.crop) for source in sources]
-        letters = read_forms(pictures, options.ink, options.tolerance)
+    if len(named) <= len(sources) / 2 or shows_form(next(read_pictures(named[0], options.scan))):
+        pictures = _pictures(sources, options.scan)
+        letters = read_forms(pictures, options.scan.ink, options.tolerance)
         if letters is not None:
             return letters
         if not named:
             raise InputError(f"{pictures[0].name}: not a template, so it needs its text (--text or --text-file)")
-    return read_glyph_images(paths, options.ink, options.tolerance)
+    return read_glyph_images(paths, options.scan, options.tolerance)
+
+
+def _pictures(sources: Sequence[Source], options: ScanOptions) -> list[Picture]:
+    pictures = [picture for source in sources for picture in read_pictures(source, options)]
+    for number, picture in enumerate(pictures, 1):
+        if options.save_ink is not None:
+            path = numbered(options.save_ink, number) if len(pictures) > 1 else options.save_ink
+            save_ink(find_ink(picture.grey, options.ink), path)
+    return pictures
 
 
 def _from_sheets(sources: Sequence[Source], text: str, options: FontOptions) -> list[Letter]:
-    texts = [text]
-    if len(sources) > 1:
+    texts, pictures = [text], _pictures(sources, options.scan)
+    if len(pictures) > 1:
         texts = [block for block in "\n".join(map(str.strip, text.splitlines())).split("\n\n") if block.strip()]
-        if len(texts) != len(sources):
-            raise InputError(f"{len(sources)} sheets need {len(sources)} texts parted by blank lines, not {len(texts)}")
+        if len(texts) != len(pictures):
+            raise InputError(f"{len(pictures)} sheets need {len(pictures)} texts, parted by blank lines")
     letters: list[Letter] = []
-    for source, own in zip(sources, texts, strict=True):
-        found = read_sheet(
-            read_image(source, options.crop), own, options.ink, options.tolerance, options.mismatch_picture
-        )
+    for picture, own in zip(pictures, texts, strict=True):
+        found = read_sheet(picture, own, options.scan.ink, options.tolerance, options.mismatch_picture)
         rows_before = 1 + max((letter.row for letter in letters if letter.row is not None), default=-1)
         letters += [letter if letter.row is None else replace(letter, row=letter.row + rows_before) for letter in found]
     return letters

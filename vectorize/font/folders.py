@@ -25,6 +25,7 @@ from vectorize.io.grey import Grey
 from vectorize.io.image import read_image
 from vectorize.outline import Contour, Cubic, Point, Segment
 from vectorize.tracing.pipeline import trace_edges
+from vectorize.tracing.scanning import ScanOptions
 
 CODE_POINT = re.compile(r"(?:uni|u\+?)([0-9a-f]{4,6})", re.IGNORECASE)
 # What file managers leave in a folder, besides names that begin with a dot.
@@ -69,7 +70,7 @@ def image_character(path: Path) -> str | None:
     return (unicode_character(ord(name)) or None) if len(name) == 1 else None
 
 
-def read_glyph_images(paths: Sequence[Path], options: InkOptions, tolerance: float | None) -> list[Letter]:
+def read_glyph_images(paths: Sequence[Path], scan: ScanOptions, tolerance: float | None) -> list[Letter]:
     """Trace each image as the character that its name gives.
 
     Images that share a frame become one row, side by side; cropped ones have no row.
@@ -82,7 +83,9 @@ def read_glyph_images(paths: Sequence[Path], options: InkOptions, tolerance: flo
     if not named:
         raise InputError(f"{place}: no image is named after a character, as A.png, uni0041.png or ampersand.png are")
     _warn_unused(unnamed, "not an image named after a character")
-    greys = [read_image(path).grey for path in named]
+    # A tightly cropped stem would pass for a scanner's margin.
+    options = replace(scan.ink, keep_margins=True)
+    greys = [read_image(path, scan.read).grey for path in named]
     tones = measure_tones(greys, options.ink)
     traced = [_trace(char, grey, tones, options, tolerance) for char, grey in zip(named.values(), greys, strict=True)]
     if not any(traced):

@@ -4,58 +4,53 @@ from __future__ import annotations
 
 import math
 import warnings
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Unpack
 
 from vectorize.errors import InputError, VectorizeWarning
-from vectorize.imaging.edges import Edges, find_edges
-from vectorize.imaging.ink import Ink, InkOptions, find_ink
-from vectorize.io.image import Box, Picture, Source, read_image
+from vectorize.imaging.edges import Edges
+from vectorize.io.image import Source
 from vectorize.outline import Drawing
 from vectorize.tracing.assembly import to_shapes
 from vectorize.tracing.calibration import CURVES, calibrate, default_tolerance
 from vectorize.tracing.outlines import fit_outlines
+from vectorize.tracing.scanning import ImageKeywords, Scan, read_scan, scan_options
 
 # Grey levels place an edge no better than this (px).
 FINEST_TOLERANCE = 0.01
 
 
-class Scan(NamedTuple):
-    """An image, read as far as tracing and auditing have in common."""
+@dataclass(frozen=True)
+class TraceOptions:
+    """What kind of outline is wanted."""
 
-    picture: Picture
-    ink: Ink
-    edges: Edges
+    tolerance: float | None = None
+    curves: str = "mixed"
 
-
-def read_scan(source: Source, options: InkOptions, crop: Box | None = None) -> Scan:
-    picture = read_image(source, crop)
-    ink = find_ink(picture.grey, options)
-    return Scan(picture, ink, find_edges(ink))
+    def __post_init__(self) -> None:
+        if self.curves not in CURVES:
+            raise InputError(f"curves must be one of {', '.join(CURVES)}, not {self.curves!r}")
+        check_tolerance(self.tolerance)
 
 
 def trace(
-    source: Source,
-    tolerance: float | None = None,
-    curves: str = "mixed",
-    *,
-    threshold: str | int = "auto",
-    ink: str = "auto",
-    despeckle: float | None = None,
-    crop: Box | None = None,
+    source: Source, tolerance: float | None = None, curves: str = "mixed", **image: Unpack[ImageKeywords]
 ) -> Drawing:
     """Return the outline of the ink in an image: a path, a file's bytes, or a grey, RGB or RGBA array.
 
     No edge point is further than `tolerance` px from the outline, restored corners aside; by default it follows the
-    edge's noise. `curves` is "mixed", "cubic", "conic" or "quadratic"; lines are allowed in all four.
+    edge's noise. `curves` is "mixed", "cubic", "conic", "quadratic" or "arcs"; lines are allowed in all.
+    The other keywords are the command's options for images, such as `threshold`, `crop` and `pages`.
     Raise InputError for an unusable image or option.
     """
-    if curves not in CURVES:
-        raise InputError(f"curves must be one of {', '.join(CURVES)}, not {curves!r}")
-    check_tolerance(tolerance)
-    picture, edges = read_scan(source, InkOptions(threshold, ink, despeckle), crop)[::2]  # the ink can be freed
-    if not len(edges.contours):
-        warnings.warn(f"{picture.name}: no ink found, so the outline is empty", VectorizeWarning, stacklevel=2)
-    return trace_edges(edges, tolerance, curves, picture.dpi)
+    options = TraceOptions(tolerance, curves)
+    return trace_scan(read_scan(source, scan_options(**image)), options)
+
+
+def trace_scan(scan: Scan, options: TraceOptions) -> Drawing:
+    if not len(scan.edges.contours):
+        warnings.warn(f"{scan.picture.name}: no ink found, so the outline is empty", VectorizeWarning, stacklevel=3)
+    return trace_edges(scan.edges, options.tolerance, options.curves, scan.picture.dpi)
 
 
 def check_tolerance(tolerance: float | None) -> None:

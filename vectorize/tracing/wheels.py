@@ -63,7 +63,7 @@ def _circular_stretches(fits: Sequence[Segments]) -> tuple[list[Arc], NDArray[np
     circular = (
         mirrored
         & (np.abs((3 * rows["v"] - 1) / 2 - np.cos(half)) < 1e-7)
-        & (LINE < rows["kind"])
+        & (rows["kind"] > LINE)
         & (rows["kind"] <= CONIC)
     )
     arcs, firsts = [], []

@@ -21,10 +21,11 @@ from vectorize.font.sheets.mismatch import draw_boxes
 from vectorize.font.sheets.transcript import SKIP, text_rows
 from vectorize.imaging.contours import INK_LEVEL, Contours
 from vectorize.imaging.edges import find_edges
-from vectorize.imaging.ink import Ink, InkOptions, find_ink
+from vectorize.imaging.ink import Ink, InkOptions
 from vectorize.io.image import Picture
 from vectorize.outline import Contour, Point, Segment
 from vectorize.tracing.pipeline import trace_edges
+from vectorize.tracing.scanning import ink_of
 
 __all__ = ["read_sheet"]
 
@@ -42,7 +43,7 @@ def read_sheet(
     rows = text_rows(text)
     if not any(char != SKIP for row in rows for char in row):
         raise InputError(f"{picture.name}: the text has no characters")
-    ink = find_ink(picture.grey, options)
+    ink = ink_of(picture, options)
     mask = (ink.coverage >= INK_LEVEL).view(np.uint8)
     if not mask.any():
         raise InputError(f"{picture.name}: no ink found")

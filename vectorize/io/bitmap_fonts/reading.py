@@ -57,7 +57,7 @@ def _read(path: Path, max_bytes: int) -> BitmapFont | None:
         while len(data) <= max_bytes and (more := file.read(HEAD_BYTES)):
             data += more
     if len(data) > max_bytes:
-        raise InputError(f"the font is over the limit of {max_bytes:,} bytes")
+        raise InputError(f"the font is over the limit of {max_bytes:,} bytes; raise it with --max-bytes")
     kind, read = found
     try:
         return read(bytes(data))

@@ -55,7 +55,7 @@ def parse_document(data: bytes, max_bytes: int) -> Document:
         except (OSError, EOFError, zlib.error) as error:
             raise UnreadableError(f"damaged gzip data ({error})") from None
     if len(data) > max_bytes:
-        raise UnreadableError(f"the SVG is larger than the limit of {max_bytes:,} bytes")
+        raise UnreadableError(f"the SVG is larger than the limit of {max_bytes:,} bytes; raise it with --max-bytes")
     text = _decode(data).lstrip()
     if not text:
         raise UnreadableError("the file is empty")
