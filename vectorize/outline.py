@@ -200,12 +200,16 @@ class Drawing:
 
     `size` is (width, height) in px, `dpi` is (x, y) where the image states it, and `tolerance` is the
     distance in px to which the shapes were fitted.
+
+    In a colour drawing `shapes` are in painting order, each colour's together, and a lower one runs on under
+    those above it. `regions` are then the same areas cut to abut exactly. Other drawings have none.
     """
 
     size: tuple[int, int]
     shapes: tuple[Shape, ...] = ()
     dpi: tuple[float, float] | None = None
     tolerance: float | None = None
+    regions: tuple[Shape, ...] = ()
 
     @property
     def contours(self) -> tuple[Contour, ...]:
