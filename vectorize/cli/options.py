@@ -60,6 +60,15 @@ class Resolution(click.ParamType):
         return across, down
 
 
+class ColorCount(click.ParamType):
+    name = "count"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int | str:
+        if value != "auto" and not str(value).isdecimal():
+            self.fail(f"{value!r} is not a number or auto.", param, ctx)
+        return "auto" if value == "auto" else int(value)
+
+
 class PngName(click.ParamType):
     name = "file"
 

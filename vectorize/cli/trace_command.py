@@ -28,7 +28,7 @@ from vectorize.cli.messages import (
     say,
     writing,
 )
-from vectorize.cli.options import image_options, tolerance_option
+from vectorize.cli.options import ColorCount, image_options, tolerance_option
 from vectorize.errors import InputError
 from vectorize.io.formats import WRITERS, encode_drawing
 
@@ -50,6 +50,10 @@ if TYPE_CHECKING:
     show_default=True,
     help="The kinds of curve to use. Lines are always allowed.",
 )
+@click.option("--arcs", is_flag=True, help="Use lines and circular arcs alone, as cutters want.")
+@click.option("--centerline", is_flag=True, help="Give one stroke along the middle of each pen line.")
+@click.option("--colors", type=ColorCount(), metavar="N|auto", help="Trace flat colours, and how many.")
+@click.option("--palette", metavar="'#112233,#ffeecc'", help="Trace flat colours, using these.")
 @click.option(
     "--report",
     metavar="R.html",
@@ -69,11 +73,12 @@ def trace_command(images: tuple[str, ...], output: str, format: str | None, repo
     if options["save_ink"] and len(images) > 1:
         raise InputError("--save-ink takes one image at a time")
     announce_compiling()
-    from vectorize.tracing.pipeline import TraceOptions
+    from vectorize.tracing.pipeline import reading_for, trace_options
     from vectorize.tracing.scanning import ImageKeywords, scan_options
 
     reading = scan_options(**{name: options.pop(name) for name in ImageKeywords.__annotations__})
-    tracing, failures = TraceOptions(**options), 0
+    tracing, failures = trace_options(**options), 0
+    reading = reading_for(tracing, reading)
     for image, destination, page in zip(images, destinations, reports, strict=True):
         try:
             _trace_file(image, destination, page, reading, tracing, images)
@@ -94,7 +99,7 @@ def _trace_file(
     inputs: tuple[str, ...],
 ) -> None:
     from vectorize.io.image import page_numbers
-    from vectorize.tracing.pipeline import trace_scan
+    from vectorize.tracing.pipeline import trace_picture
     from vectorize.tracing.scanning import numbered, read_pictures, scan_picture
 
     started = time.perf_counter()
@@ -109,12 +114,11 @@ def _trace_file(
             for path in (destination.path, report, reading.save_ink)
         )
         protect_inputs(inputs, [outline, page, ink])
-        scan = scan_picture(picture, replace(reading, save_ink=ink))
-        drawing = trace_scan(scan, tracing)
+        drawing, scan = trace_picture(picture, replace(reading, save_ink=ink), tracing)
         _write(drawing, destination._replace(path=outline))
         say(f"{outline or image}: {_summary(drawing)}, {time.perf_counter() - started:.2f} s")
         if page:
-            _write_report(scan, drawing, str(outline or "standard output"), page)
+            _write_report(scan or scan_picture(picture, reading), drawing, str(outline or "standard output"), page)
         started = time.perf_counter()
 
 

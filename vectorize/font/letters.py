@@ -27,7 +27,7 @@ class Letter:
     contours: tuple[Contour, ...]  # lines and cubics; outer ones run clockwise on the page
     tolerance: float  # px, of the trace
     origin: Origin
-    # Letters of one row stand on one baseline, which may still slope or wander. None: cropped, so its place says nothing.
+    # A row's letters share a baseline, which may still slope or wander. None: cropped, so its place says nothing.
     row: int | None
     # On a form: where the left end of its box's baseline is, and the px to an em.
     guide: tuple[Point, float] | None = None

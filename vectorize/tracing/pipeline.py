@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import math
+import re
 import warnings
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Unpack
 
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.imaging.edges import Edges
-from vectorize.io.image import Source
+from vectorize.io.image import Picture, Source
 from vectorize.outline import Drawing
 from vectorize.tracing.assembly import to_shapes
 from vectorize.tracing.calibration import CURVES, calibrate, default_tolerance
 from vectorize.tracing.outlines import fit_outlines
-from vectorize.tracing.scanning import ImageKeywords, Scan, read_scan, scan_options
+from vectorize.tracing.scanning import ImageKeywords, Scan, ScanOptions, read_picture, scan_options, scan_picture
 
 # Grey levels place an edge no better than this (px).
 FINEST_TOLERANCE = 0.01
+MOST_COLORS = 255
 
 
 @dataclass(frozen=True)
@@ -26,31 +29,99 @@ class TraceOptions:
 
     tolerance: float | None = None
     curves: str = "mixed"
+    centerline: bool = False
+    colors: int | str | None = None
+    palette: tuple[str, ...] | None = None  # each as #rrggbb
 
-    def __post_init__(self) -> None:
-        if self.curves not in CURVES:
-            raise InputError(f"curves must be one of {', '.join(CURVES)}, not {self.curves!r}")
-        check_tolerance(self.tolerance)
+    @property
+    def in_color(self) -> bool:
+        return self.colors is not None or self.palette is not None
+
+
+def trace_options(
+    tolerance: float | None = None,
+    curves: str = "mixed",
+    arcs: bool = False,
+    centerline: bool = False,
+    colors: int | str | None = None,
+    palette: str | Sequence[str] | None = None,
+) -> TraceOptions:
+    """Check the arguments of `trace`, and bring them to one form."""
+    check_tolerance(tolerance)
+    if curves not in CURVES:
+        raise InputError(f"curves must be one of {', '.join(CURVES)}, not {curves!r}")
+    if arcs and curves not in ("mixed", "arcs"):
+        raise InputError(f"arcs and {curves} curves exclude each other")
+    if colors not in (None, "auto", *range(2, MOST_COLORS + 1)):
+        raise InputError(f"colors must be auto or a number from 2 to {MOST_COLORS}, not {colors!r}")
+    entries = None if palette is None else _palette(palette)
+    if entries and colors not in (None, "auto", len(entries)):
+        raise InputError(f"the palette has {len(entries)} colors, not {colors}")
+    options = TraceOptions(tolerance, "arcs" if arcs else curves, centerline, colors, entries)
+    if centerline and options.in_color:
+        raise InputError("centerline traces one ink, so it excludes colors and palette")
+    return options
+
+
+def _palette(given: str | Sequence[str]) -> tuple[str, ...]:
+    entries = {}
+    for entry in re.findall(r"[^\s,;]+", given) if isinstance(given, str) else given:
+        digits = str(entry).lower().removeprefix("#")
+        if not re.fullmatch("([0-9a-f]{3}){1,2}", digits):
+            raise InputError(f"palette: {entry!r} is not a color such as #11aa33")
+        entries["#" + (digits if len(digits) == 6 else "".join(2 * digit for digit in digits))] = None
+    if not 1 <= len(entries) <= MOST_COLORS:
+        raise InputError(f"a palette has 1 to {MOST_COLORS} colors, not {len(entries)}")
+    return tuple(entries)
 
 
 def trace(
-    source: Source, tolerance: float | None = None, curves: str = "mixed", **image: Unpack[ImageKeywords]
+    source: Source,
+    tolerance: float | None = None,
+    curves: str = "mixed",
+    *,
+    arcs: bool = False,
+    centerline: bool = False,
+    colors: int | str | None = None,
+    palette: str | Sequence[str] | None = None,
+    **image: Unpack[ImageKeywords],
 ) -> Drawing:
     """Return the outline of the ink in an image: a path, a file's bytes, or a grey, RGB or RGBA array.
 
     No edge point is further than `tolerance` px from the outline, restored corners aside; by default it follows the
-    edge's noise. `curves` is "mixed", "cubic", "conic", "quadratic" or "arcs"; lines are allowed in all.
-    The other keywords are the command's options for images, such as `threshold`, `crop` and `pages`.
+    edge's noise. `curves` is "mixed", "cubic", "conic" or "quadratic", and `arcs` allows circular arcs alone; lines are
+    always allowed. `centerline` gives strokes along pen lines. `colors` (a number or "auto") or a `palette` traces flat
+    colours. The other keywords are the command's options for images, such as `threshold`, `crop` and `pages`.
     Raise InputError for an unusable image or option.
     """
-    options = TraceOptions(tolerance, curves)
-    return trace_scan(read_scan(source, scan_options(**image)), options)
+    tracing = trace_options(tolerance, curves, arcs, centerline, colors, palette)
+    reading = reading_for(tracing, scan_options(**image))
+    return trace_picture(read_picture(source, reading), reading, tracing)[0]
 
 
-def trace_scan(scan: Scan, options: TraceOptions) -> Drawing:
-    if not len(scan.edges.contours):
-        warnings.warn(f"{scan.picture.name}: no ink found, so the outline is empty", VectorizeWarning, stacklevel=3)
-    return trace_edges(scan.edges, options.tolerance, options.curves, scan.picture.dpi)
+def reading_for(tracing: TraceOptions, reading: ScanOptions) -> ScanOptions:
+    """Return `reading`, keeping the picture's colours if `tracing` needs them."""
+    if tracing.in_color and reading.save_ink is not None:
+        raise InputError("save-ink shows one ink, so it excludes colors and palette")
+    return replace(reading, read=replace(reading.read, color=tracing.in_color))
+
+
+def trace_picture(picture: Picture, reading: ScanOptions, tracing: TraceOptions) -> tuple[Drawing, Scan | None]:
+    """Return a picture's drawing, and the scan of its ink unless it was traced in colour."""
+    scan = None if tracing.in_color else scan_picture(picture, reading)
+    if scan is None:
+        from vectorize.tracing.colors.regions import trace_colors
+
+        drawing = trace_colors(picture, tracing.colors, tracing.palette, tracing.tolerance, tracing.curves)
+    elif tracing.centerline:
+        from vectorize.tracing.centerlines.strokes import trace_centerlines
+
+        drawing = trace_centerlines(scan, tracing.tolerance, tracing.curves)
+    else:
+        drawing = trace_edges(scan.edges, tracing.tolerance, tracing.curves, picture.dpi)
+    if not drawing.shapes:
+        warnings.warn(f"{picture.name}: no ink found, so the outline is empty", VectorizeWarning, stacklevel=3)
+    return drawing, scan
 
 
 def check_tolerance(tolerance: float | None) -> None:
