@@ -1,4 +1,4 @@
-"""Turn pixels of any depth, colour and transparency into 8-bit grey."""
+"""Turn pixels of any depth, colour and transparency into 8-bit grey, or 8-bit RGBA."""
 
 import math
 
@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from vectorize.errors import InputError
+from vectorize.io.coloured_ink import Conversion, choose_conversion
 
 Grey = NDArray[np.uint8]
 
-# Deep images are scaled this many samples at a time, which bounds the floating-point copy to 8 MB.
+# Images are converted this many samples at a time, which bounds every passing copy to 8 MB.
 BAND_SAMPLES = 1 << 20
 # Visible pixels whose greys differ by no more than this hold no picture: the shape is in the alpha channel.
 FLAT_SPREAD_LEVELS = 8
@@ -21,17 +22,40 @@ DEEP_MODES = frozenset({"I", "F", "I;16", "I;16L", "I;16B", "I;16N"})
 def grey_of_image(image: Image.Image) -> Grey:
     """Return a Pillow image of any mode as grey, shape (height, width)."""
     if image.mode in DEEP_MODES:
-        samples = np.asarray(image)
+        samples = _in_bands(image)
         grey = _eight_bits(samples)
         if "transparency" in image.info:
             return _flatten(grey, (samples != image.info["transparency"]) * np.uint8(255))
         return grey
-    if image.mode == "LAB":
-        return np.asarray(image.getchannel("L"))
-    if image.has_transparency_data:
-        image = image if image.mode in ("LA", "RGBA") else image.convert("RGBA")
-        return _flatten(np.asarray(image.convert("L")), np.asarray(image.getchannel("A")))
-    return np.asarray(image if image.mode == "L" else image.convert("L"))
+    if image.mode == "La":
+        image = image.convert("LA")
+    elif image.mode in ("LAB", "HSV"):
+        image = image.convert("RGB")
+    convert = choose_conversion(image)
+    if not image.has_transparency_data:
+        return _in_bands(image, convert)
+    image = image if image.mode in ("LA", "RGBA") else image.convert("RGBA")
+    return _flatten(_in_bands(image, convert), _in_bands(image, lambda band: band.getchannel("A")))
+
+
+def rgba_of_image(image: Image.Image) -> NDArray[np.uint8]:
+    """Return a Pillow image of any mode with straight alpha, shape (height, width, 4)."""
+    if image.mode not in DEEP_MODES:
+        return _in_bands(image, lambda band: (band.convert("LA") if band.mode == "La" else band).convert("RGBA"))
+    samples = _in_bands(image)
+    rgba = rgba_of_array(samples)
+    if "transparency" in image.info:
+        rgba[samples == image.info["transparency"], 3] = 0
+    return rgba
+
+
+def rgba_of_array(array: NDArray) -> NDArray[np.uint8]:
+    """Return an array that `grey_of_array` accepts with straight alpha, shape (height, width, 4)."""
+    channels = np.atleast_3d(array)
+    rgba = np.empty((*channels.shape[:2], 4), np.uint8)
+    rgba[..., :3] = _eight_bits(channels[..., : 3 if channels.shape[2] >= 3 else 1])
+    rgba[..., 3] = _eight_bits(channels[..., -1]) if channels.shape[2] in (2, 4) else 255
+    return rgba
 
 
 def grey_of_array(array: NDArray) -> Grey:
@@ -47,10 +71,19 @@ def grey_of_array(array: NDArray) -> Grey:
         raise InputError("there are no pixels")
     channels = np.atleast_3d(array)
     if channels.shape[2] >= 3:
-        grey = np.asarray(Image.fromarray(_eight_bits(channels[..., :3])).convert("L"))
-    else:
-        grey = _eight_bits(channels[..., 0])
-    return _flatten(grey, _eight_bits(channels[..., -1])) if channels.shape[2] in (2, 4) else grey
+        return grey_of_image(Image.fromarray(rgba_of_array(array) if channels.shape[2] == 4 else _eight_bits(array)))
+    grey = _eight_bits(channels[..., 0])
+    return _flatten(grey, _eight_bits(channels[..., -1])) if channels.shape[2] == 2 else grey
+
+
+def _in_bands(image: Image.Image, convert: Conversion = lambda band: band) -> NDArray:
+    """Return `convert(image)` as an array. At one go, Pillow would hold three more copies of it."""
+    rows = max(1, BAND_SAMPLES // image.width)
+    first = np.asarray(convert(image.crop((0, 0, image.width, 1))))
+    array = np.empty((image.height, *first.shape[1:]), first.dtype)
+    for top in range(0, image.height, rows):
+        array[top : top + rows] = convert(image.crop((0, top, image.width, min(top + rows, image.height))))
+    return array
 
 
 def _eight_bits(samples: NDArray) -> Grey:

@@ -1,27 +1,27 @@
-"""Read an image, from a file, bytes or an array, as upright 8-bit grey."""
+"""Read the pages of an image, from a file, bytes or an array, as upright 8-bit grey."""
 
-import operator
 import os
+import re
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO, cast
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, UnidentifiedImageError
-from PIL.ExifTags import Base as Tag
 
 from vectorize.errors import InputError, VectorizeWarning
-from vectorize.io.grey import DEEP_MODES, Grey, grey_of_array, grey_of_image
-from vectorize.io.read_options import MAX_DPI, MAX_PAGES, MAX_PIXELS, MIN_DPI, Box, ReadOptions, Resolution
-
-if TYPE_CHECKING:
-    from PIL.TiffImagePlugin import TiffImageFile
+from vectorize.io.grey import Grey, grey_of_array, grey_of_image, rgba_of_array, rgba_of_image
+from vectorize.io.page_ranges import choose_pages
+from vectorize.io.raster_reading import open_heif, open_raster, page_of_image
+from vectorize.io.read_options import MAX_PAGES, MAX_PIXELS, Box, ReadOptions, Resolution
+from vectorize.io.stored_page import Document, StoredPage
+from vectorize.io.tiff_reading import open_tiff
 
 __all__ = [
     "MAX_PAGES",
@@ -38,10 +38,6 @@ __all__ = [
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | NDArray | Image.Image
 
-# PNG and BMP store whole pixels per metre, so 300 dpi comes back as 299.9994. This is half of that step.
-DPI_ROUNDING = 0.0127
-# Units per inch, by the value of the EXIF and TIFF tag for the resolution's unit: inches, centimetres.
-UNITS_PER_INCH = {2: 1.0, 3: 2.54}
 # What makes each EXIF orientation upright: whether to swap the axes, then the steps along rows and columns.
 UPRIGHT = {
     2: (False, 1, -1),
@@ -53,10 +49,24 @@ UPRIGHT = {
     8: (True, -1, 1),
 }
 AS_STORED = (False, 1, 1)
-# First bytes that tell a damaged image from a file that never was one.
-SIGNATURES = {b"\x89PNG": "PNG", b"\xff\xd8\xff": "JPEG", b"II*\0": "TIFF", b"MM\0*": "TIFF", b"GIF8": "GIF"}
+# A PDF's signature may lie anywhere in this many first bytes.
+HEAD_BYTES = 1024
+# First bytes that choose a decoder, and tell a damaged image from a file that never was one. The first match counts.
+SIGNATURES = {
+    "PNG": rb"\x89PNG",
+    "JPEG": rb"\xff\xd8\xff",
+    "TIFF": rb"II[*+]\0|MM\0[*+]",
+    "GIF": rb"GIF8",
+    "WebP": rb"RIFF....WEBP",
+    "BMP": rb"BM....\0\0\0\0",
+    "PNM": rb"P[1-6]\s",
+    "AVIF": rb"....ftyp(....){0,8}avi[fs]",
+    "HEIC": rb"....ftyp(hei[cxms]|hev[cxms]|m[is]f1)",
+    "PDF": rb".*%PDF-",
+}
 
-_PILLOW_SETTINGS = threading.Lock()
+# Pillow's limit and the warning filters are global, and PDFium is not thread-safe.
+_DECODERS = threading.RLock()
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -64,7 +74,8 @@ class Picture:
     """An upright image.
 
     `grey` has shape (height, width), is C-contiguous and read-only, and runs from 0, black, to 255, white.
-    `dpi` is (x, y) where the image states it. `name` is what messages call the image.
+    `dpi` is (x, y) where it is known. `name` is what messages call the image. It is `page`, counted from 1, of a file
+    that has `pages`. `rgba`, if colour was asked for, is like `grey` with shape (height, width, 4) and straight alpha.
     """
 
     grey: Grey
@@ -75,45 +86,31 @@ class Picture:
     rgba: NDArray[np.uint8] | None = None
 
 
-def read_pages(source: Source, options: ReadOptions | None = None) -> Iterator[Picture]:
-    """Read the chosen pages, one at a time."""
-    yield read_image(source, options)
+def read_pages(source: Source, options: ReadOptions = ReadOptions()) -> Iterator[Picture]:
+    """Read the chosen pages of a path, the bytes of a file, a Pillow image, or a grey, RGB or RGBA array.
 
-
-def page_numbers(source: Source, options: ReadOptions | None = None) -> tuple[list[int], int]:
-    """Return the chosen pages and how many the file has."""
-    return [1], 1
-
-
-def read_image(source: Source, options: ReadOptions | Box | None = None) -> Picture:
-    """Read a path, the bytes of a file, a Pillow image, or a grey, RGB or RGBA array.
-
-    A file is known by its content, not its name. Anything unusable raises an InputError that names the
-    source and the cause. Of several pages the first is read, with a warning.
+    A file is known by its content, not its name. Each page is decoded when it is reached. Anything unusable raises
+    an InputError that names the source and the cause.
     """
-    options = options if isinstance(options, ReadOptions) else ReadOptions(crop=options)
-    name, crop = _name_of(source), options.crop
-    try:
-        grey, dpi, pages = _read(source)
-        grey = grey if crop is None else _cropped(grey, crop)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from error.__cause__
-    if pages > 1:
-        warnings.warn(f"{name}: only the first of {pages} pages is read", VectorizeWarning, stacklevel=2)
-    # A view, so that the caller's own array stays writable.
-    grey = np.ascontiguousarray(grey).view()
-    grey.flags.writeable = False
-    return Picture(grey, options.resolution or dpi, name)
+    with _opened(source, options) as (document, chosen):
+        for number in chosen:
+            yield _picture(document, number, _name_of(source), options)
 
 
-def _cropped(grey: Grey, crop: Box) -> Grey:
-    """Return the part of `grey` inside a box, which may run past its right and bottom."""
-    x, y, width, height = crop
-    if not (0 <= x < grey.shape[1] and 0 <= y < grey.shape[0] and width > 0 and height > 0):
-        raise InputError(
-            f"the crop {x},{y},{width},{height} is not within its {grey.shape[1]} x {grey.shape[0]} pixels"
-        )
-    return grey[y : y + height, x : x + width]
+def read_image(source: Source, options: ReadOptions = ReadOptions()) -> Picture:
+    """Read the first page that `read_pages` would, with a warning if it would read more."""
+    name = _name_of(source)
+    with _opened(source, options) as (document, chosen):
+        picture = _picture(document, chosen[0], name, options)
+    if len(chosen) > 1:
+        warnings.warn(f"{name}: only the first of {len(chosen)} pages is read", VectorizeWarning, stacklevel=2)
+    return picture
+
+
+def page_numbers(source: Source, options: ReadOptions = ReadOptions()) -> tuple[list[int], int]:
+    """Return the chosen pages, from 1, and how many the file has. No pixel is decoded."""
+    with _opened(source, options) as (document, chosen):
+        return chosen, document.pages
 
 
 def _name_of(source: Source) -> str:
@@ -124,103 +121,111 @@ def _name_of(source: Source) -> str:
     return "<image>" if isinstance(source, Image.Image) else "<array>"
 
 
-def _read(source: Source) -> tuple[Grey, Resolution | None, int]:
+@contextmanager
+def _opened(source: Source, options: ReadOptions) -> Iterator[tuple[Document, list[int]]]:
+    with ExitStack() as files:
+        with _decoding(_name_of(source), options):
+            document = _open(source, options, files)
+            files.callback(_close, document)
+            options.check_pages(document.pages)
+            chosen = choose_pages(options.pages, document.pages)
+        yield document, chosen
+
+
+def _close(document: Document) -> None:
+    with _DECODERS:
+        document.close()
+
+
+def _open(source: Source, options: ReadOptions, files: ExitStack) -> Document:
     if isinstance(source, str | os.PathLike):
         path = Path(source)
         try:
             if path.is_dir():
                 raise InputError("is a folder, not an image")
-            with path.open("rb") as file:
-                return _decode(file if file.seekable() else BytesIO(file.read()))
+            file = files.enter_context(path.open("rb"))
         except OSError as error:
             raise InputError((error.strerror or str(error)).lower()) from error
+        return _open_file(file if file.seekable() else BytesIO(file.read()), options)
     if isinstance(source, bytes | bytearray | memoryview):
-        return _decode(BytesIO(source))
+        return _open_file(BytesIO(source), options)
     if isinstance(source, Image.Image):
-        return *_upright(source), 1
-    return grey_of_array(np.asarray(source)), None, 1
+        return Document(1, lambda _: page_of_image(source, options))
+    array = np.asarray(source)
+    options.check_pixels(int(np.prod(array.shape[:2])))
+    return Document(1, lambda _: StoredPage(array))
 
 
-def _decode(file: BinaryIO) -> tuple[Grey, Resolution | None, int]:
-    head = file.read(8)
+def _open_file(file: BinaryIO, options: ReadOptions) -> Document:
+    head = file.read(HEAD_BYTES)
     if not head:
         raise InputError("the file is empty")
-    length = file.seek(0, os.SEEK_END)
     file.seek(0)
+    kind = next((kind for kind, signature in SIGNATURES.items() if re.match(signature, head, re.DOTALL)), None)
+    if kind == "PDF":
+        from vectorize.io.pdf_reading import open_pdf
+
+        return open_pdf(file, options)
     try:
-        with _own_limits(), Image.open(file) as image:
-            if image.format == "EPS":
-                raise InputError("is PostScript, not a raster image")  # Pillow would run Ghostscript on it.
-            if image.width * image.height > MAX_PIXELS:
-                raise InputError(f"{image.width} x {image.height} pixels is over the limit of {MAX_PIXELS:,}")
-            if image.format == "TIFF" and _is_cut_short(cast("TiffImageFile", image), length):
-                raise InputError("truncated TIFF")
-            # A JPEG stores grey as a plane of its own, so its colours need never be decoded.
-            image.draft("L", None)
-            grey, dpi = _upright(image)
-            # The further frames of a camera's JPEG are previews.
-            return grey, dpi, 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
-    except (InputError, MemoryError):
-        raise
+        return (open_tiff if kind == "TIFF" else open_heif if kind == "HEIC" else open_raster)(file, options)
     except UnidentifiedImageError as error:
-        kind = next((kind for signature, kind in SIGNATURES.items() if head.startswith(signature)), None)
         raise InputError(f"truncated or damaged {kind}" if kind else "not an image in a known format") from error
-    except Exception as error:  # Pillow's decoders raise a dozen kinds of error on damaged data.
-        raise InputError(f"truncated or damaged image ({error})") from error
-
-
-def _is_cut_short(tiff: "TiffImageFile", length: int) -> bool:
-    """Tell whether a TIFF points past its end. libtiff would find out too, but prints to standard error itself."""
-    tags = tiff.tag_v2
-    offsets = tags.get(Tag.StripOffsets) or tags.get(Tag.TileOffsets, ())
-    counts = tags.get(Tag.StripByteCounts) or tags.get(Tag.TileByteCounts, ())
-    # Pillow moves `next` on only once it has read the whole directory.
-    return tags.next == tags.offset or max(map(operator.add, offsets, counts), default=0) > length
 
 
 @contextmanager
-def _own_limits() -> Iterator[None]:
-    """Lift Pillow's global size limit in favour of ours, and silence its remarks on odd metadata."""
-    with _PILLOW_SETTINGS, warnings.catch_warnings():
+def _decoding(name: str, options: ReadOptions) -> Iterator[None]:
+    """Put our limit in place of Pillow's, silence its remarks on odd metadata, and make every fault one named line."""
+    with _DECODERS, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module=r"PIL\.")
-        limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
+        # Pillow refuses from twice this. It is not lifted, because a GIF or an icon takes memory as it is opened.
+        limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, options.max_pixels / 2  # type: ignore[assignment]
         try:
-            yield
+            try:
+                yield
+            except Image.DecompressionBombError as error:
+                options.check_pixels(max(map(int, re.findall(r"\((\d+) pixels", str(error))), default=0))
+                raise
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from error.__cause__
+        except (MemoryError, ImportError):
+            raise
+        except Exception as error:  # The decoders raise a dozen kinds of error on damaged data.
+            raise InputError(f"{name}: truncated or damaged image ({str(error).strip()})") from error
         finally:
             Image.MAX_IMAGE_PIXELS = limit
 
 
-def _upright(image: Image.Image) -> tuple[Grey, Resolution | None]:
-    dpi = _stated_dpi(image)
-    if dpi and _orientation(image)[0]:
-        dpi = dpi[1], dpi[0]
-    grey = grey_of_image(image)
-    if image.mode in DEEP_MODES and image.getexif().get(Tag.PhotometricInterpretation) == 0:
-        grey = 255 - grey  # Pillow honours "white is zero" only up to 8 bits.
-    # Asked again, because Pillow turns a TIFF as it loads it, and then drops the tag.
-    swap, rows, columns = _orientation(image)
-    return (grey.T if swap else grey)[::rows, ::columns], dpi
-
-
-def _orientation(image: Image.Image) -> tuple[bool, int, int]:
-    return UPRIGHT.get(image.getexif().get(Tag.Orientation, 1), AS_STORED)
-
-
-def _stated_dpi(image: Image.Image) -> Resolution | None:
-    try:
-        if image.format in ("JPEG", "MPO") and image.info.get("jfif_unit") not in (1, 2):
-            # Here Pillow makes up 72 dpi, or takes x for y.
-            tags = image.getexif()
-            scale = UNITS_PER_INCH[tags.get(Tag.ResolutionUnit, 2)]
-            x, y = float(tags[Tag.XResolution]) * scale, float(tags[Tag.YResolution]) * scale
+def _picture(document: Document, number: int, name: str, options: ReadOptions) -> Picture:
+    if document.pages > 1:
+        name = f"{name}, page {number}"
+    with _decoding(name, options):
+        page = document.decode(number - 1)
+        if isinstance(page.pixels, Image.Image):
+            grey, rgba = grey_of_image(page.pixels), rgba_of_image(page.pixels) if options.color else None
         else:
-            x, y = map(float, image.info["dpi"])
-    except (KeyError, TypeError, ValueError, ZeroDivisionError):
-        return None
-    if not (MIN_DPI <= x <= MAX_DPI and MIN_DPI <= y <= MAX_DPI):
-        return None
-    return _whole_if_near(x), _whole_if_near(y)
+            grey, rgba = grey_of_array(page.pixels), rgba_of_array(page.pixels) if options.color else None
+        dpi, orientation, notice = options.resolution or page.dpi, page.orientation, page.notice
+        del page  # Turning makes a copy, so the decoder's goes first.
+        grey = _upright(grey, orientation, options.crop)
+        rgba = None if rgba is None else _upright(rgba, orientation, options.crop)
+    if notice:
+        warnings.warn(f"{name}: {notice}", VectorizeWarning, stacklevel=3)
+    return Picture(grey, dpi, name, number, document.pages, rgba)
 
 
-def _whole_if_near(dpi: float) -> float:
-    return float(round(dpi)) if abs(dpi - round(dpi)) <= DPI_ROUNDING else dpi
+def _upright(pixels: NDArray[np.uint8], orientation: int, crop: Box | None) -> NDArray[np.uint8]:
+    swap, rows, columns = UPRIGHT.get(orientation, AS_STORED)
+    pixels = (pixels.swapaxes(0, 1) if swap else pixels)[::rows, ::columns]
+    # A view, so that the caller's own array stays writable.
+    pixels = np.ascontiguousarray(pixels if crop is None else _cropped(pixels, crop)).view()
+    pixels.flags.writeable = False
+    return pixels
+
+
+def _cropped(pixels: NDArray[np.uint8], crop: Box) -> NDArray[np.uint8]:
+    """Return the part of `pixels` inside a box, which may run past its right and bottom."""
+    x, y, width, height = crop
+    rows, columns = pixels.shape[:2]
+    if not (0 <= x < columns and 0 <= y < rows and width > 0 and height > 0):
+        raise InputError(f"the crop {x},{y},{width},{height} is not within its {columns} x {rows} pixels")
+    return pixels[y : y + height, x : x + width]

@@ -54,12 +54,10 @@ class ReadOptions:
         x, y = self.dpi if isinstance(self.dpi, tuple | list) else (self.dpi, self.dpi)
         return float(x), float(y)
 
-    def check_size(self, width: int, height: int) -> None:
+    def check_pixels(self, count: int) -> None:
         """Refuse a page of more than `max_pixels`."""
-        if width * height > self.max_pixels:
-            raise InputError(
-                f"{width} x {height} pixels is over the limit of {self.max_pixels:,.0f}; --max-pixels raises it"
-            )
+        if count > self.max_pixels:
+            raise InputError(f"{count:,} pixels is over the limit of {self.max_pixels:,.0f}; --max-pixels raises it")
 
     def check_pages(self, count: int) -> None:
         """Refuse a file of more than `max_pages`."""
