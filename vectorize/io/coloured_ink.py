@@ -27,7 +27,7 @@ KEPT_SHARE = 0.7
 # Fewer lost edges than this share of the strong ones are fringes.
 MIN_LOST_SHARE = 0.03
 # A colour that borders on plain ink this often, against its lost edges, is a ground: a highlight, a note, a fill.
-GROUND_SHARE = 0.5
+GROUND_SHARE = 0.25
 
 
 def luma(image: Image.Image) -> Image.Image:

@@ -67,6 +67,7 @@ SIGNATURES = {
 
 # Pillow's limit and the warning filters are global, and PDFium is not thread-safe.
 _DECODERS = threading.RLock()
+_DEFAULTS = ReadOptions()
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -86,7 +87,7 @@ class Picture:
     rgba: NDArray[np.uint8] | None = None
 
 
-def read_pages(source: Source, options: ReadOptions = ReadOptions()) -> Iterator[Picture]:
+def read_pages(source: Source, options: ReadOptions = _DEFAULTS) -> Iterator[Picture]:
     """Read the chosen pages of a path, the bytes of a file, a Pillow image, or a grey, RGB or RGBA array.
 
     A file is known by its content, not its name. Each page is decoded when it is reached. Anything unusable raises
@@ -97,7 +98,7 @@ def read_pages(source: Source, options: ReadOptions = ReadOptions()) -> Iterator
             yield _picture(document, number, _name_of(source), options)
 
 
-def read_image(source: Source, options: ReadOptions = ReadOptions()) -> Picture:
+def read_image(source: Source, options: ReadOptions = _DEFAULTS) -> Picture:
     """Read the first page that `read_pages` would, with a warning if it would read more."""
     name = _name_of(source)
     with _opened(source, options) as (document, chosen):
@@ -107,7 +108,7 @@ def read_image(source: Source, options: ReadOptions = ReadOptions()) -> Picture:
     return picture
 
 
-def page_numbers(source: Source, options: ReadOptions = ReadOptions()) -> tuple[list[int], int]:
+def page_numbers(source: Source, options: ReadOptions = _DEFAULTS) -> tuple[list[int], int]:
     """Return the chosen pages, from 1, and how many the file has. No pixel is decoded."""
     with _opened(source, options) as (document, chosen):
         return chosen, document.pages
