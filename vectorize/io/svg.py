@@ -1,6 +1,7 @@
-"""Write a Drawing as SVG, one path a shape."""
+"""Write a Drawing as SVG, one path a shape and, in a colour drawing, one named group a colour."""
 
 from html import escape
+from itertools import groupby
 
 from vectorize.io.svg_path import PathWriter
 from vectorize.outline import BLACK, Drawing, Shape, writing_reserve
@@ -12,11 +13,19 @@ def encode(drawing: Drawing) -> bytes:
     """Return the SVG document of `drawing`. The same drawing gives the same bytes."""
     writer = PathWriter(writing_reserve(drawing.tolerance))
     lines = [f'<svg xmlns="http://www.w3.org/2000/svg" {_page(drawing)}>']
-    for shape in drawing.shapes:
-        data = "".join(map(writer.contour, shape.contours))
-        lines.append(f'<path{_paint(shape)} d="{data}"/>')
+    if drawing.regions:
+        for color, shapes in groupby(drawing.shapes, lambda shape: escape(shape.color)):
+            lines.append(f'<g id="color-{color.lstrip("#")}" fill="{color}">')
+            lines += [f'<path d="{_data(shape, writer)}"/>' for shape in shapes]
+            lines.append("</g>")
+    else:
+        lines += [f'<path{_paint(shape)} d="{_data(shape, writer)}"/>' for shape in drawing.shapes]
     lines.append("</svg>\n")
     return "\n".join(lines).encode()
+
+
+def _data(shape: Shape, writer: PathWriter) -> str:
+    return "".join(map(writer.contour, shape.contours))
 
 
 def _page(drawing: Drawing) -> str:

@@ -1,0 +1,1 @@
+"""Trace flat colours: regions that share their boundaries, stacked so that no hairline shows."""

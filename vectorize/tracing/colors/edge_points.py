@@ -1,0 +1,89 @@
+"""Place the boundaries to a fraction of a pixel, from how the colours on their two sides blend."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vectorize.imaging.blur import PIXEL_BLUR
+from vectorize.imaging.color_spaces import Colors
+from vectorize.imaging.contours import APERTURE_BLUR, RAMP_BLUR, Contours
+from vectorize.imaging.edges import WIDEST_CLEARANCE, Edges
+from vectorize.imaging.lattice import FRAME, Labels, centres
+from vectorize.imaging.noise import EdgeNoise, measure_noise
+from vectorize.tracing.colors.network import Network
+
+Points = NDArray[np.complex128]
+
+# Points keep this far (px) from pixel centres, and this far from the centre of a line one pixel across.
+CENTRE_MARGIN, THIN_MARGIN = 0.04, 0.25
+# A picture has hard edges if this share of them rise by this share of their contrast in one step.
+BILEVEL_SHARE, FULL_RISE = 0.9, 0.97
+# The median crack is crossed at this cosine, and sampling at two pixel centres adds this variance (px²) to the blur.
+MEDIAN_COSINE, SAMPLING_VARIANCE = 0.87, 0.1
+
+
+@dataclass(frozen=True)
+class EdgePoints:
+    points: Points  # one for each step of the network's loops
+    clearance: NDArray[np.float32]  # px across the narrower of the two regions
+    contrast: NDArray[np.float32]  # levels between the two sides
+    edges: Edges  # the inner boundaries as the calibration reads them
+
+
+def locate_edges(network: Network, sources: Labels, pixels: Colors, paints: Colors) -> EdgePoints:
+    """`sources` holds each pixel's row of `paints`: its colour in the picture, whatever it is to be drawn in."""
+    loops, flat, colors = network.loops, sources.ravel(), pixels.reshape(-1, 4)
+    inside, outside = loops.inside, loops.outside
+    own = paints[flat[inside]]
+    along = paints[flat[outside]] - own
+    squares = np.maximum((along * along).sum(1), 1e-6)
+    near, far = (np.clip(((colors[side] - own) * along).sum(1) / squares, 0, 1) for side in (inside, outside))
+    inner = flat[outside] != FRAME
+    rises = (far - near)[inner]
+    bilevel = bool(len(rises) and (rises > FULL_RISE).mean() > BILEVEL_SHARE)
+    blur = _blur(float(np.median(rises))) if len(rises) else PIXEL_BLUR
+    depths = [_depth(network.labels, a, a - b) for a, b in ((inside, outside), (outside, inside))]
+    first, last = (np.where(depth == 1, THIN_MARGIN, CENTRE_MARGIN) for depth in depths)
+    shares = np.where(inner, np.clip(_crossing(near, far, blur), first, 1 - last), 0.5)
+    start = centres(inside, loops.width)
+    points = start + shares * (centres(outside, loops.width) - start)
+    clearance = np.minimum(*depths).astype(np.float32)
+    stretches = [boundary.steps for boundary in network.boundaries if boundary.left != FRAME]
+    steps = np.concatenate([np.zeros(0, np.int64), *stretches])
+    contours = Contours(points[steps], np.cumsum([0, *map(len, stretches)]), np.arange(len(stretches)))
+    noise = measure_noise(contours, blur, bilevel) if stretches else EdgeNoise(0.0, 0.0)
+    size = loops.width - 2, len(sources) - 2
+    # Flat colours are drawn shapes, never a pen's strokes, so their width is given as endless.
+    edges = Edges(size, contours, clearance[steps], math.inf, blur, noise, bilevel)
+    return EdgePoints(points, clearance, np.sqrt(squares), edges)
+
+
+def _blur(rise: float) -> float:
+    """Return the sigma of an edge that typically rises by this share of its contrast from one pixel to the next."""
+    sigma = MEDIAN_COSINE * 0.5 / NormalDist().inv_cdf(0.5 + min(max(rise, 0.1), 0.99) / 2)
+    return math.sqrt(max(sigma**2 - SAMPLING_VARIANCE, PIXEL_BLUR**2))
+
+
+def _crossing(near: Colors, far: Colors, blur: float) -> NDArray[np.float64]:
+    """Return where between two pixel centres the edge passes, given how much of each its far side covers."""
+    ramp = (0.5 - near) / np.maximum(far - near, 1e-3)
+    # A sharp edge along the grid lies where the two covered areas say.
+    area = 1.5 - near - far
+    # That holds when one pixel is all but pure; a slanting edge cuts both, and rises evenly.
+    square = np.interp(blur, (APERTURE_BLUR, RAMP_BLUR), (1, 0)) * np.clip(1 - np.minimum(near, 1 - far) / 0.04, 0, 1)
+    return np.asarray(ramp + square * (area - ramp), np.float64)
+
+
+def _depth(labels: Labels, pixels: NDArray[np.int64], strides: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Count the like pixels in a row from each of `pixels`."""
+    flat, going, depth = labels.ravel(), np.ones(len(pixels), np.bool_), np.zeros(len(pixels), np.int64)
+    own = flat[pixels]
+    for step in range(int(WIDEST_CLEARANCE)):
+        going &= flat.take(pixels + step * strides, mode="clip") == own
+        depth += going
+    return depth

@@ -1,0 +1,156 @@
+"""From a picture in flat colours to a Drawing."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from vectorize.errors import VectorizeWarning
+from vectorize.imaging.color_spaces import Colors, from_hex, nearest_color, to_hex, to_lab, to_mixing
+from vectorize.imaging.lattice import FRAME, Labels
+from vectorize.imaging.palettes import Paints, find_paints, merge_paints
+from vectorize.imaging.patches import absorb_patches
+from vectorize.imaging.unmixing import label_pixels
+from vectorize.io.image import Picture
+from vectorize.outline import Drawing, Shape
+from vectorize.tracing.assembly import to_contour
+from vectorize.tracing.calibration import calibrate, default_tolerance
+from vectorize.tracing.colors.boundaries import CONTROLS, directed, fit_boundaries
+from vectorize.tracing.colors.edge_points import locate_edges
+from vectorize.tracing.colors.network import Network, build_network
+from vectorize.tracing.colors.underlaps import underlap
+from vectorize.tracing.repair import SEGMENT, Segments
+
+__all__ = ["trace_colors"]
+
+MOST_AUTO_COLORS = 32
+# A photograph is traced at this many pixels and this many px of boundary at most, which bounds the time.
+PHOTO_PIXELS, PHOTO_CRACKS = 500_000, 100_000
+# Flat art may have this many px of boundary: some minutes' work.
+MOST_CRACKS = 2_000_000
+# A paint that was found this near (CIELAB) to a given colour is that colour.
+SAME_COLOR = 1.5
+# Alpha between these levels, all over a square of this side (px), is a translucent area and no edge.
+TRANSLUCENT, TRANSLUCENT_SIDE = (16, 239), 7
+
+
+def trace_colors(
+    picture: Picture, colors: int | str | None, palette: Sequence[str] | None, tolerance: float | None, curves: str
+) -> Drawing:
+    """Return the regions of a picture in the "#rrggbb" colours of `palette`, or else in at most `colors` of its own.
+
+    `colors` that is not a number means as many as the picture shows, up to 32.
+    """
+    rgba = picture.rgba
+    if rgba is None:
+        rgba = np.asarray(cv2.cvtColor(picture.grey, cv2.COLOR_GRAY2RGBA), np.uint8)
+    size, count = (rgba.shape[1], rgba.shape[0]), colors if isinstance(colors, int) else MOST_AUTO_COLORS
+    lab = to_lab(rgba[..., :3])
+    paints = find_paints(rgba, lab, max(count, MOST_AUTO_COLORS))
+    _warn_of_losses(picture, rgba, paints)
+    if paints.continuous:
+        rgba = _simplified(rgba)
+        lab = to_lab(rgba[..., :3])
+    paints, names = _named(paints, count, palette)
+    pixels, mixing = to_mixing(rgba), np.vstack([to_mixing(paints.colors), np.zeros((1, 4), np.float32)])
+    sources = np.pad(label_pixels(rgba, lab, pixels, paints, mixing), 1, constant_values=FRAME)
+    pixels = np.pad(pixels, ((1, 1), (1, 1), (0, 0)))
+    sources, thinned = absorb_patches(sources, pixels, mixing, PHOTO_CRACKS if paints.continuous else MOST_CRACKS)
+    if thinned and not paints.continuous:
+        _warn(picture, "it has too many regions, so the smallest and faintest are left out")
+    labels, stack = _stacked(sources, names)
+    network = build_network(labels)
+    found = locate_edges(network, sources, pixels, mixing)
+    scale = size[0] / rgba.shape[1], size[1] / rgba.shape[0]
+    tolerance = round(default_tolerance(found.edges) * max(scale), 2) if tolerance is None else float(tolerance)
+    fits = fit_boundaries(network, found, calibrate(found.edges, tolerance / max(scale), curves))
+    shapes = _shapes(underlap(network, fits), stack, scale)
+    if not shapes:
+        _warn(picture, "nothing opaque found, so the outline is empty")
+    return Drawing(size, shapes, picture.dpi, tolerance, _shapes(_abutting(network, fits), stack, scale))
+
+
+def _warn(picture: Picture, message: str) -> None:
+    warnings.warn(f"{picture.name}: {message}", VectorizeWarning, stacklevel=4)
+
+
+def _warn_of_losses(picture: Picture, rgba: NDArray[np.uint8], paints: Paints) -> None:
+    if paints.continuous:
+        _warn(picture, "it looks like a photograph, not flat colours, so its shades and fine detail are simplified")
+    veiled = cv2.inRange(np.ascontiguousarray(rgba[..., 3]), *map(np.array, TRANSLUCENT))
+    if cv2.erode(veiled, np.ones((TRANSLUCENT_SIDE, TRANSLUCENT_SIDE), np.uint8)).any():
+        _warn(picture, "translucent areas become opaque or transparent, whichever is nearer")
+
+
+def _simplified(rgba: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Return a photograph small enough to trace, and without the grain that would fray its regions."""
+    height, width = rgba.shape[:2]
+    shrink = min(1.0, math.sqrt(PHOTO_PIXELS / (height * width)))
+    size = max(round(width * shrink), 1), max(round(height * shrink), 1)
+    return np.asarray(cv2.medianBlur(cv2.resize(rgba, size, interpolation=cv2.INTER_AREA), 3), np.uint8)
+
+
+def _named(paints: Paints, count: int, palette: Sequence[str] | None) -> tuple[Paints, list[str]]:
+    """Return the paints to look for, and the colour that each is drawn in.
+
+    Edges are found between the picture's own paints, since those are what its pixels blend.
+    """
+    if not palette:
+        drawn, _, heirs = merge_paints(paints.colors, paints.weights, count)
+        return paints, to_hex(drawn[heirs])
+    given = from_hex(list(dict.fromkeys(palette)))
+    others = nearest_color(to_lab(paints.colors), to_lab(given))[1] > SAME_COLOR
+    both: Colors = np.vstack([given, paints.colors[others]])
+    names = to_hex(given[nearest_color(to_lab(both), to_lab(given))[0]])
+    return replace(paints, colors=both, weights=np.ones(len(both))), names
+
+
+def _stacked(sources: Labels, names: list[str]) -> tuple[Labels, list[str]]:
+    """Label each pixel with its colour's place in the painting order, from 1; transparency is 0.
+
+    Broad colours go below and thin ones on top, where they cut nothing into pieces.
+    """
+    colors, color_of = np.unique(np.array(names, str), return_inverse=True)
+    # Transparency and the frame are the last two rows.
+    table = np.r_[color_of, len(colors), len(colors)].astype(np.int16)
+    merged = table[sources]
+    across, down = merged[:, 1:] != merged[:, :-1], merged[1:] != merged[:-1]
+    rims = np.concatenate([merged[:, 1:][across], merged[:, :-1][across], merged[1:][down], merged[:-1][down]])
+    areas, outlines = (np.bincount(values, minlength=len(colors) + 1)[:-1] for values in (merged.ravel(), rims))
+    order = np.argsort(-areas / np.maximum(outlines, 1), kind="stable")
+    return np.r_[np.argsort(order)[color_of] + 1, 0, FRAME].astype(np.int16)[sources], colors[order].tolist()
+
+
+def _abutting(network: Network, fits: Sequence[Segments]) -> list[tuple[int, list[Segments]]]:
+    pieces: dict[tuple[int, int], list[Segments]] = {}
+    for ring in network.rings:
+        if ring.label > 0:
+            rows = np.concatenate([directed(fits, use) for use in ring.uses], dtype=SEGMENT)
+            pieces.setdefault((ring.label, ring.piece), []).append(rows)
+    return [(label, pieces[label, piece]) for label, piece in sorted(pieces)]
+
+
+def _shapes(
+    pieces: Iterable[tuple[int, list[Segments]]], stack: list[str], scale: tuple[float, float]
+) -> tuple[Shape, ...]:
+    return tuple(
+        Shape(tuple(to_contour(_scaled(rows, scale)) for rows in contours), stack[label - 1])
+        for label, contours in pieces
+    )
+
+
+def _scaled(rows: Segments, scale: tuple[float, float]) -> Segments:
+    if scale == (1, 1):
+        return rows
+    rows = rows.copy()
+    for field in CONTROLS:
+        rows[field] = rows[field].real * scale[0] + 1j * rows[field].imag * scale[1]
+    for field in ("average", "rms", "largest", "length"):
+        rows[field] *= max(scale)
+    return rows
