@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 # A format's name is its suffix. Writers load on use, so that listing the formats is instant.
 WRITERS = {
     "svg": "vectorize.io.svg",
+    "pdf": "vectorize.io.pdf",
+    "dxf": "vectorize.io.dxf",
+    "eps": "vectorize.io.eps",
 }
 
 
