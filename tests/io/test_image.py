@@ -283,3 +283,11 @@ def test_a_damaged_file_gives_a_picture_or_one_line(capfd, kind):
     assert errors
     assert all(error.startswith("<bytes>") for error in errors)
     assert capfd.readouterr() == ("", "")
+
+
+def test_an_enormous_heic_names_the_flag_too():
+    content = bytearray(encoded(IMAGE, "HEIC"))
+    start = content.find(b"ispe") + 8
+    content[start : start + 8] = struct.pack(">II", 100_000, 100_000)
+    with pytest.raises(InputError, match="--max-pixels"):
+        read_image(content)

@@ -1,5 +1,6 @@
 """Decode the formats that hold one picture: those that Pillow knows, and HEIC."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, BinaryIO
@@ -42,7 +43,12 @@ def open_heif(file: BinaryIO, options: ReadOptions) -> Document:
     """Open a HEIC file, whose picture is its primary image."""
     import pillow_heif
 
-    heif = pillow_heif.open_heif(file)
+    try:
+        heif = pillow_heif.open_heif(file)
+    except RuntimeError as error:  # libheif has a limit of its own, which may come first.
+        if size := re.search(r"size (\d+)x(\d+)", str(error)):
+            options.check_pixels(int(size[1]) * int(size[2]))
+        raise
     options.check_pixels(heif.size[0] * heif.size[1])
     notice = f"only the primary of its {len(heif)} images is read" if len(heif) > 1 else None
 

@@ -34,7 +34,7 @@ class Layout(NamedTuple):
     """The `struct` formats of a classic TIFF or a BigTIFF."""
 
     order: str
-    count: str
+    entries: str
     offset: str
     signature: bytes  # The header up to the offset of the first directory.
 
@@ -73,13 +73,13 @@ def _directories(file: BinaryIO, layout: Layout, length: int) -> Iterator[tuple[
         return struct.unpack(layout.order + fields, file.read(struct.calcsize(layout.order + fields)))
 
     entry = f"HH{layout.offset}{struct.calcsize('=' + layout.offset)}s"
-    count_size, entry_size = struct.calcsize("=" + layout.count), struct.calcsize("=" + entry)
+    count_size, entry_size = struct.calcsize("=" + layout.entries), struct.calcsize("=" + entry)
     seen = {0}
     (offset,) = read(len(layout.signature), layout.offset) if length >= len(layout.header(0)) else (0,)
     while offset not in seen:
         seen.add(offset)
         try:
-            (count,) = read(offset, layout.count)
+            (count,) = read(offset, layout.entries)
             (following,) = read(offset + count_size + count * entry_size, layout.offset)
         except struct.error:
             yield offset, True
