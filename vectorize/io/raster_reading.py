@@ -1,7 +1,8 @@
 """Decode the formats that hold one picture: those that Pillow knows, and HEIC."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, BinaryIO
 
@@ -43,12 +44,8 @@ def open_heif(file: BinaryIO, options: ReadOptions) -> Document:
     """Open a HEIC file, whose picture is its primary image."""
     import pillow_heif
 
-    try:
+    with _libheif_limit(options):
         heif = pillow_heif.open_heif(file)
-    except RuntimeError as error:  # libheif has a limit of its own, which may come first.
-        if size := re.search(r"size (\d+)x(\d+)", str(error)):
-            options.check_pixels(int(size[1]) * int(size[2]))
-        raise
     options.check_pixels(heif.size[0] * heif.size[1])
     notice = f"only the primary of its {len(heif)} images is read" if len(heif) > 1 else None
 
@@ -56,9 +53,21 @@ def open_heif(file: BinaryIO, options: ReadOptions) -> Document:
         # libheif turns the picture as the container says. The EXIF orientation only repeats that.
         tags = Image.Exif()
         tags.load(heif.info.get("exif") or b"")
-        return StoredPage(heif.to_pillow(), upright_dpi(tagged_dpi(tags), tags), notice=notice)
+        with _libheif_limit(options):
+            return StoredPage(heif.to_pillow(), upright_dpi(tagged_dpi(tags), tags), notice=notice)
 
     return Document(1, decode)
+
+
+@contextmanager
+def _libheif_limit(options: ReadOptions) -> Iterator[None]:
+    """Report our limit where libheif's comes first. Only libheif sees the size of a cropped image's frame."""
+    try:
+        yield
+    except RuntimeError as error:
+        if size := re.search(r"size (\d+)x(\d+)", str(error)):
+            options.check_pixels(int(size[1]) * int(size[2]))
+        raise
 
 
 def page_of_image(image: Image.Image, options: ReadOptions) -> StoredPage:
