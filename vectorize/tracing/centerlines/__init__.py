@@ -1,0 +1,1 @@
+"""Pen lines as stroked paths along their middles."""

@@ -1,0 +1,225 @@
+"""Join the branches of the axis into the strokes that a pen made."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from vectorize.tracing.centerlines.arms import (
+    Arm,
+    angle_between,
+    bend_of,
+    between,
+    bridge,
+    cap_centre,
+    make_arm,
+    meeting,
+)
+from vectorize.tracing.centerlines.axis import Branch
+from vectorize.tracing.centerlines.mesh import Mask, Mesh, Points
+
+# A fork disturbs its arms as far as its disc reaches, and for this many sigmas of blur beyond.
+FORK_SIGMAS = 2.0
+# No more than this share of a branch is given up to a fork.
+MOST_TRIMMED = 0.4
+# One stroke turns no more than this (radians) on its way through a fork, and changes its width by this factor.
+THROUGH_TURN, THROUGH_WIDENING = math.radians(60), 1.9
+# Forks that count as one lie within this many radii of their discs.
+CLUSTER_RADII = 2.5
+# Arms under this angle (radians) merge before they reach their corner, so the axis grows a tail up to it.
+TAILED_CORNER = math.radians(80)
+# Such a tail is shorter than this many radii of the fork's disc, or ends this many pen radii from where the arms meet.
+TAIL_RADII, TAIL_MISS = 1.5, 1.5
+
+End = tuple[int, int]  # a branch, and 0 for its start or 1 for its end
+
+
+class Stroke(NamedTuple):
+    points: Points  # about 1 px apart; a closed stroke does not repeat its first
+    measured: Mask  # whether each lies between two edges of its own
+    radius: float
+    closed: bool
+
+
+def join_branches(mesh: Mesh, branches: Sequence[Branch], at_solid: Mask, blur: float) -> list[Stroke]:
+    """Return the strokes. `at_solid` marks the triangles where one runs into a solid area."""
+    rings = [Stroke(b.points[:-1], np.ones(len(b.points) - 1, np.bool_), b.radius, True) for b in branches if b.ring]
+    network = _Network(mesh, [branch for branch in branches if not branch.ring], at_solid, blur)
+    network.merge_forks()
+    network.resolve_forks()
+    return rings + list(network.strokes())
+
+
+class _Network:
+    """Branches, the forks where they meet, and what becomes of each of their ends."""
+
+    def __init__(self, mesh: Mesh, branches: Sequence[Branch], at_solid: Mask, blur: float) -> None:
+        self.mesh, self.branches, self.at_solid, self.blur = mesh, branches, at_solid, blur
+        self.node = {(i, side): int(branch.path[-side]) for i, branch in enumerate(branches) for side in (0, 1)}
+        self.ends: dict[int, list[End]] = defaultdict(list)
+        for end, node in self.node.items():
+            self.ends[node].append(end)
+        self.members = {node: [node] for node in self.ends}
+        self.free = {ends[0] for ends in self.ends.values() if len(ends) == 1}
+        self.cores = [self._core(index) for index in range(len(branches))]
+        self.arms = {end: self._arm(end) for end in self.node}
+        self.dropped: set[int] = set()
+        self.partner: dict[End, End] = {}
+        self.onward: dict[End, Points] = {}  # beyond an end: up to its partner, or to where the pen is lifted
+
+    def _core(self, index: int) -> Points:
+        points, trims = self.branches[index].points, []
+        for end in ((index, 0), (index, 1)):
+            node = self.node[end]
+            reach = self.mesh.radii[node] + FORK_SIGMAS * self.blur - abs(points[-end[1]] - self.mesh.centres[node])
+            trims.append(0 if end in self.free else int(min(max(reach + 1, 1), MOST_TRIMMED * len(points))))
+        return points[trims[0] : len(points) - trims[1]]
+
+    def _arm(self, end: End) -> Arm:
+        core, branch = self.cores[end[0]], self.branches[end[0]]
+        points, towards = core if end[1] else core[::-1], complex(self.mesh.centres[self.node[end]])
+        if end in self.free:
+            towards = points[0] + points[-1] - self.mesh.centres[self.node[end[0], 1 - end[1]]]
+        return make_arm(points, branch.radius, towards)
+
+    def merge_forks(self) -> None:
+        """Make one fork of those whose discs nearly coincide, and of the two that a slanting crossing has."""
+        for index in sorted(range(len(self.branches)), key=lambda index: self.branches[index].length):
+            branch, own = self.branches[index], {(index, 0), (index, 1)}
+            first, second = self.node[index, 0], self.node[index, 1]
+            discs = self.mesh.radii[branch.path[[0, -1]]]
+            if first == second or own & self.free or branch.length > 1.5 * discs.sum() + FORK_SIGMAS * self.blur:
+                continue
+            members = self.members[first] + self.members[second]
+            near, far = ([end for end in self.ends[node] if end not in own] for node in (first, second))
+            centres = self.mesh.centres[members]
+            compact = np.abs(centres[:, None] - centres).max() < CLUSTER_RADII * discs.max()
+            if (compact and branch.length < discs.max()) or self._cross(near, far):
+                self.dropped.add(index)
+                self.ends[first], self.members[first] = near + far, members
+                self.node.update(dict.fromkeys(far, first))
+                del self.ends[second]
+
+    def _cross(self, near: list[End], far: list[End]) -> bool:
+        if min(len(near), len(far)) < 2 or len(near) != len(far):
+            return False
+        pairs = self._pairs(near + far)
+        return len(pairs) == len(near) and all((one in near) != (other in near) for one, other, _ in pairs)
+
+    def _pairs(self, ends: list[End]) -> list[tuple[End, End, Points]]:
+        """Return the arms that continue each other, the straightest first, with the points between them."""
+        taken: set[End] = set()
+        pairs = []
+        for bend, one, other in sorted((bend_of(self.arms[a], self.arms[b]), a, b) for a, b in combinations(ends, 2)):
+            if bend > THROUGH_TURN or one in taken or other in taken:
+                continue
+            first, second = self.arms[one], self.arms[other]
+            thin, thick = sorted((first.radius, second.radius))
+            if thick > THROUGH_WIDENING * thin + self.blur:
+                continue
+            points = bridge(first, second)
+            if self.mesh.depth(points).min(initial=thin) > thin / 3:
+                pairs.append((one, other, points))
+                taken |= {one, other}
+        return pairs
+
+    def resolve_forks(self) -> None:
+        forks = {node: ends for node, ends in self.ends.items() if len(ends) > 1}
+        for end in self.free:
+            arm = self.arms[end]
+            if self.at_solid[self.node[end]]:
+                self._stop(end, arm.at + arm.radius * arm.heading)
+            else:
+                self._stop(end, cap_centre(self.mesh, arm, self.blur))
+        for node, ends in forks.items():
+            if not (len(ends) == 3 and self._tailed_corner(node, ends)):
+                self._fork(node, ends)
+
+    def _stop(self, end: End, place: complex) -> None:
+        last = complex(self.arms[end].points[-1])
+        self.onward[end] = np.append(between(last, place), place)[: None if abs(place - last) > 0.3 else 0]
+
+    def _link(self, one: End, other: End, points: Points) -> None:
+        self.partner[one], self.partner[other] = other, one
+        self.onward[one], self.onward[other] = points, points[::-1]
+
+    def _link_at(self, one: End, other: End, apex: complex) -> None:
+        first, second = complex(self.arms[one].points[-1]), complex(self.arms[other].points[-1])
+        self._link(one, other, np.concatenate([between(first, apex), [apex], between(apex, second)]))
+
+    def _tailed_corner(self, node: int, ends: list[End]) -> bool:
+        """Take a fork for a sharp corner, if one of its arms is only the overlap of the other two."""
+        for tail in ends:
+            outer = (tail[0], 1 - tail[1])
+            if outer not in self.free or self.at_solid[self.node[outer]]:
+                continue
+            one, other = (end for end in ends if end != tail)
+            first, second = self.arms[one], self.arms[other]
+            if angle_between(first.heading, second.heading) > TAILED_CORNER:
+                continue
+            radius, apex = (first.radius + second.radius) / 2, meeting(first, second)
+            outward = self.arms[outer].points[-1] - self.mesh.centres[node]
+            if angle_between(first.heading + second.heading, complex(outward)) > TAILED_CORNER / 2:
+                continue
+            tip = cap_centre(self.mesh, self.arms[outer]._replace(radius=radius), self.blur)
+            meets = apex is not None and abs(apex - tip) < TAIL_MISS * radius + 2 * self.blur
+            if meets or self.branches[tail[0]].length < TAIL_RADII * self.mesh.radii[node]:
+                exact = apex is not None and meets and self.mesh.depth(np.array([apex]))[0] > radius / 2
+                self._link_at(one, other, apex if exact and apex is not None else tip)
+                self.dropped.add(tail[0])
+                return True
+        return False
+
+    def _fork(self, node: int, ends: list[End]) -> None:
+        pairs = self._pairs(ends)
+        for pair in pairs:
+            self._link(*pair)
+        rest = [end for end in ends if end not in self.partner]
+        if pairs and rest:
+            bars = [np.concatenate([self.arms[a].points[-3:], p, self.arms[b].points[:-4:-1]]) for a, b, p in pairs]
+            for end in rest:
+                self._stop(end, self._landing(self.arms[end], bars, node))
+        elif rest:
+            hub = complex(self.mesh.centres[self.members[node]].mean())
+            one, other = min(combinations(rest, 2), key=lambda two: bend_of(self.arms[two[0]], self.arms[two[1]]))
+            apex = meeting(self.arms[one], self.arms[other])
+            if apex is not None and abs(apex - hub) < self.mesh.radii[node] / 2:
+                hub = apex
+            for end in rest:
+                self._stop(end, hub)
+            self._link_at(one, other, hub)
+
+    def _landing(self, arm: Arm, bars: list[Points], node: int) -> complex:
+        """Return where an arm, run straight on, meets a stroke that passes through its fork; or comes nearest to it."""
+        starts, ends = np.concatenate([bar[:-1] for bar in bars]), np.concatenate([bar[1:] for bar in bars])
+        before, after = (starts - arm.at) / arm.heading, (ends - arm.at) / arm.heading
+        crossed = np.flatnonzero((before.imag * after.imag < 0) & (before.real + after.real > 0))
+        if len(crossed):
+            first = crossed[before.real[crossed].argmin()]
+            share = before[first].imag / (before[first].imag - after[first].imag)
+            return complex(starts[first] + share * (ends[first] - starts[first]))
+        misses = np.abs(before.imag) + 0.3 * np.abs(starts - self.mesh.centres[node])
+        return complex(starts[(misses + np.maximum(-before.real, 0)).argmin()])
+
+    def strokes(self) -> Iterator[Stroke]:
+        seen = set(self.dropped)
+        for start in sorted(self.node, key=self.partner.__contains__):
+            if start[0] in seen:
+                continue
+            closed = start in self.partner
+            parts = [np.zeros(0, np.complex128) if closed else self.onward[start][::-1]]
+            radii = []
+            entry: End | None = start
+            while entry is not None and entry[0] not in seen:
+                index, side = entry
+                seen.add(index)
+                parts += [self.cores[index][:: -1 if side else 1], self.onward[index, 1 - side]]
+                radii.append(self.branches[index].radii)
+                entry = self.partner.get((index, 1 - side))
+            measured = np.repeat(np.arange(len(parts)) % 2 == 1, [len(part) for part in parts])
+            yield Stroke(np.concatenate(parts), measured, float(np.median(np.concatenate(radii))), closed)

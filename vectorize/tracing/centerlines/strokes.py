@@ -1,0 +1,98 @@
+"""From a scan to a Drawing of stroked centre lines and filled solids."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vectorize.imaging.edges import Edges
+from vectorize.outline import Drawing, Shape
+from vectorize.tracing.assembly import to_contour, to_shapes
+from vectorize.tracing.calibration import DRAWN_PRICES, calibrate, default_tolerance
+from vectorize.tracing.centerlines.axis import find_branches, prune
+from vectorize.tracing.centerlines.corners import sharpen
+from vectorize.tracing.centerlines.junctions import Stroke, join_branches
+from vectorize.tracing.centerlines.mesh import triangulate
+from vectorize.tracing.centerlines.solids import find_solids, solid_edges
+from vectorize.tracing.centerlines.travel import plan_travel
+from vectorize.tracing.costs import Costs
+from vectorize.tracing.outlines import fit_outlines
+from vectorize.tracing.repair import Segments
+from vectorize.tracing.runs import Run, fit_runs
+from vectorize.tracing.scanning import Scan
+
+# The weight of a point that was inferred, in a fork or a corner, beside one that lies between two edges.
+INFERRED_WEIGHT = 0.3
+# Corners are restored before the fit, so they are left rounded only by the spacing of the points (px),
+# and none may lie further than this (px) beyond them.
+ROUNDING, OVERSHOOT = 0.3, 1.0
+# Neighbouring points are at least this far apart (px), so that each has a heading.
+LEAST_SPACING = 0.05
+
+
+def trace_centerlines(scan: Scan, tolerance: float | None, curves: str) -> Drawing:
+    """Return the solid areas and dots as filled shapes, then each pen line as one stroked path along its middle."""
+    edges = scan.edges
+    tolerance = default_tolerance(edges) if tolerance is None else float(tolerance)
+    if not len(edges.contours):
+        return Drawing(edges.size, (), scan.picture.dpi, tolerance)
+    strokes, solids = _separate(edges)
+    costs = calibrate(edges, tolerance, curves)
+    filled = to_shapes(fit_outlines(solids, costs), solids.contours.shapes.tolist())
+    return Drawing(edges.size, _stroked(strokes, filled, costs), scan.picture.dpi, tolerance)
+
+
+def _separate(edges: Edges) -> tuple[list[Stroke], Edges]:
+    """Return the pen's strokes, and the edges of whatever else there is."""
+    mesh = triangulate(edges.contours)
+    axis, roots = prune(mesh, edges.noise.spread)
+    branches = find_branches(mesh, axis)
+    solid = find_solids(mesh, axis, branches)
+    if solid.any():
+        branches = find_branches(mesh, axis & ~solid)
+    at_solid = np.append(solid, False)[mesh.neighbours].any(1)
+    strokes = join_branches(mesh, branches, at_solid, edges.blur)
+    drawn = np.zeros_like(axis)
+    for branch in branches:
+        drawn[branch.path] = True
+    solids = solid_edges(edges, mesh, (axis & ~drawn)[roots], np.unique(mesh.pieces[drawn]))
+    spaced = (_spaced(sharpen(stroke, mesh, edges.blur, edges.noise.spread)) for stroke in strokes)
+    return [stroke for stroke in spaced if len(stroke.points) > 1 + stroke.closed], solids
+
+
+def _spaced(stroke: Stroke) -> Stroke:
+    kept = np.abs(stroke.points - np.roll(stroke.points, 1)) > LEAST_SPACING
+    kept[0] |= not stroke.closed
+    return stroke._replace(points=stroke.points[kept], measured=stroke.measured[kept])
+
+
+def _stroked(strokes: Sequence[Stroke], filled: Sequence[Shape], costs: Costs) -> tuple[Shape, ...]:
+    """Fit the strokes, and put them and the filled shapes in the order in which to draw them."""
+    line, long_line, corner, hook = DRAWN_PRICES
+    costs = costs._replace(
+        blur=0.0, rounding=ROUNDING, farthest=OVERSHOOT, line=line, long_line=long_line, corner=corner, hook=hook
+    )
+    fits = fit_runs([_run(stroke, costs) for stroke in strokes], costs)
+    homes = [complex(*shape.contours[0].segments[0].start) for shape in filled]
+    starts, ends = [fit["p0"][0] for fit in fits] + homes, [fit["p3"][-1] for fit in fits] + homes
+    shapes = []
+    for index, backwards in zip(*plan_travel(np.array(starts), np.array(ends)), strict=True):
+        if index >= len(fits):
+            shapes.append(filled[index - len(fits)])
+            continue
+        contour = to_contour(_reversed(fits[index]) if backwards else fits[index], strokes[index].closed)
+        shapes.append(Shape((contour,), stroke_width=round(2 * strokes[index].radius, 2)))
+    return tuple(shapes)
+
+
+def _run(stroke: Stroke, costs: Costs) -> Run:
+    limits = np.full(len(stroke.points), costs.tolerance, np.float32)
+    return Run(stroke.points, stroke.closed, limits, np.where(stroke.measured, 1, INFERRED_WEIGHT).astype(np.float32))
+
+
+def _reversed(fit: Segments) -> Segments:
+    rows = fit[::-1].copy()
+    for field, mirror in (("p0", "p3"), ("p1", "p2"), ("p2", "p1"), ("p3", "p0")):
+        rows[field] = fit[mirror][::-1]
+    return rows
