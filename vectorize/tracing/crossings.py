@@ -38,7 +38,10 @@ def find_crossings(segments: Segments, loops: NDArray[np.int64]) -> tuple[NDArra
         [segments["p1"] - segments["p0"], segments["p2"] - segments["p1"], segments["p3"] - segments["p2"]]
     )
     bent = np.sqrt(0.75 * np.abs(np.diff(sides, axis=0)).max(0) / FLATNESS)
-    counts = np.maximum(np.ceil(np.maximum(bent, 3 * np.abs(sides).max(0) / LONGEST_CHORD)), 2).astype(np.int64)
+    lengths, counts = 3 * np.abs(sides).max(0), np.maximum(np.ceil(bent), 2)
+    # Every pair of chords in neighbouring cells is compared, so fine detail needs small cells.
+    longest = float(np.clip(2 * lengths.sum() / counts.sum(), 1.0, LONGEST_CHORD))
+    counts, cell = np.maximum(np.ceil(lengths / longest), counts).astype(np.int64), CELL * longest / LONGEST_CHORD
     # The sides of a needle can cross within one chord of its point.
     following = np.arange(1, len(segments) + 1)
     lasts = np.flatnonzero(np.diff(loops, append=-1))
@@ -48,7 +51,7 @@ def find_crossings(segments: Segments, loops: NDArray[np.int64]) -> tuple[NDArra
     counts[needle & (segments["kind"] != LINE)] *= 5
     chords, perimeters = np.empty(counts.sum(), CHORD), np.zeros(loops.max() + 1)
     _flatten(segments, loops, counts, chords, perimeters)
-    middles = (chords["start"] + chords["end"]) / (2 * CELL)
+    middles = (chords["start"] + chords["end"]) / (2 * cell)
     columns, rows = (
         (middles.real - middles.real.min()).astype(np.int64),
         (middles.imag - middles.imag.min()).astype(np.int64),
@@ -58,7 +61,7 @@ def find_crossings(segments: Segments, loops: NDArray[np.int64]) -> tuple[NDArra
     order = np.argsort(cells, kind="stable")
     touching = np.zeros(len(chords), np.bool_)
     _mark(chords, perimeters, order, cells[order], stride, touching)
-    return chords["segment"][touching], middles[touching] * CELL
+    return chords["segment"][touching], middles[touching] * cell
 
 
 @kernel

@@ -14,9 +14,10 @@ import numpy as np
 from PIL import Image
 
 from vectorize.errors import InputError, VectorizeWarning
+from vectorize.imaging.coarsening import coarsened
 from vectorize.imaging.contours import INK_LEVEL
 from vectorize.imaging.edges import Edges, find_edges
-from vectorize.imaging.ink import Ink, InkOptions, find_ink
+from vectorize.imaging.ink import NOT_LINE_ART, Ink, InkOptions, find_ink
 from vectorize.imaging.skew import measure_skew, straightened
 from vectorize.io.atomic import write_atomically
 from vectorize.io.image import Box, Picture, ReadOptions, Source, read_image, read_pages
@@ -99,6 +100,9 @@ def scan_picture(picture: Picture, options: ScanOptions) -> Scan:
 def ink_of(picture: Picture, options: InkOptions) -> Ink:
     """Find a picture's ink, and warn of whatever was noticed on the way."""
     ink = find_ink(picture.grey, options)
+    if NOT_LINE_ART in ink.notices and options.despeckle is None and (coarse := coarsened(ink)) is not ink:
+        notice = f"detail under {coarse.blur * 2:.0f} px is left out; with --despeckle it is all traced"
+        ink = replace(coarse, notices=(*ink.notices, notice))
     for notice in ink.notices:
         warnings.warn(f"{picture.name}: {notice}", VectorizeWarning, stacklevel=2)
     return ink
