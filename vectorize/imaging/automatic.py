@@ -33,35 +33,38 @@ def is_one_tone(counts: NDArray[np.float64]) -> bool:
     return bool(255 * (levels[-1] - levels[0]) <= LEAST_DARKNESS * levels[-1])
 
 
-def cover_automatically(grey: Bytes, counts: NDArray[np.float64], survey: Survey) -> Bytes:
-    """Return the coverage of the dark ink in `grey`, whose histogram `counts` has two levels or more."""
+def cover_automatically(grey: Bytes, counts: NDArray[np.float64], survey: Survey) -> tuple[Bytes, bool]:
+    """Return the coverage of the dark ink in `grey`, and whether one even ink explains all of the page.
+
+    Its histogram `counts` has two levels or more.
+    """
     levels = np.flatnonzero(counts)
     darkest, lightest = int(levels[0]), int(levels[-1])
     if counts[darkest] + counts[lightest] >= PURE_SHARE * grey.size:
         coverage = cover_below(grey, (darkest + lightest) / 2, lightest - darkest)
         if len(levels) == 2 or explains(coverage, 0.0, survey.spread):
-            return coverage
+            return coverage, True
 
     paper = estimate_paper(grey, survey)
     page = _Page.flattened(grey, paper, survey, 0.0)
     if smoothing := noise_smoothing(page.typical, page.noise, survey.stroke):
         page = _Page.flattened(grey, paper, survey, smoothing)
     if page.typical < max(LEAST_DEVIATIONS * page.noise, LEAST_DARKNESS):
-        return np.zeros_like(grey)
+        return np.zeros_like(grey), False
 
     solid = solid_ink(page.darkness, page.typical, page.noise, page.spread)
     grain = 0.0
     if solid is not None:
         coverage = cover_evenly(page.darkness, solid)
         if explains(coverage, 255 * page.noise / page.typical, page.spread):
-            return coverage
+            return coverage, True
         del coverage
     elif (grain := ink_grain(page.darkness, page.typical)) > GRAINY:
         if (wider := grain_smoothing(grain, survey.stroke)) > smoothing:
             page = _Page.flattened(grey, paper, survey, wider)
         page = _Page.measured(comb(page.darkness), paper, page.spread)
     hand = measure_hand(page.darkness, page.typical, page.noise, grain, page.spread, survey.stroke)
-    return cover_strokes(page.darkness, hand, solid)
+    return cover_strokes(page.darkness, hand, solid), False
 
 
 class _Page(NamedTuple):

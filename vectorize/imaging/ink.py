@@ -11,11 +11,14 @@ from vectorize.errors import InputError
 from vectorize.imaging.automatic import cover_automatically, is_one_tone
 from vectorize.imaging.blur import PIXEL_BLUR, measure_blur
 from vectorize.imaging.fields import histogram
+from vectorize.imaging.margins import drop_margins
 from vectorize.imaging.specks import INK, remove_specks, speck_area
 from vectorize.imaging.survey import is_light_on_dark, survey_page
 from vectorize.imaging.threshold import cover_below, cover_sauvola, otsu_level
+from vectorize.imaging.tones import is_line_art
 
 THRESHOLDS = ("auto", "otsu", "sauvola")
+NOT_LINE_ART = "this does not look like line art, but like a photograph or noise"
 INKS = ("auto", "dark", "light")
 
 
@@ -54,18 +57,24 @@ def find_ink(grey: NDArray[np.uint8], options: InkOptions = InkOptions()) -> Ink
     if grey.ndim != 2 or grey.dtype != np.uint8 or not grey.size:
         raise InputError(f"expected a grey image of 8 bits, not an array of {grey.dtype} with shape {grey.shape}")
     grey = np.ascontiguousarray(grey)
+    notices: tuple[str, ...] = ()
+    if not options.keep_margins and options.ink != "light":
+        grey, sides = drop_margins(grey)
+        if sides:
+            notices += (_margin_notice(sides),)
     counts = histogram(grey)
     bilevel = bool(np.count_nonzero(counts) <= 2)
     if options.threshold == "auto" and is_one_tone(counts):
         is_ink = (grey[0, 0] >= INK) == (options.ink == "light")
-        return Ink(np.full_like(grey, 255 if is_ink else 0), PIXEL_BLUR, bilevel)
+        return Ink(np.full_like(grey, 255 if is_ink else 0), PIXEL_BLUR, bilevel, notices)
     survey = survey_page(grey)
     light = options.ink == "light" or (options.ink == "auto" and is_light_on_dark(grey, survey))
     if light:
         grey, counts = np.invert(grey), counts[::-1]
         survey = survey_page(grey)
+    even = False
     if options.threshold == "auto":
-        coverage = cover_automatically(grey, counts, survey)
+        coverage, even = cover_automatically(grey, counts, survey)
     elif options.threshold == "sauvola":
         coverage = cover_sauvola(grey, survey.stroke, survey.contrast)
     elif options.threshold == "otsu":
@@ -73,7 +82,14 @@ def find_ink(grey: NDArray[np.uint8], options: InkOptions = InkOptions()) -> Ink
     else:
         level = int(options.threshold)
         coverage = cover_below(grey, (255 - level if light else level) + 0.5, survey.contrast)
+    if (bilevel or not even) and not is_line_art(grey, bilevel):
+        notices += (NOT_LINE_ART,)
     blur = PIXEL_BLUR if bilevel else measure_blur(coverage)
     area = speck_area(survey.thin_stroke, blur) if options.despeckle is None else options.despeckle
     remove_specks(coverage, area, blur)
-    return Ink(coverage, blur, bilevel)
+    return Ink(coverage, blur, bilevel, notices)
+
+
+def _margin_notice(sides: tuple[str, ...]) -> str:
+    named = " and ".join(filter(None, (", ".join(sides[:-1]), sides[-1])))
+    return f"dropped a dark margin along the {named}; --keep-margins keeps it"

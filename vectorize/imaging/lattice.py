@@ -76,7 +76,7 @@ def _link(labels: Labels, links: Links) -> None:
     for y in range(2, height - 1):
         for x in range(2, width - 1):
             a, b, c, d = labels[y - 1, x - 1], labels[y - 1, x], labels[y, x - 1], labels[y, x]
-            if a == b or a == c or d == b or d == c:
+            if not (a != b and a != c and d != b and d != c):
                 continue
             if a == d and b == c:
                 lead = 0

@@ -86,7 +86,7 @@ def measure_hand(darkness: Bytes, typical: float, noise: float, grain: float, sp
     # One ideal edge stands in for a page on which none is found.
     heights, slopes = [np.array([typical])], [np.array([typical / 2])]
     for band in inked[:: max(len(inked) * bands[0].size // SAMPLE_PIXELS, 1)]:
-        peak, slope, body = _relief(band, reach)
+        peak, slope, body = relief(band, reach)
         bold = rim_of(body) & (peak >= FULL_SHARE * typical)
         heights.append(peak[bold])
         slopes.append(slope[bold])
@@ -96,7 +96,7 @@ def measure_hand(darkness: Bytes, typical: float, noise: float, grain: float, sp
 
 def find_marks(darkness: Bytes, ridges: Bytes, hand: Hand) -> Bytes:
     """Return the darkness of each drawn stroke on the pixels of its body, and 0 elsewhere."""
-    peak, slope, body = _relief(darkness, hand.reach)
+    peak, slope, body = relief(darkness, hand.reach)
     body &= darkness > int(max(FLOOR_DEVIATIONS * hand.noise, FLOOR_SHARE * hand.darkness, FLOOR_LEVELS))
     clutter = _clutter(darkness, peak, slope, hand)
     least, most = (share * hand.darkness for share in CLUTTER_SHARES)
@@ -108,7 +108,7 @@ def find_marks(darkness: Bytes, ridges: Bytes, hand: Hand) -> Bytes:
     return np.where(threads, darkness, cv2.addWeighted(peak, 0.5, darkness, 0.5, 0) * marks)
 
 
-def _relief(darkness: Bytes, reach: int) -> tuple[Bytes, Bytes, Mask]:
+def relief(darkness: Bytes, reach: int) -> tuple[Bytes, Bytes, Mask]:
     """The greatest darkness and slope within `reach` of each pixel, and whether the pixel is nearly that dark."""
     peak = cv2.dilate(darkness, disc(reach))
     gradient = cv2.magnitude(cv2.Sobel(darkness, cv2.CV_32F, 1, 0), cv2.Sobel(darkness, cv2.CV_32F, 0, 1))
@@ -170,10 +170,10 @@ def _threads(marks: Mask, darkness: Bytes, ridges: Bytes, clutter: Floats, hand:
     candidates = ridges > int(max(FLOOR_DEVIATIONS * hand.noise, THREAD_SHARE * hand.darkness))
     candidates &= ridges > cv2.convertScaleAbs(darkness, alpha=THREAD_RELIEF)
     pieces = Pieces(candidates & ~grow(marks, 1))
-    relief = pieces.mean(pieces.on_rim(ridges))
-    trails = (pieces.outline >= TRAIL_REACHES * hand.reach) & (relief >= TRAIL_SHARE * hand.darkness)
+    height = pieces.mean(pieces.on_rim(ridges))
+    trails = (pieces.outline >= TRAIL_REACHES * hand.reach) & (height >= TRAIL_SHARE * hand.darkness)
     keep = pieces.contacts(grow(marks, hand.reach + 1)) + trails >= 2
-    keep |= (pieces.outline >= LINE_REACHES * hand.reach) & (relief >= LINE_SHARE * hand.darkness)
-    keep &= relief >= GHOST_SHARE * pieces.mean(pieces.on_rim(_outshining(darkness, hand)))
-    keep &= relief >= THREAD_MARGIN * pieces.mean(pieces.on_rim(clutter))
+    keep |= (pieces.outline >= LINE_REACHES * hand.reach) & (height >= LINE_SHARE * hand.darkness)
+    keep &= height >= GHOST_SHARE * pieces.mean(pieces.on_rim(_outshining(darkness, hand)))
+    keep &= height >= THREAD_MARGIN * pieces.mean(pieces.on_rim(clutter))
     return candidates & ~marks & grow(pieces.select(keep), 1)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.imaging.color_spaces import Colors, nearest_color, to_lab, to_mixing
+from vectorize.imaging.shading import WIDEST_SHADING
 
 # Colour differences are CIELAB distances. A flat patch varies by no more than this, or this many times the grain...
 LEAST_RANGE, RANGE_GRAINS = 2.0, 2.5
@@ -31,8 +32,8 @@ MOST_THIN_PAINTS, MOST_THIN_SAMPLES = 8, 20_000
 HALF_OPAQUE = 128
 # In flat art at least this share of the smooth pixels is close to one of the commonest few colours.
 FLAT_ART_SHARE, FLAT_ART_COLORS = 0.8, 32
-# Even line art has this share of smooth pixels.
-LEAST_SMOOTH_SHARE = 0.2
+# Even line art has this share of smooth pixels. Art with drawn gradients has this share, which photographs lack.
+LEAST_SMOOTH_SHARE, GRADIENT_SMOOTH_SHARE = 0.1, 0.85
 LLOYD_ROUNDS = 6
 
 
@@ -63,10 +64,9 @@ def find_paints(rgba: NDArray[np.uint8], lab: Colors, most: int) -> Paints:
     flat = seen & (ranges <= flat_range)
     samples = _sample(rgba[flat], MOST_SAMPLES)[:, :3].astype(np.float32)
     colors, weights = _modes(samples, apart)
-    smooth = (flat | ~seen).mean() >= LEAST_SMOOTH_SHARE
-    if not smooth or np.sort(weights)[-FLAT_ART_COLORS:].sum() < FLAT_ART_SHARE * len(samples):
+    if _is_continuous(samples, colors[:FLAT_ART_COLORS], apart, float((flat | ~seen).mean())):
         shades = _shades(_sample(rgba[seen], MOST_SAMPLES // 4)[:, :3].astype(np.float32), most)
-        return Paints(*shades, flat_range, len(shades[0]) >= min(most, FLAT_ART_COLORS))
+        return Paints(*shades, flat_range, True)
     weights *= flat.sum() / max(len(samples), 1)
     colors, weights = _without_ringing(colors, weights, apart)
     colors, weights, _ = merge_paints(colors, weights, most)
@@ -110,7 +110,8 @@ def _modes(rgb: Colors, apart: float) -> tuple[Colors, NDArray[np.float64]]:
     cells = np.floor(lab / (apart / 2)).astype(np.int64) @ np.array([1 << 20, 1 << 10, 1])
     _, cell_of, counts = np.unique(cells, return_inverse=True, return_counts=True)
     centres = np.stack([np.bincount(cell_of, channel) for channel in lab.T], 1) / counts[:, None]
-    colors, weights = [], []
+    colors: list[Colors] = []
+    weights = []
     while counts.any() and len(colors) < MOST_MODES:
         distances = np.linalg.norm(centres - centres[np.argmax(counts)], axis=1)
         core = (distances < apart / 2) & (counts > 0)
@@ -118,6 +119,19 @@ def _modes(rgb: Colors, apart: float) -> tuple[Colors, NDArray[np.float64]]:
         weights.append(counts[distances < apart].sum())
         counts[distances < apart] = 0
     return np.array(colors, np.float32).reshape(-1, 3), np.array(weights, np.float64)
+
+
+def _is_continuous(samples: Colors, modes: Colors, apart: float, smooth: float) -> bool:
+    """Tell whether the flat `samples`, a share `smooth` of the picture, spread out instead of gathering at modes."""
+    if smooth < LEAST_SMOOTH_SHARE or not len(samples):
+        return smooth < LEAST_SMOOTH_SHARE
+    samples = _sample(samples, MOST_THIN_SAMPLES)
+    misses = nearest_color(to_lab(samples), to_lab(modes))[1]
+    if smooth > GRADIENT_SMOOTH_SHARE:
+        return bool((misses < apart).mean() < FLAT_ART_SHARE)
+    # A print in uneven light has wide modes, but still nothing between them.
+    wide = nearest_color(to_lab(samples), to_lab(_modes(samples, WIDEST_SHADING)[0][:FLAT_ART_COLORS]))[1]
+    return bool(max((misses < apart / 2).mean(), (wide < WIDEST_SHADING / 2).mean()) < FLAT_ART_SHARE)
 
 
 def _without_ringing(colors: Colors, weights: NDArray[np.float64], apart: float) -> tuple[Colors, NDArray[np.float64]]:

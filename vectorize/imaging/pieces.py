@@ -33,6 +33,20 @@ class Pieces:
         """Return each piece's mean of `values`, which are in the order of `on_rim`."""
         return np.bincount(self._owners, values, self.count) / np.maximum(self.outline, 1)
 
+    def lengths(self) -> NDArray[np.float64]:
+        """Return the length of the straight line that is as spread out as each piece's rim."""
+        places = (place.astype(np.float64) for place in np.divmod(self._rim, self.mask.shape[1]))
+        variances = [self.mean(place * place) - self.mean(place) ** 2 for place in places]
+        return np.sqrt(12 * np.maximum(variances[0] + variances[1], 0))
+
+    def areas(self, within: Mask) -> NDArray[np.int64]:
+        """Return how many pixels each piece has in `within`."""
+        return np.bincount(self._labels[within.ravel()], minlength=self.count)
+
+    def spread(self, values: Floats) -> Floats:
+        """Return the image in which each piece has its one of `values`."""
+        return values[self._labels].reshape(self.mask.shape)
+
     def contacts(self, other: Mask) -> NDArray[np.int64]:
         """Return in how many separate places each piece overlaps `other`."""
         overlaps = Pieces(self.mask & other)

@@ -9,6 +9,7 @@ from vectorize.imaging.fields import Bytes, Field, Floats, Mask, disc, grow, smo
 from vectorize.imaging.marks import Hand, find_marks
 from vectorize.imaging.pieces import Pieces
 from vectorize.imaging.specks import INK
+from vectorize.imaging.verso import find_verso, show_through
 
 # Rows of context for a strip: enough to judge any piece that reaches it, and the clutter around.
 MARGIN_REACHES = 24
@@ -39,10 +40,13 @@ TROUGH_SIGMA = 0.7
 def cover_strokes(darkness: Bytes, hand: Hand, solid: Field | None) -> Bytes:
     """Return the coverage of the marks in `darkness`; `solid` is the level of the page's even ink, if it has one."""
     coverage = np.zeros_like(darkness)
+    verso = find_verso(darkness, hand)
     for strip in strips(darkness.shape, MARGIN_REACHES * hand.reach):
         band = darkness[strip.padded]
         ridges = _ridges(band, hand.reach + 1)
         marks = find_marks(band, ridges, hand)
+        if verso:
+            marks[show_through(band, marks > 0, hand, verso)] = 0
         if not marks.any():
             continue
         marks = _bridge(band, marks, ridges, hand)
