@@ -1,5 +1,8 @@
 """The `vectorize` program: its commands, and how their failures become exit codes."""
 
+import atexit
+import gc
+import os
 from collections.abc import Sequence
 
 import click
@@ -22,8 +25,19 @@ def commands() -> None:
     """Trace scans to the lines, arcs and curves that they were drawn from."""
 
 
+def _tune_process() -> None:
+    """Save a third of a second in a process that is ours alone."""
+    # Imports and outlines make objects by the hundred thousand and no garbage, and at exit none needs finding.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
+    # Our matrices are small, and BLAS threads would spin on the cores that fit contours.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the program on `arguments`, by default the process's own, and return its exit code."""
+    if arguments is None:
+        _tune_process()
     try:
         with plain_warnings():
             return commands.main(arguments, "vectorize", standalone_mode=False) or EXIT_DONE

@@ -13,7 +13,7 @@ from vectorize.tracing.borders import cut_at_border, on_border
 from vectorize.tracing.calibration import point_importance, point_limits
 from vectorize.tracing.costs import Costs
 from vectorize.tracing.crossings import LONGEST_CHORD, find_crossings
-from vectorize.tracing.repair import Segments
+from vectorize.tracing.repair import SEGMENT, Segments
 from vectorize.tracing.runs import Run, fit_runs
 from vectorize.tracing.wheels import join_circles
 
@@ -30,7 +30,8 @@ def fit_outlines(edges: Edges, costs: Costs) -> list[Segments]:
         _mend(runs, fits, join_circles(runs, fits, costs), costs)
     for _ in range(MOST_ROUNDS if runs else 0):
         run_of = np.repeat(np.arange(len(runs)), [len(fit) for fit in fits])
-        guilty, places = find_crossings(np.concatenate(fits), owners[run_of])
+        # Naming the type spares numpy comparing the fields of every pair.
+        guilty, places = find_crossings(np.concatenate(fits, dtype=SEGMENT), owners[run_of])
         indices, firsts = np.unique(run_of[guilty], return_index=True)
         changed = []
         for index, own in zip(indices, np.split(np.arange(len(guilty)), firsts[1:]), strict=False):
