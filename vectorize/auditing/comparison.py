@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vectorize.auditing.chords import Floats, Indices, Mask, Points, enumerate_counts
+from vectorize.auditing.painting import Painting
 from vectorize.auditing.region import Region
 
 # Areas are summed along scan lines: enough to cross the boundaries this often, within these bounds a pixel.
@@ -37,10 +38,27 @@ class Patches:
     in_image: Mask
     in_outline: Mask
 
-    @property
-    def overlap(self) -> float:
-        either = self.areas.sum()
-        return float(self.areas[self.in_image & self.in_outline].sum() / either) if either else 1.0
+
+@dataclass(frozen=True, eq=False)
+class Overlay:
+    """Stretches of scan lines, each with one uppermost layer in the image's painting and one in the outline's."""
+
+    middles: Points
+    areas: Floats
+    image_layers: Indices
+    outline_layers: Indices
+
+    def patches(self, image: Region, outline: Region) -> Patches:
+        in_image, in_outline = image.is_inked(self.image_layers), outline.is_inked(self.outline_layers)
+        inked = in_image | in_outline
+        return Patches(self.middles[inked], self.areas[inked], in_image[inked], in_outline[inked])
+
+    def overlap(self, image_tones: Indices | Mask, outline_tones: Indices | Mask) -> float:
+        """Return the area that both paint alike over the area that either paints, given each layer's tone or 0."""
+        first, second = np.append(image_tones, 0)[self.image_layers], np.append(outline_tones, 0)[self.outline_layers]
+        painted = (first != 0) | (second != 0)
+        either = self.areas[painted].sum()
+        return float(self.areas[painted & (first == second)].sum() / either) if either else 1.0
 
 
 def measure_gaps(image: Region, outline: Region) -> tuple[Gaps, Gaps]:
@@ -54,12 +72,12 @@ def _gaps(source: Region, target: Region, inside: int) -> Gaps:
     return Gaps(source, feet, chords, np.abs(points - feet) * np.where(target.covers(points), inside, -inside))
 
 
-def cut_patches(image: Region, outline: Region) -> Patches:
-    polygons = image.painting.polygons, outline.painting.polygons
+def overlay_of(image: Painting, outline: Painting) -> Overlay:
+    polygons = image.polygons, outline.polygons
     start, end = np.concatenate([p.start for p in polygons]), np.concatenate([p.end for p in polygons])
     density = int(np.clip(CROSSINGS / (np.abs((end - start).imag).sum() + 1), FEWEST_LINES, MOST_LINES))
     # Evenly spaced lines would err alike on every level edge.
-    numbers = np.arange(image.painting.size[1] * density)
+    numbers = np.arange(image.size[1] * density)
     heights = (numbers + (0.5 + numbers * GOLDEN_RATIO) % 1) / density
     first, last = np.sort([np.searchsorted(heights, start.imag), np.searchsorted(heights, end.imag)], axis=0)
     chord, step = enumerate_counts(last - first)
@@ -69,6 +87,4 @@ def cut_patches(image: Region, outline: Region) -> Patches:
     x, y = x[order], y[order]
     left = np.flatnonzero((np.diff(y) == 0) & (np.diff(x) > 0))
     middles, areas = (x[left] + x[left + 1]) / 2 + 1j * y[left], (x[left + 1] - x[left]) / density
-    in_image, in_outline = image.covers(middles), outline.covers(middles)
-    inked = in_image | in_outline
-    return Patches(middles[inked], areas[inked], in_image[inked], in_outline[inked])
+    return Overlay(middles, areas, image.top(middles), outline.top(middles))

@@ -32,12 +32,12 @@ def find_joins(outline: Region) -> tuple[Indices, Floats]:
         (boundary.segment != boundary.segment[before])
         | (boundary.start != boundary.end[before])
         | (np.diff(boundary.ring, prepend=-1) != 0)
-        | _on_border(outline)
+        | on_border(outline)
     )
     return joins, np.angle(boundary.leave[joins] * boundary.arrive[before[joins]].conj())
 
 
-def _on_border(outline: Region) -> Mask:
+def on_border(outline: Region) -> Mask:
     points, (width, height) = outline.boundary.start, outline.painting.size
     return (np.minimum(points.real, width - points.real) < 1e-6) | (
         np.minimum(points.imag, height - points.imag) < 1e-6
@@ -53,7 +53,7 @@ def find_restored(to_outline: Gaps, to_edge: Gaps, costs: Costs, limit: float) -
     points = outline.boundary.start
     joins, turns = find_joins(outline)
     # The last half pixel of an edge that runs off the image is a guess, at however slight an angle it leaves.
-    border = _on_border(outline)
+    border = on_border(outline)
     leaving = border & ~(border[outline.previous] & border[outline.following])
     sharp = (np.abs(turns) >= LEAST_CORNER - ROUNDING_TURN) | leaving[joins]
     joins, turns = joins[sharp], np.abs(turns[sharp])

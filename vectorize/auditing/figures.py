@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -23,6 +24,12 @@ class Samples:
     headings: Points
     segments: Indices  # -1 where the outline's boundary is the page's own
 
+    @staticmethod
+    def joined(parts: Sequence[Samples]) -> Samples:
+        if len(parts) == 1:
+            return parts[0]
+        return _sorted(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Samples)))
+
     def in_mm(self, dpi: tuple[float, float]) -> Samples:
         """Pixels need not be square, so the scale across and along a boundary depends on its direction."""
         wide, high = MM_PER_INCH / dpi[0], MM_PER_INCH / dpi[1]
@@ -31,13 +38,15 @@ class Samples:
         return _sorted(signed, weights, self.places, self.headings, self.segments)
 
 
-def gather_samples(to_outline: Gaps, on_edge: Mask, to_edge: Gaps, on_outline: Mask) -> Samples:
-    """Return the gaps that the two masks select."""
+def gather_samples(
+    to_outline: Gaps, on_edge: Mask, to_edge: Gaps, on_outline: Mask, shares: tuple[Floats | float, Floats | float]
+) -> Samples:
+    """Return the gaps that the two masks select. `shares` scale the weights of the two sides."""
     image, outline = to_outline.source, to_edge.source
     chords = np.concatenate([to_outline.chords[on_edge], np.flatnonzero(on_outline)])
     return _sorted(
         np.concatenate([to_outline.signed[on_edge], to_edge.signed[on_outline]]),
-        np.concatenate([image.weights[on_edge], outline.weights[on_outline]]),
+        np.concatenate([(image.weights * shares[0])[on_edge], (outline.weights * shares[1])[on_outline]]),
         np.concatenate([image.boundary.start[on_edge], outline.boundary.start[on_outline]]),
         outline.boundary.leave[chords],
         outline.boundary.segment[chords],

@@ -5,22 +5,23 @@ from __future__ import annotations
 import math
 import os
 import warnings
-from collections.abc import Sequence
-from typing import Unpack
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
-from vectorize.auditing.bends import find_kinks, find_rounded_corners
-from vectorize.auditing.chords import Chords, Mask, Points, as_point, boxes_around
-from vectorize.auditing.comparison import Gaps, cut_patches, measure_gaps
-from vectorize.auditing.corners import find_restored
+from vectorize.auditing.chords import Chords, as_point, boxes_around
+from vectorize.auditing.color_matching import may_be_in_color
+from vectorize.auditing.comparison import overlay_of
 from vectorize.auditing.curves import Curves, curves_of, flatten
-from vectorize.auditing.figures import Samples, figures_by, gather_samples, worst_places
-from vectorize.auditing.image_region import image_region
-from vectorize.auditing.outline_region import outline_region
+from vectorize.auditing.figures import Samples, figures_by, worst_places
+from vectorize.auditing.pairs import Pair, as_neighbours, compare, once_each, pooled_edge, pooled_samples
 from vectorize.auditing.polygons import painted_polygons
-from vectorize.auditing.results import Audit, Distances, EdgePoints, Figures, Finding, SegmentFit, ShapeFit
-from vectorize.auditing.strays import find_missed, find_spurious
+from vectorize.auditing.results import Audit, Distances, Figures, Finding, SegmentFit, ShapeFit
+from vectorize.auditing.subjects import Subject, colors_of, one_ink_of
 from vectorize.auditing.tones import paint
 from vectorize.auditing.wording import missed_shape, over_limit, spurious_shape
 from vectorize.auditing.workmanship import find_crossings, find_needless_nodes, find_tiny_segments
@@ -29,11 +30,18 @@ from vectorize.imaging.edges import Edges
 from vectorize.imaging.ink import Ink
 from vectorize.io.image import Picture, Source
 from vectorize.outline import Drawing
-from vectorize.tracing.calibration import calibrate, default_tolerance
-from vectorize.tracing.scanning import ImageKeywords, Scan, read_scan, scan_options
+from vectorize.tracing.calibration import LEAST_TOLERANCE, calibrate, default_tolerance
+from vectorize.tracing.scanning import ImageKeywords, Scan, ScanOptions, read_picture, scan_options, scan_picture
 
 OutlineSource = str | os.PathLike[str] | bytes | Drawing
 UNNAMED = "<drawing>"
+
+
+class _Outline(NamedTuple):
+    drawing: Drawing
+    name: str
+    evenodd: tuple[bool, ...]
+    ignored: tuple[str, ...]
 
 
 def audit(
@@ -47,102 +55,145 @@ def audit(
     """Measure an outline, which is a Drawing or an SVG file's path or bytes, against an image.
 
     It passes if no shape is missed or spurious and no distance is over `max_error` px. That is by default a Drawing's
-    own tolerance, or else what the edge's noise allows. The other options are those of `trace`.
+    own tolerance, or else what the edge's noise allows. An outline in flat colours is measured against the edges
+    between the image's colours. The other options are those of `trace`.
     Raise InputError for an unusable image, outline or option.
     """
     if max_error is not None and not 0 <= max_error < math.inf:
         raise InputError(f"max_error must be 0 px or more and finite, not {max_error}")
-    return audit_outline(read_scan(image, scan_options(**options)), outline, max_error, max_bytes)
+    return audit_outlines(image, [outline], scan_options(**options), max_error, max_bytes)[0]
 
 
-def audit_outline(
-    scan: Scan, outline: OutlineSource, max_error: float | None = None, max_bytes: int | None = None
-) -> Audit:
-    """Audit one of any number of outlines against an image that is already read."""
-    if isinstance(outline, Drawing):
-        return audit_drawing(*scan, outline, max_error=max_error)
-    from vectorize.io.svg_reading.reading import MAX_BYTES, read_outline
-
-    name = os.fspath(outline) if isinstance(outline, str | os.PathLike) else "<bytes>"
-    read = read_outline(outline, scan.edges.size, scan.picture.dpi, max_bytes=max_bytes or MAX_BYTES)
-    for sentence in read.ignored:
-        warnings.warn(f"{name}: {sentence}", VectorizeWarning, stacklevel=3)
-    return audit_drawing(
-        *scan, read.drawing, name=name, max_error=max_error, evenodd=read.evenodd, ignored=read.ignored
-    )
+def audit_outlines(
+    image: Source,
+    outlines: Sequence[OutlineSource],
+    options: ScanOptions,
+    max_error: float | None = None,
+    max_bytes: int | None = None,
+) -> list[Audit]:
+    """Audit any number of outlines against one image, whose colours and ink are each read only if one needs them."""
+    in_color = replace(options, read=replace(options.read, color=True))
+    # A pipe cannot be read again.
+    once = isinstance(image, str | os.PathLike) and not Path(image).is_file()
+    picture = read_picture(image, in_color if once else options)
+    given = [_read(outline, picture, max_bytes) for outline in outlines]
+    if picture.rgba is None and any(may_be_in_color(outline.drawing) for outline in given):
+        with warnings.catch_warnings(action="ignore", category=VectorizeWarning):
+            picture = read_picture(image, in_color)
+    scan = cache(lambda: scan_picture(picture, options))
+    if options.save_ink is not None:
+        scan()
+    return [_audit(picture, scan, outline, max_error) for outline in given]
 
 
 def audit_drawing(
     picture: Picture,
-    ink: Ink,
-    edges: Edges,
+    ink: Ink | None,
+    edges: Edges | None,
     drawing: Drawing,
     *,
     name: str = UNNAMED,
     max_error: float | None = None,
-    evenodd: Sequence[bool] | None = None,
-    ignored: Sequence[str] = (),
 ) -> Audit:
-    """Audit a drawing against the `edges` of a picture's `ink`. Without `evenodd` it is filled by the non-zero rule."""
-    if tuple(drawing.size) != edges.size:
-        sizes = "{} x {} px, but the image is {} x {} px".format(*drawing.size, *edges.size)
-        raise InputError(f"{name}: the outline is {sizes}")
-    evenodd = tuple(map(bool, [False] * len(drawing.shapes) if evenodd is None else evenodd))
-    natural = default_tolerance(edges)
-    limit = float((drawing.tolerance or natural) if max_error is None else max_error)
-    costs = calibrate(edges, natural, "mixed")
-    curves = curves_of(drawing)
-    chords = flatten(curves, limit)
-    filled = np.array([shape.stroke_width is None for shape in drawing.shapes], np.bool_)
-    polygons = painted_polygons(curves, chords, edges.size)
-    painting, inked = paint(drawing, polygons, filled & np.array(evenodd, np.bool_), picture.grey, ink.coverage)
-    image, outline = image_region(edges), outline_region(painting, inked)
+    """Audit a drawing against the `edges` of a picture's `ink`, which are found here if they are needed and None.
 
-    to_outline, to_edge = measure_gaps(image, outline)
-    patches, near = cut_patches(image, outline), natural + 2 * costs.rounding + 1
-    missed, spurious = find_missed(to_outline, outline, patches, near), find_spurious(to_edge, image, patches, near)
-    restored = find_restored(to_outline, to_edge, costs, max(limit, natural))
-    on_edge = ~restored.edge & ~missed.chords & (to_outline.chords >= 0)
-    samples = gather_samples(to_outline, on_edge, to_edge, ~restored.outline & ~spurious.chords & (to_edge.chords >= 0))
+    A drawing in flat colours is audited against the edges between the colours of `picture.rgba`, if that is set.
+    """
+
+    def scan() -> Scan:
+        return scan_picture(picture, ScanOptions()) if ink is None or edges is None else Scan(picture, ink, edges)
+
+    return _audit(picture, scan, _read(drawing, picture)._replace(name=name), max_error)
+
+
+def _read(outline: OutlineSource, picture: Picture, max_bytes: int | None = None) -> _Outline:
+    if isinstance(outline, Drawing):
+        return _Outline(outline, UNNAMED, (False,) * len(outline.shapes), ())
+    from vectorize.io.svg_reading.reading import MAX_BYTES, read_outline
+
+    name = os.fspath(outline) if isinstance(outline, str | os.PathLike) else "<bytes>"
+    height, width = picture.grey.shape
+    read = read_outline(outline, (width, height), picture.dpi, max_bytes=max_bytes or MAX_BYTES)
+    for sentence in read.ignored:
+        warnings.warn(f"{name}: {sentence}", VectorizeWarning, stacklevel=4)
+    return _Outline(read.drawing, name, tuple(map(bool, read.evenodd)), tuple(read.ignored))
+
+
+def _audit(picture: Picture, scan: Callable[[], Scan], outline: _Outline, max_error: float | None) -> Audit:
+    drawing, (height, width) = outline.drawing, picture.grey.shape
+    if tuple(drawing.size) != (width, height):
+        sizes = "{} x {} px, but the image is {} x {} px".format(*drawing.size, width, height)
+        raise InputError(f"{outline.name}: the outline is {sizes}")
+    stated = drawing.tolerance if max_error is None else max_error
+    curves = curves_of(drawing)
+    chords = flatten(curves, LEAST_TOLERANCE if stated is None else stated)
+    filled = np.array([shape.stroke_width is None for shape in drawing.shapes], np.bool_)
+    polygons = painted_polygons(curves, chords, (width, height))
+    painting = paint(polygons, filled & np.array(outline.evenodd, np.bool_), (width, height))
+    subject = colors_of(picture, drawing, painting) or one_ink_of(scan(), drawing, polygons, painting)
+
+    edges, natural = subject.edges, default_tolerance(subject.edges)
+    limit, costs = float(natural if stated is None else stated), calibrate(edges, natural, "mixed")
+    overlay = overlay_of(subject.regions[0][0].painting, painting)
+    pairs = [
+        compare(*regions, overlay.patches(*regions), costs, (natural, limit), edges.noise.power)
+        for regions in subject.regions
+    ]
+    pairs = as_neighbours(pairs) if subject.in_color else pairs
+    samples = pooled_samples(pairs)
     page, page_mm, shapes, segments = _fits(drawing, curves, chords, samples, picture.dpi)
 
-    shown = np.isin(np.arange(len(curves)), outline.boundary.segment[~spurious.chords])
+    missed, spurious = _strays(subject, pairs)
+    showing = [pair.outline.gaps.source.boundary.segment[~pair.spurious.chords] for pair in pairs]
+    shown = np.isin(np.arange(len(curves)), np.concatenate(showing))
     lengths = np.bincount(chords.segment, chords.lengths, len(curves)).astype(np.float64)
     findings = [
-        *map(missed_shape, missed.boxes),
-        *map(spurious_shape, spurious.boxes, outline.boundary.layer[spurious.members] - 1),
+        *missed,
+        *spurious,
         *_over_limit(segments, limit),
         *find_crossings(curves, chords, edges.size),
-        *find_rounded_corners(image, outline, costs),
-        *(kink for kink in find_kinks(to_edge, costs, edges.noise.power) if shown[kink.segment or 0]),
+        *once_each(pair.rounded for pair in pairs),
+        *(kink for kink in once_each(pair.kinks for pair in pairs) if shown[kink.segment or 0]),
         *find_tiny_segments(curves, lengths * shown),
         *find_needless_nodes(curves, lengths, shown, edges.noise.spread),
     ]
     return Audit(
         image_name=picture.name,
-        outline_name=name,
+        outline_name=outline.name,
         grey=picture.grey,
         dpi=picture.dpi,
         drawing=drawing,
-        evenodd=evenodd,
-        inked=tuple(inked[1:].tolist()),
+        evenodd=outline.evenodd,
+        inked=tuple((subject.outline_tones[1:] != 0).tolist()),
         limit=limit,
         max_error=max_error,
         figures=page,
         mm=page_mm,
         shapes=shapes,
         segments=segments,
-        overlap=patches.overlap,
+        overlap=overlay.overlap(subject.image_tones, subject.outline_tones),
         noise=float(edges.noise.spread),
         blur=float(edges.blur),
-        edge=_edge_points(to_outline, outline.boundary, on_edge),
+        edge=pooled_edge(pairs),
         distances=Distances(samples.signed, samples.weights),
-        corners=restored.corners,
-        missed=missed.boxes,
-        spurious=spurious.boxes,
+        corners=tuple(once_each(pair.corners for pair in pairs)),
+        missed=tuple(finding.box for finding in missed),
+        spurious=tuple(finding.box for finding in spurious),
         findings=tuple(findings),
-        ignored=tuple(ignored),
+        ignored=outline.ignored,
+        rgba=picture.rgba if subject.in_color else None,
     )
+
+
+def _strays(subject: Subject, pairs: Sequence[Pair]) -> tuple[list[Finding], list[Finding]]:
+    """Return the missed shapes and the spurious ones."""
+    missed, spurious = [], []
+    for pair, paint_name in zip(pairs, subject.names, strict=True):
+        missed += [missed_shape(box, paint_name) for box in pair.missed.boxes]
+        shapes = pair.outline.gaps.source.boundary.layer[pair.spurious.members] - 1
+        spurious += [spurious_shape(*stray, paint_name) for stray in zip(pair.spurious.boxes, shapes, strict=True)]
+    # A piece of a lacking colour has the nearest tone, and may be missed as a piece of that too.
+    return once_each([[missed_shape(*piece) for piece in subject.lacking], missed]), spurious
 
 
 def _fits(
@@ -185,11 +236,3 @@ def _fits(
 def _over_limit(segments: Sequence[SegmentFit], limit: float) -> list[Finding]:
     over = [(index, fit) for index, fit in enumerate(segments) if fit.figures.max > limit]
     return [over_limit(fit, index, limit) for index, fit in sorted(over, key=lambda pair: -pair[1].figures.max)]
-
-
-def _edge_points(gaps: Gaps, outline: Chords, counted: Mask) -> EdgePoints:
-    def pairs(points: Points) -> np.ndarray:
-        return np.column_stack([points.real, points.imag])
-
-    image, segments = gaps.source, np.append(outline.segment, -1)[gaps.chords]
-    return EdgePoints(pairs(image.boundary.start), pairs(gaps.feet), gaps.signed, segments, counted, image.firsts)

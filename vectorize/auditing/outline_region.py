@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -18,15 +19,17 @@ PROBE = 0.01
 WIDEST_JUNCTION, JUNCTION_ENDS = 3 * SAMPLE_STEP, 6
 
 
-def outline_region(painting: Painting, inked: Mask) -> Region:
-    """Return the region of the layers that are `inked`, less what the others paint over them."""
+def outline_regions(painting: Painting, inks: Iterable[Mask]) -> Iterator[Region]:
+    """Yield for each of `inks` the region of the layers that it selects, less what the others paint over them."""
     chords = painting.polygons.divided(SAMPLE_STEP)
     middles, rightward = (chords.start + chords.end) / 2, 1j * PROBE * directions(chords.end - chords.start)
     left, right = painting.top(middles - rightward), painting.top(middles + rightward)
-    is_ink = np.append(inked, False)
     # Of contours that lie on each other, the uppermost is the one that shows.
-    shown = np.flatnonzero((is_ink[left] != is_ink[right]) & (chords.layer == np.maximum(left, right)))
-    return Region(painting, inked, _in_rings(chords[shown], shown, is_ink[left][shown]))
+    uppermost = chords.layer == np.maximum(left, right)
+    for inked in inks:
+        is_ink = np.append(inked, False)
+        shown = np.flatnonzero((is_ink[left] != is_ink[right]) & uppermost)
+        yield Region(painting, inked, _in_rings(chords[shown], shown, is_ink[left[shown]]))
 
 
 def _in_rings(chords: Chords, places: Indices, backward: Mask) -> Chords:

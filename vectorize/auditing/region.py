@@ -27,7 +27,10 @@ class Region:
         self.perimeters = np.diff(self.arc[self.firsts])
 
     def covers(self, points: Points) -> Mask:
-        return self._inked[self.painting.top(points)]
+        return self.is_inked(self.painting.top(points))
+
+    def is_inked(self, layers: Indices) -> Mask:
+        return self._inked[layers]
 
     def sampled(self, values: Floats | Points, chords: Indices, offsets: Floats) -> Points:
         """Interpolate `values`, one for each chord's start, `offsets` px along the ring from those of `chords`."""

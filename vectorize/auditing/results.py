@@ -132,6 +132,7 @@ class Audit:
     spurious: tuple[Box, ...]
     findings: tuple[Finding, ...]  # the gravest first
     ignored: tuple[str, ...]  # what the SVG holds that was not understood
+    rgba: NDArray[np.uint8] | None = None  # (height, width, 4), if the edges between colours were measured
 
     @property
     def passed(self) -> bool:
@@ -146,6 +147,7 @@ class Audit:
             "outline": self.outline_name,
             "size": list(self.drawing.size),
             "dpi": list(self.dpi) if self.dpi else None,
+            "colors": self.rgba is not None,
             "passed": self.passed,
             "limit": round(self.limit, PX_DECIMALS),
             **_figures(self.figures, self.mm),

@@ -20,17 +20,18 @@ BACKDROP_SHARE = 0.95
 PROBES = 200_000
 
 
-def paint(drawing: Drawing, polygons: Chords, evenodd: Mask, grey: Pixels, coverage: Pixels) -> tuple[Painting, Mask]:
-    """Return the painting of a drawing's `polygons`, and which of its layers are ink.
-
-    Layer k + 1 is shape k, and layer 0 the page itself, which is ink where only the dark ground of light ink is drawn.
-    """
-    width, height = drawing.size
+def paint(polygons: Chords, evenodd: Mask, size: tuple[int, int]) -> Painting:
+    """Return the painting of a drawing's `polygons`. Layer k + 1 is shape k, and layer 0 the page itself."""
+    width, height = size
     corners = np.array([0, width, width + 1j * height, 1j * height])
     zeros = np.zeros(4, np.int64)
     page = Chords.between(corners, np.roll(corners, -1), zeros - 1, zeros, zeros)
     lifted = replace(polygons, ring=polygons.ring + 1, layer=polygons.layer + 1)
-    painting = Painting(Chords.joined([page, lifted]), np.append(False, evenodd), drawing.size)
+    return Painting(Chords.joined([page, lifted]), np.append(False, evenodd), size)
+
+
+def inked_layers(drawing: Drawing, polygons: Chords, painting: Painting, grey: Pixels, coverage: Pixels) -> Mask:
+    """Return which layers are ink. The page is, where only the dark ground of light ink is drawn."""
     dark = _dark_shapes(drawing, polygons)
     rows, columns = _probes(drawing.size)
     is_ink, shades = coverage[rows, columns] >= INK_LEVEL, grey[rows, columns]
@@ -40,9 +41,9 @@ def paint(drawing: Drawing, polygons: Chords, evenodd: Mask, grey: Pixels, cover
     elif not dark.any():
         readings += [np.append(False, ~dark)]
     if len(readings) == 1:
-        return painting, readings[0]
+        return readings[0]
     layers = painting.top(columns + 0.5 + 1j * (rows + 0.5))
-    return painting, max(readings, key=lambda inked: _likeness(inked[layers], is_ink))
+    return max(readings, key=lambda inked: _likeness(inked[layers], is_ink))
 
 
 def _dark_shapes(drawing: Drawing, polygons: Chords) -> Mask:

@@ -19,12 +19,12 @@ def finding_at(kind: str, place: complex, message: str, shape: int, segment: int
     )
 
 
-def missed_shape(box: Box) -> Finding:
-    return Finding("missed", _centre(box), box, f"A piece of ink, {_extent(box)}, has no outline.")
+def missed_shape(box: Box, paint: str = "ink") -> Finding:
+    return Finding("missed", _centre(box), box, f"A piece of {paint}, {_extent(box)}, has no outline.")
 
 
-def spurious_shape(box: Box, shape: int) -> Finding:
-    message = f"A shape, {_extent(box)}, is drawn where the image has no ink."
+def spurious_shape(box: Box, shape: int, paint: str = "ink") -> Finding:
+    message = f"A shape, {_extent(box)}, is drawn where the image has no {paint}."
     return Finding("spurious", _centre(box), box, message, int(shape) if shape >= 0 else None)
 
 

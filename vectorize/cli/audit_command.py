@@ -86,12 +86,11 @@ def _check_names(inputs: list[str], output: Path | None, json_path: str | None) 
 def _audited(
     image: str, outlines: Sequence[str], max_error: float | None, max_bytes: int | None, **options: Any
 ) -> list[Audit]:
-    from vectorize.auditing.measuring import audit_outline
-    from vectorize.tracing.scanning import read_scan, scan_options
+    from vectorize.auditing.measuring import audit_outlines
+    from vectorize.tracing.scanning import scan_options
 
     source, *others = (sys.stdin.buffer.read() if name == STREAM else name for name in (image, *outlines))
-    scan = read_scan(source, scan_options(**options))
-    return [audit_outline(scan, outline, max_error, max_bytes) for outline in others]
+    return audit_outlines(source, others, scan_options(**options), max_error, max_bytes)
 
 
 def _write_json(audits: Sequence[Audit], path: str) -> None:

@@ -38,7 +38,7 @@ def scene_of(audits: Sequence[Audit]) -> dict[str, Any]:
     return {
         "version": SCENE_VERSION,
         "size": [width, height],
-        "scan": _scan(audits[0].grey),
+        "scan": _scan(next((audit.rgba for audit in audits if audit.rgba is not None), audits[0].grey)),
         "units": UNITS_PER_PX,
         "colours": COLOURS,
         "kinds": KINDS,
@@ -47,12 +47,14 @@ def scene_of(audits: Sequence[Audit]) -> dict[str, Any]:
     }
 
 
-def _scan(grey: NDArray[np.uint8]) -> str:
+def _scan(pixels: NDArray[np.uint8]) -> str:
     from PIL import Image
 
-    image, file = Image.fromarray(grey), BytesIO()
+    image, file = Image.fromarray(pixels), BytesIO()
+    if image.mode == "RGBA":
+        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image).convert("RGB")
     image.thumbnail((MAX_SIDE_PX, MAX_SIDE_PX))
-    if grey.size <= MAX_LOSSLESS_PIXELS or np.count_nonzero(image.histogram()) <= 2:
+    if pixels.size <= MAX_LOSSLESS_PIXELS or np.count_nonzero(image.histogram()) <= 2:
         image.save(file, "PNG")
         return data_address("image/png", file.getvalue())
     image.save(file, "JPEG", quality=JPEG_QUALITY)
@@ -82,6 +84,7 @@ def _outline(audit: Audit) -> dict[str, Any]:
                 "stroke": shape.stroke_width,
                 "evenodd": bool(evenodd),
                 "inked": bool(inked),
+                "color": None if audit.rgba is None else shape.color,
             }
             for shape, evenodd, inked in zip(audit.drawing.shapes, audit.evenodd, audit.inked, strict=True)
         ],

@@ -82,9 +82,9 @@ class Painting {
   fill(opacity) {
     const { context } = this;
     context.save();
-    context.fillStyle = context.strokeStyle = opacity < 1 ? PAINT.fill : PAINT.ink;
     context.lineCap = context.lineJoin = "round";
     for (const shape of this.outline.shapes.filter(({ box, stroke }) => this.sees(box, stroke ?? 0))) {
+      context.fillStyle = context.strokeStyle = shape.color ?? (opacity < 1 ? PAINT.fill : PAINT.ink);
       context.globalCompositeOperation = shape.inked ? "source-over" : "destination-out";
       context.lineWidth = shape.stroke ?? 1;
       if (shape.stroke === null) context.fill(shapePath(shape), shape.evenodd ? "evenodd" : "nonzero");
