@@ -167,7 +167,7 @@ def _are_drawn(bands: list[_Band], cleared: Bytes, level: float) -> bool:
         view |= np.arange(len(view))[:, None] * cell < band.depth[::cell] + len(band.fade)
     count, labels = cv2.connectedComponents(rest.view(np.uint8))
     attached = np.zeros(count, np.bool_)
-    attached[labels[rest & grow(painted, 2)]] = True
+    attached[np.asarray(labels, np.int32)[rest & grow(painted, 2)]] = True
     strokes = widths / (cell * _stroke_width(rest))
     alike = bool(np.any((strokes >= STROKE_LIKE[0]) & (strokes <= STROKE_LIKE[1])))
     if attached[1:].all():

@@ -32,6 +32,8 @@ MOST_THIN_PAINTS, MOST_THIN_SAMPLES = 8, 20_000
 HALF_OPAQUE = 128
 # In flat art at least this share of the smooth pixels is close to one of the commonest few colours.
 FLAT_ART_SHARE, FLAT_ART_COLORS = 0.8, 32
+# In a photograph of a print, this share is within the shading of one.
+PRINT_SHARE = 0.92
 # Even line art has this share of smooth pixels. Art with drawn gradients has this share, which photographs lack.
 LEAST_SMOOTH_SHARE, GRADIENT_SMOOTH_SHARE = 0.1, 0.85
 LLOYD_ROUNDS = 6
@@ -131,7 +133,7 @@ def _is_continuous(samples: Colors, modes: Colors, apart: float, smooth: float) 
         return bool((misses < apart).mean() < FLAT_ART_SHARE)
     # A print in uneven light has wide modes, but still nothing between them.
     wide = nearest_color(to_lab(samples), to_lab(_modes(samples, WIDEST_SHADING)[0][:FLAT_ART_COLORS]))[1]
-    return bool(max((misses < apart / 2).mean(), (wide < WIDEST_SHADING / 2).mean()) < FLAT_ART_SHARE)
+    return bool((misses < apart / 2).mean() < FLAT_ART_SHARE and (wide < WIDEST_SHADING / 2).mean() < PRINT_SHARE)
 
 
 def _without_ringing(colors: Colors, weights: NDArray[np.float64], apart: float) -> tuple[Colors, NDArray[np.float64]]:

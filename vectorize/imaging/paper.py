@@ -200,6 +200,11 @@ def _stains(grey: Bytes, cell: int, patches: Mask, writing: Mask, ceiling: Bytes
     border[1:-1, 1:-1] = False
     shaded = ceiling < pieces.spread(along_step(dim + SHADE_SHARE * (lit - dim)))
     cast = pieces.areas(border & shaded) > SHADOW_BORDER * border.sum()
+    # A shadow's edge crosses the border, which that of a fill beside a dim corner does not.
+    jumps = np.zeros_like(ceiling)
+    for side in (np.s_[:1], np.s_[-1:], np.s_[:, :1], np.s_[:, -1:]):
+        jumps[side] = cv2.morphologyEx(ceiling[side].copy(), cv2.MORPH_GRADIENT, square(2 * reach))
+    cast &= pieces.areas(jumps > pieces.spread(along_step(lit - dim) / 2)) > 0
     return pieces.select(pale & (soft | cast))
 
 

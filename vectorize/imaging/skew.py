@@ -154,7 +154,7 @@ def _ground(pixels: Bytes) -> tuple[Bytes, int]:
     if margins:
         is_paper &= tones == (sample if sample.ndim == 2 else cv2.cvtColor(sample, cv2.COLOR_RGBA2GRAY))
     channels = [interpolate(one.astype(np.float32), is_paper.astype(np.float32), 1.0) for one in cv2.split(sample)]
-    ground = np.rint(cv2.merge(channels)).astype(np.uint8)
+    ground: Bytes = np.rint(cv2.merge(channels)).astype(np.uint8)
     ground[is_paper] = sample[is_paper]
     ground = cv2.medianBlur(ground, PAPER_WINDOW)
     # A scanner's margin goes on to the new border, so that it is still known for one.
