@@ -35,3 +35,9 @@ def test_photograph_or_noise_gives_a_notice(name, threshold):
 @pytest.mark.parametrize("name", ART)
 def test_line_art_gives_none(name):
     assert not find_ink(ART[name]).notices
+
+
+def test_large_page_of_close_lines_gives_none():
+    y, x = np.mgrid[-1210:1210, -1210:1210].astype(np.float32)
+    phase = (np.hypot(x, y) - 6 * np.arctan2(y, x) / np.pi) % 12
+    assert not find_ink((255 - 255 * np.clip(3.5 - abs(phase - 6), 0, 1)).astype(np.uint8)).notices

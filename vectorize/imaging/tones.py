@@ -35,6 +35,8 @@ HATCHED = 0.03
 # It has this share of what is left at a resolution this many times lower; the edges of objects grow steeper there.
 FINE_SHARE = 0.8
 COARSE_CELL = 4
+# A picture of two tones has middle greys, away from its edges, over less than this share.
+MIDDLE_TONE_SHARE = 0.01
 
 
 def is_line_art(grey: Bytes, bilevel: bool) -> bool:
@@ -53,6 +55,8 @@ def is_line_art(grey: Bytes, bilevel: bool) -> bool:
         return True
     if speckled:
         return False
+    if _is_two_toned(tiles):
+        return True
     darkest, lightest = np.quantile(thumbnail, [0.005, 0.995])
     contrast = max(float(lightest - darkest), 1.0)
     change = cv2.morphologyEx(cv2.medianBlur(thumbnail, 3), cv2.MORPH_GRADIENT, square(1)) / contrast
@@ -89,6 +93,16 @@ def _is_speckled(tiles: list[Floats]) -> bool:
         # On the flank of a slanting line the two differences add up along the diagonal.
         shares.append(np.mean(differs & (np.abs(tile[:-1, :-1] - tile[1:, 1:]) < FLANK_SHARE * np.abs(across + down))))
     return bool(np.mean(shares) > SPECKLED_SHARE)
+
+
+def _is_two_toned(tiles: list[Floats]) -> bool:
+    """Tell whether middle greys occur only on edges. A thumbnail blends lines that lie close into shading."""
+    darkest, lightest = np.quantile(tiles, [0.02, 0.98])
+    contrast, shares = lightest - darkest, []
+    for tile in tiles:
+        middle = np.abs(tile - (darkest + lightest) / 2) < 0.3 * contrast
+        shares.append(np.mean(middle & (cv2.morphologyEx(tile, cv2.MORPH_GRADIENT, square(3)) < 0.7 * contrast)))
+    return bool(contrast > 4 * LEAST_DETAIL and np.mean(shares) < MIDDLE_TONE_SHARE)
 
 
 def _hatching(tiles: list[Floats]) -> float:

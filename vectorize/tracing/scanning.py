@@ -17,6 +17,7 @@ from vectorize.errors import InputError, VectorizeWarning
 from vectorize.imaging.coarsening import coarsened
 from vectorize.imaging.contours import INK_LEVEL
 from vectorize.imaging.edges import Edges, find_edges
+from vectorize.imaging.fields import histogram
 from vectorize.imaging.ink import NOT_LINE_ART, Ink, InkOptions, find_ink
 from vectorize.imaging.skew import measure_skew, straightened
 from vectorize.io.atomic import write_atomically
@@ -50,6 +51,11 @@ class ScanOptions:
     deskew: bool = False
     save_ink: str | os.PathLike[str] | None = None
     max_contours: int = MAX_CONTOURS
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class StraightenedSteps(Picture):
+    """A one-bit picture after deskewing: grey now, but its edges still have their steps."""
 
 
 class Scan(NamedTuple):
@@ -100,6 +106,8 @@ def scan_picture(picture: Picture, options: ScanOptions) -> Scan:
 def ink_of(picture: Picture, options: InkOptions) -> Ink:
     """Find a picture's ink, and warn of whatever was noticed on the way."""
     ink = find_ink(picture.grey, options)
+    if isinstance(picture, StraightenedSteps):
+        ink = replace(ink, bilevel=True)
     if NOT_LINE_ART in ink.notices and options.despeckle is None and (coarse := coarsened(ink)) is not ink:
         notice = f"detail under {coarse.blur * 2:.0f} px is left out; with --despeckle it is all traced"
         ink = replace(coarse, notices=(*ink.notices, notice))
@@ -132,4 +140,7 @@ def _deskewed(picture: Picture, options: ScanOptions) -> Picture:
     if not degrees:
         return picture
     rgba = None if picture.rgba is None else straightened(picture.rgba, degrees, picture.dpi)
-    return replace(picture, grey=straightened(picture.grey, degrees, picture.dpi), rgba=rgba)
+    turned = replace(picture, grey=straightened(picture.grey, degrees, picture.dpi), rgba=rgba)
+    if np.count_nonzero(histogram(picture.grey)) > 2:
+        return turned
+    return StraightenedSteps(*(getattr(turned, own.name) for own in fields(turned)))
