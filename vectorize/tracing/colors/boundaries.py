@@ -24,6 +24,8 @@ JUNCTION_REACH = 1.0
 # Below this contrast (levels), noise moves an edge more, and the eye sees it less, in proportion.
 FULL_CONTRAST = 60.0
 LEAST_IMPORTANCE = 0.05
+# The fit of a loop keeps within this share of its size.
+LOOP_SHARE = 0.2
 # Enough for every one of the tighter limits.
 MOST_ROUNDS = 10
 
@@ -73,6 +75,9 @@ def _run(boundary: Boundary, found: EdgePoints, places: dict[int, complex], cost
         steps = np.concatenate([steps[:1], steps[kept], steps[-1:]])
     least = LEAST_BILEVEL_LIMIT if found.edges.bilevel else LEAST_LIMIT
     limits = np.minimum(np.maximum(CLEARANCE_SHARE * found.clearance[steps], least), costs.tolerance)
+    if points[0] == points[-1]:
+        # A small loop from a junction back to it would be within the tolerance of nothing at all.
+        limits = np.minimum(limits, LOOP_SHARE * np.abs(points - points[0]).max())
     importance = np.clip(found.contrast[steps] / FULL_CONTRAST, LEAST_IMPORTANCE, 1)
     return Run(points, boundary.ends is None, limits.astype(np.float32), importance.astype(np.float32))
 

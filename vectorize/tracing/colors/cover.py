@@ -46,7 +46,9 @@ def sample_boundaries(network: Network, fits: Sequence[Segments]) -> Samples:
     sides = np.array([(boundary.right, boundary.left) for boundary in network.boundaries])
     right, left = np.repeat(np.repeat(sides, [len(fit) for fit in fits], axis=0), counts, axis=0).T
     normals = np.where(right > left, 1j, -1j) * (ends - starts) / np.maximum(np.abs(ends - starts), 1e-12)
-    return Samples((starts + ends) / 2, normals, np.minimum(right, left), np.maximum(right, left))
+    return Samples(
+        np.asarray((starts + ends) / 2, np.complex128), normals, np.minimum(right, left), np.maximum(right, left)
+    )
 
 
 class Cover:

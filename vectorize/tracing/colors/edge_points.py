@@ -9,18 +9,17 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import NDArray
 
+from vectorize.compiling import kernel
 from vectorize.imaging.blur import PIXEL_BLUR
 from vectorize.imaging.color_spaces import Colors
-from vectorize.imaging.contours import APERTURE_BLUR, RAMP_BLUR, Contours
+from vectorize.imaging.contours import APERTURE_BLUR, INK_LEVEL, RAMP_BLUR, Contours, Pixels, _edge_offset
 from vectorize.imaging.edges import WIDEST_CLEARANCE, Edges
-from vectorize.imaging.lattice import FRAME, Labels, centres
+from vectorize.imaging.lattice import FRAME, Indices, Labels, centres
 from vectorize.imaging.noise import EdgeNoise, measure_noise
 from vectorize.tracing.colors.network import Network
 
 Points = NDArray[np.complex128]
 
-# Points keep this far (px) from pixel centres, and this far from the centre of a line one pixel across.
-CENTRE_MARGIN, THIN_MARGIN = 0.04, 0.25
 # A picture has hard edges if this share of them rise by this share of their contrast in one step.
 BILEVEL_SHARE, FULL_RISE = 0.9, 0.97
 # The median crack is crossed at this cosine, and sampling at two pixel centres adds this variance (px²) to the blur.
@@ -47,11 +46,16 @@ def locate_edges(network: Network, sources: Labels, pixels: Colors, paints: Colo
     rises = (far - near)[inner]
     bilevel = bool(len(rises) and (rises > FULL_RISE).mean() > BILEVEL_SHARE)
     blur = _blur(float(np.median(rises))) if len(rises) else PIXEL_BLUR
-    depths = [_depth(network.labels, a, a - b) for a, b in ((inside, outside), (outside, inside))]
-    first, last = (np.where(depth == 1, THIN_MARGIN, CENTRE_MARGIN) for depth in depths)
-    shares = np.where(inner, np.clip(_crossing(near, far, blur), first, 1 - last), 0.5)
+    aperture, placed = float(np.interp(blur, (APERTURE_BLUR, RAMP_BLUR), (1, 0))), np.empty(len(rises))
+    _place(
+        colors, inside[inner], (outside - inside)[inner], loops.width, own[inner], (along / squares[:, None])[inner],
+        aperture, np.empty((3, 4), np.uint8), placed,
+    )  # fmt: skip
+    shares = np.full(len(inside), 0.5)
+    shares[inner] = placed
     start = centres(inside, loops.width)
     points = start + shares * (centres(outside, loops.width) - start)
+    depths = [_depth(network.labels, a, a - b) for a, b in ((inside, outside), (outside, inside))]
     clearance = np.minimum(*depths).astype(np.float32)
     stretches = [boundary.steps for boundary in network.boundaries if boundary.left != FRAME]
     steps = np.concatenate([np.zeros(0, np.int64), *stretches])
@@ -69,17 +73,25 @@ def _blur(rise: float) -> float:
     return math.sqrt(max(sigma**2 - SAMPLING_VARIANCE, PIXEL_BLUR**2))
 
 
-def _crossing(near: Colors, far: Colors, blur: float) -> NDArray[np.float64]:
-    """Return where between two pixel centres the edge passes, given how much of each its far side covers."""
-    ramp = (0.5 - near) / np.maximum(far - near, 1e-3)
-    # A sharp edge along the grid lies where the two covered areas say.
-    area = 1.5 - near - far
-    # That holds when one pixel is all but pure; a slanting edge cuts both, and rises evenly.
-    square = np.interp(blur, (APERTURE_BLUR, RAMP_BLUR), (1, 0)) * np.clip(1 - np.minimum(near, 1 - far) / 0.04, 0, 1)
-    return np.asarray(ramp + square * (area - ramp), np.float64)
+@kernel
+def _place(
+    pixels: Colors, insides: Indices, strides: Indices, width: int, own: Colors, along: Colors, aperture: float,
+    patch: Pixels, shares: NDArray[np.float64],
+) -> None:  # fmt: skip
+    """Read the pixels around each crack as ink of one colour on paper of the other, and find that ink's edge."""
+    for i in range(len(insides)):
+        sideways = width if abs(strides[i]) == 1 else 1
+        for row in range(3):
+            for column in range(4):
+                pixel, paper = insides[i] + (column - 1) * strides[i] + (row - 1) * sideways, 0.0
+                for channel in range(4):
+                    paper += (pixels[pixel, channel] - own[i, channel]) * along[i, channel]
+                patch[row, column] = int(255 * min(max(1 - paper, 0.0), 1.0) + 0.5)
+        patch[1, 1], patch[1, 2] = max(patch[1, 1], INK_LEVEL), min(patch[1, 2], INK_LEVEL - 1)
+        shares[i] = _edge_offset(patch, 1, 1, 1, 0, aperture)
 
 
-def _depth(labels: Labels, pixels: NDArray[np.int64], strides: NDArray[np.int64]) -> NDArray[np.int64]:
+def _depth(labels: Labels, pixels: Indices, strides: Indices) -> Indices:
     """Count the like pixels in a row from each of `pixels`."""
     flat, going, depth = labels.ravel(), np.ones(len(pixels), np.bool_), np.zeros(len(pixels), np.int64)
     own = flat[pixels]

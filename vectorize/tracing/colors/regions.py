@@ -16,6 +16,7 @@ from vectorize.imaging.color_spaces import Colors, from_hex, nearest_color, to_h
 from vectorize.imaging.lattice import FRAME, Labels
 from vectorize.imaging.palettes import Paints, find_paints, merge_paints
 from vectorize.imaging.patches import absorb_patches
+from vectorize.imaging.shading import join_shades
 from vectorize.imaging.unmixing import label_pixels
 from vectorize.io.image import Picture
 from vectorize.outline import Drawing, Shape
@@ -32,8 +33,8 @@ __all__ = ["trace_colors"]
 MOST_AUTO_COLORS = 32
 # A photograph is traced at this many pixels and this many px of boundary at most, which bounds the time.
 PHOTO_PIXELS, PHOTO_CRACKS = 500_000, 100_000
-# Flat art may have this many px of boundary: some minutes' work.
-MOST_CRACKS = 2_000_000
+# Flat art may have this many px of boundary: about a minute of work.
+MOST_CRACKS = 1_000_000
 # A paint that was found this near (CIELAB) to a given colour is that colour.
 SAME_COLOR = 1.5
 # Alpha between these levels, all over a square of this side (px), is a translucent area and no edge.
@@ -60,10 +61,12 @@ def trace_colors(
     paints, names = _named(paints, count, palette)
     pixels, mixing = to_mixing(rgba), np.vstack([to_mixing(paints.colors), np.zeros((1, 4), np.float32)])
     sources = np.pad(label_pixels(rgba, lab, pixels, paints, mixing), 1, constant_values=FRAME)
-    pixels = np.pad(pixels, ((1, 1), (1, 1), (0, 0)))
+    pixels = np.pad(pixels, ((1, 1), (1, 1), (0, 0)), "edge")
     sources, thinned = absorb_patches(sources, pixels, mixing, PHOTO_CRACKS if paints.continuous else MOST_CRACKS)
     if thinned and not paints.continuous:
         _warn(picture, "it has too many regions, so the smallest and faintest are left out")
+    if not (palette or isinstance(colors, int) or paints.continuous):
+        names = [names[heir] for heir in join_shades(sources, pixels, paints.colors)]
     labels, stack = _stacked(sources, names)
     network = build_network(labels)
     found = locate_edges(network, sources, pixels, mixing)
@@ -71,8 +74,6 @@ def trace_colors(
     tolerance = round(default_tolerance(found.edges) * max(scale), 2) if tolerance is None else float(tolerance)
     fits = fit_boundaries(network, found, calibrate(found.edges, tolerance / max(scale), curves))
     shapes = _shapes(underlap(network, fits), stack, scale)
-    if not shapes:
-        _warn(picture, "nothing opaque found, so the outline is empty")
     return Drawing(size, shapes, picture.dpi, tolerance, _shapes(_abutting(network, fits), stack, scale))
 
 

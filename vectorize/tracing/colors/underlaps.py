@@ -22,6 +22,9 @@ from vectorize.tracing.repair import SEGMENT, Segments
 
 # A colour runs on at most this far (px), and half way to where it would show again. More room needs fewer lines.
 REACH = 12.0
+APPROACH_STEPS = 4
+# A line may always pass this far (px) from its guide, which is as well as an edge is known.
+LEAST_ROOM = 0.04
 
 
 def underlap(network: Network, fits: Sequence[Segments]) -> Iterator[tuple[int, list[Segments]]]:
@@ -39,28 +42,44 @@ def _shapes(network: Network, fits: Sequence[Segments], samples: Samples, label:
     hidden, at_junction = flat[inside] > label, network.junctions[loops.corners]
     # Where the cover is one pixel thin, only that pixel's centre is under it.
     guide = (centres(inside, loops.width) + centres(np.where(flat[outside] > label, outside, inside), loops.width)) / 2
-    room = np.zeros(len(guide))
-    if hidden.any():
-        guide[hidden], room[hidden] = Cover(samples, label).settle(guide[hidden])
-    shapes: dict[int, list[Segments]] = {}
+    # Each loop's parts are segments that show, or the number of a hidden path.
+    rings: list[list[Segments | int]] = []
+    paths: list[Points] = []
     for start, end in pairwise(loops.starts.tolist()):
         own = hidden[start:end]
         stretches = cut_loop(start, (own != np.roll(own, 1)) | (~own & at_junction[start:end]))
         names = [int(4 * inside[steps[0]] + loops.sides[steps[0]]) for steps in stretches]
         shown = {i: directed(fits, network.uses[names[i]]) for i, s in enumerate(stretches) if not hidden[s[0]]}
-        parts = []
+        rings.append([])
         for i, steps in enumerate(stretches):
-            if i in shown:
-                parts.append(shown[i])
-            elif shown:
+            rings[-1].append(shown.get(i, len(paths)))
+            if not shown:
+                paths.append(guide[np.r_[steps, start]])
+            elif i not in shown:
                 ends = shown[(i - 1) % len(stretches)]["p3"][-1], shown[(i + 1) % len(stretches)]["p0"][0]
-                parts.append(_lines(np.r_[ends[0], guide[steps], ends[1]], np.r_[0, room[steps], 0]))
-            else:
-                parts.append(_lines(guide[np.r_[steps, start]], room[np.r_[steps, start]]))
-        rows = np.concatenate(parts, dtype=SEGMENT)
-        if shown or len(rows) > 2:
-            shapes.setdefault(int(pieces[inside[start]]), []).append(rows)
+                paths.append(_between(ends[0], guide[steps], ends[1]))
+    lines = _hidden_lines(paths, Cover(samples, label)) if paths else []
+    shapes: dict[int, list[Segments]] = {}
+    for parts, piece in zip(rings, pieces[inside[loops.starts[:-1]]].tolist(), strict=True):
+        rows = np.concatenate([lines[part] if isinstance(part, int) else part for part in parts], dtype=SEGMENT)
+        if len(rows) > 2 or (rows["kind"] != LINE).any():
+            shapes.setdefault(piece, []).append(rows)
     return list(shapes.values())
+
+
+def _between(start: complex, guide: Points, end: complex) -> Points:
+    """Join a guide to its junctions in short steps, since the cover narrows to nothing there."""
+    shares = np.arange(APPROACH_STEPS) / APPROACH_STEPS
+    return np.concatenate([start + shares * (guide[0] - start), guide, end + shares[::-1] * (guide[-1] - end)])
+
+
+def _hidden_lines(paths: list[Points], cover: Cover) -> list[Segments]:
+    points, room = cover.settle(np.concatenate(paths))
+    lines = []
+    for path, (start, end) in zip(paths, pairwise(np.cumsum([0, *map(len, paths)])), strict=True):
+        points[[start, end - 1]] = path[[0, -1]]
+        lines.append(_lines(points[start:end], np.maximum(room[start:end], LEAST_ROOM)))
+    return lines
 
 
 def _spread(network: Network, label: int) -> tuple[Labels, Links]:
@@ -71,7 +90,8 @@ def _spread(network: Network, label: int) -> tuple[Labels, Links]:
     # One pixel is always taken, however thin the cover.
     filled = ~lower & (to_own <= np.minimum(to_lower, REACH))
     # A hole in which nothing lower shows need not be cut.
-    count, gaps = cv2.connectedComponents((~filled).view(np.uint8), connectivity=8)
+    count, numbered = cv2.connectedComponents((~filled).view(np.uint8), connectivity=8)
+    gaps = np.asarray(numbered, np.int32)
     needed = np.zeros(count, np.bool_)
     needed[gaps[lower]] = True
     filled |= ~needed[gaps]
