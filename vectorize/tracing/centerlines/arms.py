@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from vectorize.tracing.centerlines.axis import arc_lengths
-from vectorize.tracing.centerlines.mesh import Mesh, Points
+from vectorize.tracing.centerlines.mesh import Floats, Mesh, Points
 
 # A line's heading is read over this many radii and px.
 HEADING_RADII, HEADING_PX = 2.0, 6.0
+# A bend is believed where this many points bow by more than these px and this many times their scatter about it.
+FEWEST_FOR_BEND, BEND_PX, BEND_SPREADS = 7, 0.05, 4.0
 # Steps (px) in which a line is followed to the tip of its cap, and the most radii and px that it may take.
 CAP_STEP, CAP_RADII, CAP_PX = 0.25, 3.5, 4.0
 
@@ -23,6 +25,7 @@ class Arm(NamedTuple):
     at: complex
     heading: complex  # of length 1
     radius: float
+    curvature: float = 0.0  # 1/px
 
 
 def make_arm(points: Points, radius: float, towards: complex) -> Arm:
@@ -33,6 +36,22 @@ def make_arm(points: Points, radius: float, towards: complex) -> Arm:
         return Arm(points, complex(points[-1]), unit(towards - points[0]), radius)
     middle, slope = complex(points.sum()) / len(points), complex(points @ steps / (steps @ steps))
     return Arm(points, middle + slope * float(steps[-1]), unit(slope), radius)
+
+
+def curved(arm: Arm) -> Arm:
+    """Return the arm as the end of a parabola, as far as its bend stands out from its noise."""
+    count = len(arm.points)
+    if count < FEWEST_FOR_BEND:
+        return arm
+    local, steps = (arm.points - arm.at) / arm.heading, np.linspace(-1, 1, count)
+    bow = steps**2 - (steps**2).mean()
+    sagitta, half = float(local.imag @ bow / (bow @ bow)), abs(local[0]) / 2
+    doubt = BEND_PX + BEND_SPREADS * float(np.std(local.imag - sagitta * bow))
+    if abs(sagitta) <= doubt or half < 1:
+        return arm
+    sagitta *= 1 - (doubt / sagitta) ** 2
+    at, heading = arm.at + 1j * sagitta * bow[-1] * arm.heading, arm.heading * unit(half + 2j * sagitta)
+    return arm._replace(at=at, heading=heading, curvature=2 * sagitta / half**2)
 
 
 def unit(vector: complex) -> complex:
@@ -79,11 +98,16 @@ def bridge(first: Arm, second: Arm) -> Points:
     return np.asarray(np.vander(wanted, terms) @ fitted, np.complex128)
 
 
-def cap_centre(mesh: Mesh, arm: Arm, blur: float) -> complex:
-    """Return where a round pen stopped: one radius short of the place where the arm leaves the ink."""
+def run_to_cap(mesh: Mesh, arm: Arm, blur: float) -> Points:
+    """Return an arm's points onward to where a round pen stopped: one radius short of where it leaves the ink."""
+    arm = curved(arm)
+
+    def ahead(steps: Floats) -> Points:
+        return np.asarray(arm.at + steps * arm.heading * np.exp(0.5j * arm.curvature * steps), np.complex128)
+
     steps = np.arange(0, CAP_RADII * arm.radius + CAP_PX, CAP_STEP)
-    depths = mesh.depth(arm.at + steps * arm.heading)
+    depths = mesh.depth(ahead(steps))
     tip = steps[(depths < 0).argmax()] - CAP_STEP / 2 if depths.min() < 0 else steps[-1]
     # Blur draws a cap's edge in by σ² / 2r.
-    reach = tip - arm.radius + min(blur**2 / (2 * arm.radius), blur / 2)
-    return arm.at + max(float(reach), 0.0) * arm.heading
+    reach = max(float(tip) - arm.radius + min(blur**2 / (2 * arm.radius), blur / 2), 0.0)
+    return ahead(np.linspace(0, reach, max(round(reach), 1) + 1)[1:])

@@ -8,7 +8,7 @@ import numpy as np
 
 from vectorize.tracing.centerlines.arms import HEADING_PX, HEADING_RADII, angle_between, between, make_arm, meeting
 from vectorize.tracing.centerlines.junctions import Stroke
-from vectorize.tracing.centerlines.mesh import Mesh, Points
+from vectorize.tracing.centerlines.mesh import Floats, Mesh, Points
 
 # A turn (radians) of less than this, between chords of this many radii and px, is left to the fitter.
 LEAST_TURN, CHORD_RADII, CHORD_PX = math.radians(18), 1.5, 3.0
@@ -33,7 +33,6 @@ def sharpen(stroke: Stroke, mesh: Mesh, blur: float, spread: float) -> Stroke:
     turns[:chord] = turns[-chord:] = 0
     nearby = np.lib.stride_tricks.sliding_window_view(np.pad(turns, chord), 2 * chord + 1)
     peaks = np.flatnonzero((turns > LEAST_TURN) & (nearby.argmax(1) == chord)).tolist()
-    least_depth = radius * (1 - SHORT_SHARE) - SHORT_PX - SHORT_SPREADS * spread
     points, side = stroke.points, round(HEADING_RADII * radius + HEADING_PX)
     parts, measured, done = [], [], 0
     for index, peak in enumerate(peaks):
@@ -47,7 +46,8 @@ def sharpen(stroke: Stroke, mesh: Mesh, blur: float, spread: float) -> Stroke:
         if apex is None or angle_between(first.heading, -second.heading) > SIDES_TURN * turns[peak]:
             continue
         corner = np.concatenate([between(before[-1], apex), [apex], between(apex, after[0])])
-        if mesh.depth(corner).min() > max(least_depth, radius / 3):
+        pen = min(float(np.median(mesh.depth(arm.points))) for arm in (first, second))
+        if mesh.depth(corner).min() > max(pen * (1 - SHORT_SHARE) - SHORT_PX - SHORT_SPREADS * spread, pen / 3):
             parts += [before, corner]
             measured += [stroke.measured[done : peak - gap + 1], np.zeros(len(corner), np.bool_)]
             done = peak + gap
@@ -56,5 +56,5 @@ def sharpen(stroke: Stroke, mesh: Mesh, blur: float, spread: float) -> Stroke:
     )
 
 
-def _turns(points: Points, chord: int) -> np.typing.NDArray[np.float64]:
+def _turns(points: Points, chord: int) -> Floats:
     return np.abs(np.angle((np.roll(points, -chord) - points) * (points - np.roll(points, chord)).conj()))

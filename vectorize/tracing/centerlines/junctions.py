@@ -16,9 +16,9 @@ from vectorize.tracing.centerlines.arms import (
     bend_of,
     between,
     bridge,
-    cap_centre,
     make_arm,
     meeting,
+    run_to_cap,
 )
 from vectorize.tracing.centerlines.axis import Branch
 from vectorize.tracing.centerlines.mesh import Mask, Mesh, Points
@@ -31,10 +31,15 @@ MOST_TRIMMED = 0.4
 THROUGH_TURN, THROUGH_WIDENING = math.radians(60), 1.9
 # Forks that count as one lie within this many radii of their discs.
 CLUSTER_RADII = 2.5
+# The two forks of a crossing lie within this many times the sum of their radii, at 10°. If their discs are apart,
+# the ink between them must be this much wider than the arms.
+CROSSING_RADII, OVERLAP_WIDENING = 4.0, 1.2
 # Arms under this angle (radians) merge before they reach their corner, so the axis grows a tail up to it.
 TAILED_CORNER = math.radians(80)
 # Such a tail is shorter than this many radii of the fork's disc, or ends this many pen radii from where the arms meet.
 TAIL_RADII, TAIL_MISS = 1.5, 1.5
+# A line is not carried on by less than this (px).
+LEAST_STEP = 0.3
 
 End = tuple[int, int]  # a branch, and 0 for its start or 1 for its end
 
@@ -76,7 +81,11 @@ class _Network:
         points, trims = self.branches[index].points, []
         for end in ((index, 0), (index, 1)):
             node = self.node[end]
-            reach = self.mesh.radii[node] + FORK_SIGMAS * self.blur - abs(points[-end[1]] - self.mesh.centres[node])
+            # The more acute the fork, the larger its disc, and the further blur fills the wedge between its arms.
+            acute = min(max(self.mesh.radii[node] / self.branches[index].radius, 1.0), 2.0) ** 2
+            reach = (
+                self.mesh.radii[node] + FORK_SIGMAS * self.blur * acute - abs(points[-end[1]] - self.mesh.centres[node])
+            )
             trims.append(0 if end in self.free else int(min(max(reach + 1, 1), MOST_TRIMMED * len(points))))
         return points[trims[0] : len(points) - trims[1]]
 
@@ -93,13 +102,15 @@ class _Network:
             branch, own = self.branches[index], {(index, 0), (index, 1)}
             first, second = self.node[index, 0], self.node[index, 1]
             discs = self.mesh.radii[branch.path[[0, -1]]]
-            if first == second or own & self.free or branch.length > 1.5 * discs.sum() + FORK_SIGMAS * self.blur:
+            if first == second or own & self.free or branch.length > CROSSING_RADII * discs.sum():
                 continue
             members = self.members[first] + self.members[second]
             near, far = ([end for end in self.ends[node] if end not in own] for node in (first, second))
             centres = self.mesh.centres[members]
             compact = np.abs(centres[:, None] - centres).max() < CLUSTER_RADII * discs.max()
-            if (compact and branch.length < discs.max()) or self._cross(near, far):
+            widest = max((self.arms[end].radius for end in near + far), default=0.0)
+            overlap = branch.length < discs.sum() + FORK_SIGMAS * self.blur or branch.radius > OVERLAP_WIDENING * widest
+            if (compact and branch.length < discs.max()) or (overlap and self._cross(near, far)):
                 self.dropped.add(index)
                 self.ends[first], self.members[first] = near + far, members
                 self.node.update(dict.fromkeys(far, first))
@@ -135,14 +146,15 @@ class _Network:
             if self.at_solid[self.node[end]]:
                 self._stop(end, arm.at + arm.radius * arm.heading)
             else:
-                self._stop(end, cap_centre(self.mesh, arm, self.blur))
+                onward = run_to_cap(self.mesh, arm, self.blur)
+                self.onward[end] = onward[np.abs(onward - arm.at) > LEAST_STEP]
         for node, ends in forks.items():
             if not (len(ends) == 3 and self._tailed_corner(node, ends)):
                 self._fork(node, ends)
 
     def _stop(self, end: End, place: complex) -> None:
         last = complex(self.arms[end].points[-1])
-        self.onward[end] = np.append(between(last, place), place)[: None if abs(place - last) > 0.3 else 0]
+        self.onward[end] = np.append(between(last, place), place)[: None if abs(place - last) > LEAST_STEP else 0]
 
     def _link(self, one: End, other: End, points: Points) -> None:
         self.partner[one], self.partner[other] = other, one
@@ -166,7 +178,7 @@ class _Network:
             outward = self.arms[outer].points[-1] - self.mesh.centres[node]
             if angle_between(first.heading + second.heading, complex(outward)) > TAILED_CORNER / 2:
                 continue
-            tip = cap_centre(self.mesh, self.arms[outer]._replace(radius=radius), self.blur)
+            tip = complex(run_to_cap(self.mesh, self.arms[outer]._replace(radius=radius), self.blur)[-1])
             meets = apex is not None and abs(apex - tip) < TAIL_MISS * radius + 2 * self.blur
             if meets or self.branches[tail[0]].length < TAIL_RADII * self.mesh.radii[node]:
                 exact = apex is not None and meets and self.mesh.depth(np.array([apex]))[0] > radius / 2

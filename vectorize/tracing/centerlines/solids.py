@@ -16,41 +16,61 @@ from vectorize.tracing.centerlines.mesh import Floats, Indices, Mask, Mesh, Poin
 # In radii of the pen: an area is solid if somewhere it is this thick, and as far as it stays that thick.
 # Two strokes that cross at 30° make a disc of 2.1 radii.
 SOLID_CORE, SOLID_RIM = 2.25, 1.45
+# A dot on a line, whose axis stays within this share of its radius, is told from a crossing at a smaller size.
+DOT_CORE, DOT_EXTENT = 1.9, 0.75
+# Three lines or more that run together for up to this many radii of their disc are solid only from a greater size.
+# So are two, where the disc is under this radius (px): blur fills a hairline's tight turns.
+MERGED_CORE, MERGING_RADII, HAIRLINE_DISC = 3.3, 5.0, 6.0
 # Nor is it solid unless it is this much (px) thicker than the pen, since blur fills the gaps among hairlines.
 LEAST_EXCESS = 2.5
 # A branch is a pen's own line, whatever its width, if it is this many radii long and its radius varies by this share.
 LINE_RADII, LINE_VARIATION = 9.0, 0.15
 # But no pen is this many times as broad as the drawing's usual one.
 BROADEST_PEN = 6.0
-# A piece of ink whose axis is shorter than this many of its greatest radius is a dot or a blot.
-BLOT_RADII = 2.5
+# A piece of ink whose axis is shorter than this many of its greatest radius is a dot or a blot,
+# unless it is as thin as the pen and the axis is this long: then it is a dash.
+BLOT_RADII, DASH_RADII = 2.5, 0.5
 # A dead end that leaves a solid for less than this many of the solid's radii is one of its corners.
 CORNER_RADII = 1.5
 
 
 def find_solids(mesh: Mesh, axis: Mask, branches: Sequence[Branch]) -> Mask:
     """Mark the triangles of the axis that lie in solid areas."""
-    if not branches:
-        return np.zeros_like(axis)
-    pens = _pen_radii(mesh, branches)
+    lengths, widest = np.zeros((2, mesh.pieces.max(initial=0) + 1))
+    for branch in branches:
+        lengths[mesh.pieces[branch.path[0]]] += branch.length
+    np.maximum.at(widest, mesh.pieces, mesh.radii)
+    stubby = lengths < BLOT_RADII * widest
+    lines = [branch for branch in branches if not stubby[mesh.pieces[branch.path[0]]]]
+    if not lines:
+        return axis
+    usual = _usual_radius(lines)
+    blots = stubby & ((widest > SOLID_RIM * usual) | (lengths < DASH_RADII * widest))
+    return np.asarray(_thick_areas(mesh, axis, lines, _pen_radii(mesh, lines, usual)) | (axis & blots[mesh.pieces]))
+
+
+def _thick_areas(mesh: Mesh, axis: Mask, branches: Sequence[Branch], pens: Floats) -> Mask:
     thick = axis & (mesh.radii > SOLID_RIM * pens)
-    labels = components(mesh, thick)
-    solid = np.isin(labels, labels[thick & (mesh.radii > np.maximum(SOLID_CORE * pens, pens + LEAST_EXCESS))])
-    degrees, greatest = degrees_on(mesh, axis), np.zeros(len(axis))
-    np.maximum.at(greatest, labels[solid], mesh.radii[solid])
+    labels, degrees = components(mesh, thick), degrees_on(mesh, axis)
+    hubs = np.zeros(len(axis), np.int64)  # the largest disc of each area
+    by_size = np.argsort(-mesh.radii, kind="stable")
+    firsts = np.unique(labels[by_size], return_index=True)[1]
+    hubs[: len(firsts)] = by_size[firsts]
+    radii, extents = mesh.radii[hubs], np.zeros(len(axis))
+    np.maximum.at(extents, labels, np.abs(mesh.centres - mesh.centres[hubs[labels]]))
+    corners = labels.copy()  # as `labels`, with each area's corners added to it
     for branch in branches:
         for path in (branch.path, branch.path[::-1]):
-            if degrees[path[0]] == 1 and solid[path].any():
-                first = int(solid[path].argmax())
-                if (
-                    abs(mesh.centres[path[0]] - mesh.centres[path[first]])
-                    < CORNER_RADII * greatest[labels[path[first]]]
-                ):
-                    solid[path[:first]] = True
-    lengths, widest = np.zeros((2, mesh.pieces.max() + 1))
-    np.add.at(lengths, [mesh.pieces[branch.path[0]] for branch in branches], [branch.length for branch in branches])
-    np.maximum.at(widest, mesh.pieces, mesh.radii)
-    return np.asarray(solid | (axis & (lengths < BLOT_RADII * widest)[mesh.pieces]))
+            if degrees[path[0]] == 1 and thick[path].any():
+                first = int(thick[path].argmax())
+                if abs(mesh.centres[path[0]] - mesh.centres[path[first]]) < CORNER_RADII * radii[labels[path[first]]]:
+                    corners[path[:first]] = labels[path[first]]
+    leaving = np.append(axis, False)[mesh.neighbours] & (corners[mesh.neighbours] != corners[:, None])
+    exits = np.bincount(corners[thick], leaving[thick].sum(1), len(axis))
+    merging = (exits > 1) & (extents < MERGING_RADII * radii) & ((exits > 2) | (radii < HAIRLINE_DISC))
+    cores = np.select([extents < DOT_EXTENT * radii, merging], [DOT_CORE, MERGED_CORE], SOLID_CORE)
+    solid = thick[hubs] & (radii > np.maximum(cores * pens[hubs], pens[hubs] + LEAST_EXCESS))
+    return np.asarray(axis & solid[corners])
 
 
 def solid_edges(edges: Edges, mesh: Mesh, solid: Mask, stroked: Indices) -> Edges:
@@ -72,12 +92,15 @@ def solid_edges(edges: Edges, mesh: Mesh, solid: Mask, stroked: Indices) -> Edge
     return replace(edges, contours=Contours(points, starts, shapes), clearance=clearance)
 
 
-def _pen_radii(mesh: Mesh, branches: Sequence[Branch]) -> Floats:
-    """Return for each triangle the radius of the usual pen, or of a broader one whose line comes there."""
+def _usual_radius(branches: Sequence[Branch]) -> float:
     radii = np.sort(np.concatenate([branch.radii for branch in branches]))
     # Length is counted in radii, or one large blot would outweigh the lines around it.
     shares = np.cumsum(1 / np.maximum(radii, 1.0))
-    usual = radii[np.searchsorted(shares, shares[-1] / 2)]
+    return float(radii[np.searchsorted(shares, shares[-1] / 2)])
+
+
+def _pen_radii(mesh: Mesh, branches: Sequence[Branch], usual: float) -> Floats:
+    """Return for each triangle the radius of the usual pen, or of a broader one whose line comes there."""
     pens = np.full(len(mesh.radii), usual)
     for branch in branches:
         if usual < branch.radius < min(BROADEST_PEN * usual, branch.length / LINE_RADII):

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from vectorize.imaging.edges import Edges
-from vectorize.outline import Drawing, Shape
+from vectorize.outline import Drawing, Shape, writing_reserve
 from vectorize.tracing.assembly import to_contour, to_shapes
-from vectorize.tracing.calibration import DRAWN_PRICES, calibrate, default_tolerance
+from vectorize.tracing.calibration import DRAWN_PRICES, PEN_PRICES, calibrate, default_tolerance
 from vectorize.tracing.centerlines.axis import find_branches, prune
+from vectorize.tracing.centerlines.clutter import without_pinholes, without_stubs
 from vectorize.tracing.centerlines.corners import sharpen
 from vectorize.tracing.centerlines.junctions import Stroke, join_branches
 from vectorize.tracing.centerlines.mesh import triangulate
@@ -27,6 +28,12 @@ INFERRED_WEIGHT = 0.3
 # Corners are restored before the fit, so they are left rounded only by the spacing of the points (px),
 # and none may lie further than this (px) beyond them.
 ROUNDING, OVERSHOOT = 0.3, 1.0
+# Edges are ragged from the first to the second of these RMS noises (px). The price is then mostly that of their noise,
+# and the mean of two edges has half its variance, and more lumps: this share of it is charged.
+RAGGED_SPREADS, RAGGED_PRICE = (0.05, 0.1), 0.7
+# A lump on one ragged edge pulls the middle aside by about this many widths, which the default tolerance lets pass,
+# up to this many times an outline's.
+LUMP_WIDTHS, MOST_SLACK = 0.35, 2.0
 # Neighbouring points are at least this far apart (px), so that each has a heading.
 LEAST_SPACING = 0.05
 
@@ -34,18 +41,25 @@ LEAST_SPACING = 0.05
 def trace_centerlines(scan: Scan, tolerance: float | None, curves: str) -> Drawing:
     """Return the solid areas and dots as filled shapes, then each pen line as one stroked path along its middle."""
     edges = scan.edges
-    tolerance = default_tolerance(edges) if tolerance is None else float(tolerance)
+    costs = calibrate(edges, default_tolerance(edges) if tolerance is None else float(tolerance), curves)
+    tolerance = _default_tolerance(edges) if tolerance is None else float(tolerance)
     if not len(edges.contours):
         return Drawing(edges.size, (), scan.picture.dpi, tolerance)
     strokes, solids = _separate(edges)
-    costs = calibrate(edges, tolerance, curves)
     filled = to_shapes(fit_outlines(solids, costs), solids.contours.shapes.tolist())
-    return Drawing(edges.size, _stroked(strokes, filled, costs), scan.picture.dpi, tolerance)
+    shapes = _stroked(strokes, filled, _centre_costs(costs, tolerance))
+    return Drawing(edges.size, shapes, scan.picture.dpi, tolerance)
+
+
+def _default_tolerance(edges: Edges) -> float:
+    plain = default_tolerance(edges)
+    lumpy = min(LUMP_WIDTHS * edges.stroke, MOST_SLACK * plain)
+    return round(max(plain, float(np.interp(edges.noise.spread, RAGGED_SPREADS, (plain, lumpy)))), 2)
 
 
 def _separate(edges: Edges) -> tuple[list[Stroke], Edges]:
     """Return the pen's strokes, and the edges of whatever else there is."""
-    mesh = triangulate(edges.contours)
+    mesh = triangulate(without_pinholes(edges))
     axis, roots = prune(mesh, edges.noise.spread)
     branches = find_branches(mesh, axis)
     solid = find_solids(mesh, axis, branches)
@@ -58,7 +72,8 @@ def _separate(edges: Edges) -> tuple[list[Stroke], Edges]:
         drawn[branch.path] = True
     solids = solid_edges(edges, mesh, (axis & ~drawn)[roots], np.unique(mesh.pieces[drawn]))
     spaced = (_spaced(sharpen(stroke, mesh, edges.blur, edges.noise.spread)) for stroke in strokes)
-    return [stroke for stroke in spaced if len(stroke.points) > 1 + stroke.closed], solids
+    strokes = [stroke for stroke in spaced if len(stroke.points) > 1 + stroke.closed]
+    return without_stubs(strokes, mesh.centres[solid], mesh.radii[solid]), solids
 
 
 def _spaced(stroke: Stroke) -> Stroke:
@@ -67,12 +82,19 @@ def _spaced(stroke: Stroke) -> Stroke:
     return stroke._replace(points=stroke.points[kept], measured=stroke.measured[kept])
 
 
+def _centre_costs(costs: Costs, tolerance: float) -> Costs:
+    """Adapt the costs of an edge to the middle of two. The more ragged they are, the more it takes to make a corner."""
+    line, long_line, corner, hook = (
+        float(np.interp(costs.spread, RAGGED_SPREADS, prices)) for prices in zip(DRAWN_PRICES, PEN_PRICES, strict=True)
+    )
+    price = costs.price * float(np.interp(costs.spread, RAGGED_SPREADS, (1.0, RAGGED_PRICE)))
+    costs = costs._replace(price=price, blur=0.0, rounding=ROUNDING, farthest=OVERSHOOT)
+    limit = tolerance - writing_reserve(tolerance)
+    return costs._replace(tolerance=limit, line=line, long_line=long_line, corner=corner, hook=hook)
+
+
 def _stroked(strokes: Sequence[Stroke], filled: Sequence[Shape], costs: Costs) -> tuple[Shape, ...]:
     """Fit the strokes, and put them and the filled shapes in the order in which to draw them."""
-    line, long_line, corner, hook = DRAWN_PRICES
-    costs = costs._replace(
-        blur=0.0, rounding=ROUNDING, farthest=OVERSHOOT, line=line, long_line=long_line, corner=corner, hook=hook
-    )
     fits = fit_runs([_run(stroke, costs) for stroke in strokes], costs)
     homes = [complex(*shape.contours[0].segments[0].start) for shape in filled]
     starts, ends = [fit["p0"][0] for fit in fits] + homes, [fit["p3"][-1] for fit in fits] + homes
