@@ -12,7 +12,7 @@ from vectorize.tracing.colors.edge_points import EdgePoints, Points
 from vectorize.tracing.colors.junctions import place_junctions
 from vectorize.tracing.colors.network import Boundary, Network, Use
 from vectorize.tracing.costs import Costs
-from vectorize.tracing.crossings import CELL, find_crossings
+from vectorize.tracing.crossings import CELL, TOUCHING, find_crossings
 from vectorize.tracing.outlines import _mend, _points_near, _tightened
 from vectorize.tracing.repair import Segments
 from vectorize.tracing.runs import Run, fit_runs
@@ -71,6 +71,7 @@ def _run(boundary: Boundary, found: EdgePoints, places: dict[int, complex], cost
         kept[: _blended(points, start)] = kept[len(steps) - _blended(points[::-1], end) :] = False
         # A sliver between two junctions needs a point of its own to have any width.
         kept[len(steps) // 2] |= boundary.left != FRAME and len(steps) > 1
+        kept &= np.minimum(np.abs(points - start), np.abs(points - end)) > TOUCHING
         points = np.concatenate([[start], points[kept], [end]])
         steps = np.concatenate([steps[:1], steps[kept], steps[-1:]])
     least = LEAST_BILEVEL_LIMIT if found.edges.bilevel else LEAST_LIMIT

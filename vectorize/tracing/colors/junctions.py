@@ -12,31 +12,38 @@ from vectorize.tracing.colors.network import Network
 ARM = slice(1, 6)
 # How strongly a junction holds to its pixel corner, beside 1 for each boundary's line. It settles parallel ones.
 ANCHOR = 0.08
-# A junction moves at most this far (px), and this share of its shortest boundary, so that two never pass each other.
+# A junction moves at most this far (px), and this share of the way to the next, so that two never meet.
 FARTHEST_MOVE, MOVE_SHARE = 1.5, 0.4
+# It goes at most this share of the way to the image's border.
+BORDER_SHARE = 0.75
 
 
 def place_junctions(network: Network, points: Points) -> dict[int, complex]:
     """Return the place of each junction by its corner. One on the image's border stays on it."""
-    arms: dict[int, list[Points]] = {}
-    for boundary in network.boundaries:
-        for corner, order in zip(boundary.ends or (), (1, -1), strict=False):
-            own = arms.setdefault(corner, [])
-            if boundary.left != FRAME:
-                own.append(points[boundary.steps[::order][: ARM.stop]])
     height, width = network.labels.shape
-    places = (centres(np.array(list(arms)), width) - (0.5 + 0.5j)).tolist()
-    return {
-        corner: _meeting(place, own, 0 < place.real < width - 2, 0 < place.imag < height - 2)
-        for (corner, own), place in zip(arms.items(), places, strict=True)
-    }
+    corners = np.flatnonzero(network.junctions)
+    places = dict(zip(corners.tolist(), (centres(corners, width) - (0.5 + 0.5j)).tolist(), strict=True))
+    arms: dict[int, list[Points]] = {corner: [] for corner in places}
+    reaches = dict.fromkeys(places, FARTHEST_MOVE)
+    for boundary in network.boundaries:
+        if boundary.ends is None:
+            continue
+        span = abs(places[boundary.ends[0]] - places[boundary.ends[1]]) or len(boundary.steps) / 4
+        for corner, order in zip(boundary.ends, (1, -1), strict=True):
+            reaches[corner] = min(reaches[corner], MOVE_SHARE * span)
+            if boundary.left != FRAME:
+                arms[corner].append(points[boundary.steps[::order][: ARM.stop]])
+    for corner, place in places.items():
+        margins = min(place.real, width - 2 - place.real), min(place.imag, height - 2 - place.imag)
+        reach = min([reaches[corner], *(BORDER_SHARE * margin for margin in margins if margin)])
+        places[corner] = _meeting(place, arms[corner], reach, margins[0] > 0, margins[1] > 0)
+    return places
 
 
-def _meeting(corner: complex, arms: list[Points], free_x: bool, free_y: bool) -> complex:
-    """Return the point nearest to the arms' lines, by least squares."""
-    xx, yy, xy, pull, reach = ANCHOR, ANCHOR, 0.0, 0j, FARTHEST_MOVE
+def _meeting(corner: complex, arms: list[Points], reach: float, free_x: bool, free_y: bool) -> complex:
+    """Return the point nearest to the arms' lines, by least squares, within `reach` px of the corner."""
+    xx, yy, xy, pull = ANCHOR, ANCHOR, 0.0, 0j
     for arm in arms:
-        reach = min(reach, MOVE_SHARE * len(arm))
         line = arm[ARM].tolist()
         if len(line) < 2:
             continue
