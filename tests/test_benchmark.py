@@ -1,0 +1,72 @@
+"""The benchmark's instruments, against answers known in closed form."""
+
+import math
+import sys
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from scripts.peers import thresholded
+from scripts.racing import race
+from scripts.scanner import Scanner
+from scripts.scoring import Score, read_outline, score
+
+SQUARE = '<path d="M20 20H80V80H20Z"/>'
+CIRCLE = '<circle cx="50" cy="50" r="30"/>'
+
+
+@pytest.fixture
+def scored(tmp_path):
+    def outline(body, frame='viewBox="0 0 100 100" width="100" height="100"'):
+        file = tmp_path / "outline.svg"
+        file.write_text(f'<svg xmlns="http://www.w3.org/2000/svg" {frame}>{body}</svg>')
+        return read_outline(file, 100)
+
+    return lambda truth, *traced: score(outline(*traced), outline(truth))
+
+
+def test_same_square_is_perfect_in_any_units(scored):
+    flipped = '<g transform="translate(0 400) scale(.1 -.1)"><path d="M800 800h2400v2400h-2400z"/></g>'
+    result = scored(SQUARE, flipped, 'viewBox="0 0 400 400" width="400pt" height="400pt"')
+    assert result == pytest.approx(Score(mean=0, p99=0, segments=1, corners=1, kinks=0, lines=1, paths=0), abs=1e-6)
+
+
+def test_concentric_circles_differ_by_their_radii(scored):
+    result = scored(CIRCLE, CIRCLE.replace("30", "30.25"))
+    assert (result.mean, result.p99) == pytest.approx((0.25, 0.25), abs=1e-3)
+
+
+def test_polygon_for_a_circle_has_a_kink_at_every_node(scored):
+    nodes = " ".join(f"{50 + 30 * math.cos(a)},{50 + 30 * math.sin(a)}" for a in np.arange(12) * math.tau / 12)
+    result = scored(CIRCLE, f'<polygon points="{nodes}"/>')
+    assert (result.segments, result.kinks, result.corners) == (3, 3, 0)
+
+
+def test_rounded_corner_and_curved_side_are_each_one_of_four(scored):
+    result = scored(SQUARE, '<path d="M20 20C40 20 60 20 80 20V80H21Q20 80 20 79Z"/>')
+    assert result.corners == pytest.approx(2 * 0.75 / 1.75)
+    assert result.lines == pytest.approx(0.75, abs=0.01)
+
+
+def test_stray_speck_counts_as_a_path_and_as_distance(scored):
+    result = scored(SQUARE, SQUARE + '<path d="M48 48h4v4h-4z"/>')
+    assert result.paths == 1
+    assert result.mean == pytest.approx(28 * 16 / (2 * 240 + 16))
+
+
+@pytest.mark.parametrize("ink", [28, 48])
+def test_peers_get_a_scan_cut_at_the_true_edge(tmp_path, ink):
+    inked = np.zeros((1200, 1200))
+    inked[500:700, 580:620] = 1
+    grey = Scanner(blur=1.1, ink=ink).scan(inked, np.random.default_rng(0))
+    Image.fromarray(grey).save(tmp_path / "bar.jpg", quality=90)
+    widths = (thresholded(tmp_path / "bar.jpg", zoom=4)[4 * 510 : 4 * 690] == 0).sum(1) / 4
+    assert widths.mean() == pytest.approx(40, abs=0.04)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows does not report a child's memory")
+def test_peak_memory_is_the_commands_own():
+    ballast = b"x" * (200 << 20)
+    cost = race([sys.executable, "-c", "b'x' * (60 << 20)"], most_runs=1)
+    assert 60 < cost.megabytes < len(ballast) / 2**20 / 2
