@@ -103,3 +103,32 @@ def test_strokes_that_cross_and_meet_pass_with_no_finding():
     result = vectorize.audit(painted(WHITE, PEN), svg(PEN))
     assert result.passed
     assert not result.findings
+
+
+def test_a_centre_line_trace_passes_and_is_reported(tmp_path, open_page):
+    Image.fromarray(painted(WHITE, PEN)).save(image := tmp_path / "pen.png")
+    outline, report = tmp_path / "pen.svg", tmp_path / "pen.html"
+    assert main(["trace", str(image), "--centerline", "-o", str(outline), "--report", str(report)]) == 0
+    result = vectorize.audit(image, outline)
+    assert all(shape.stroke_width for shape in result.drawing.shapes)
+    assert result.passed
+    assert not result.findings
+    assert "The outline fits" in open_page(report).inner_text("body")
+
+
+@pytest.mark.parametrize(("y", "width", "error"), [(60, 8, 0), (61, 8, 1), (60, 10, 1)])
+def test_a_stroke_is_judged_by_its_middle_and_its_typical_width(y, width, error):
+    # The line is 8 px wide, and swells to 11 px for a while.
+    line = '<path d="M-9 56H60L80 54.5L100 56H169V64H100L80 65.5L60 64H-9z"/>'
+    result = vectorize.audit(painted(WHITE, line), svg(f'<path d="M-9 {y}H169" stroke="#000" stroke-width="{width}"/>'))
+    assert result.figures.max == pytest.approx(error, abs=0.15)
+    assert result.passed == (not error)
+
+
+def test_shading_belongs_to_the_colour_drawn_over_it_though_another_is_nearer():
+    def stripe(x, width, color):
+        return f'<rect x="{x}" y="20" width="{width}" height="80" fill="{color}"/>'
+
+    other = stripe(110, 30, "#e47474")
+    image = painted(stripe(20, 50, "#c05050"), stripe(70, 20, "#d66666"), other)
+    assert vectorize.audit(image, svg(stripe(20, 70, "#c05050"), other)).passed

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from vectorize.auditing.chords import Indices, Mask
 from vectorize.auditing.painting import Painting
+from vectorize.auditing.tones import probes
 from vectorize.imaging.color_spaces import Colors, from_hex, nearest_color, to_lab
 from vectorize.imaging.palettes import HALF_OPAQUE, Paints, find_paints
 from vectorize.outline import Drawing
@@ -17,6 +18,8 @@ from vectorize.outline import Drawing
 GROUND = 0
 # Colours further apart than this (CIELAB) are plainly different, and nearer than this the same to a glance.
 DIFFERENT, SAME = 15.0, 5.0
+# A colour this near to a paint is that paint, wherever it is drawn.
+OWN = 1.5
 # A colour of less chroma (CIELAB) is a grey, and a grey of less lightness is dark ink.
 GREY_CHROMA, DARK = 10.0, 50.0
 # As many paints are sought as the outline has colours, within these bounds.
@@ -49,7 +52,8 @@ def match_tones(drawing: Drawing, painting: Painting, rgba: NDArray[np.uint8], l
     found, choices = to_lab(paints.colors), np.vstack([colors, paper])
     tone = np.append(np.arange(len(colors)) + 1, [GROUND] * len(paper)).astype(np.int64)
     tone[nearest_color(choices, paper)[1] < SAME] = GROUND
-    chosen, misses = nearest_color(found, choices)
+    chosen = _stand_ins(found, choices, np.concatenate([[len(colors)], color_of, [len(colors)]]), painting, rgba, lab)
+    misses = np.linalg.norm(found - choices[chosen], axis=1)
     # Some tracers give every piece of one paint a shade of its own.
     closest, gaps = nearest_color(choices, found)
     spare = ~np.isin(np.arange(len(choices)), chosen) & (gaps < DIFFERENT)
@@ -67,6 +71,25 @@ def match_tones(drawing: Drawing, painting: Painting, rgba: NDArray[np.uint8], l
     best = [np.flatnonzero(chosen == own)[misses[chosen == own].argmin()] for own in chosen]
     lacking = (misses > DIFFERENT) & (np.linalg.norm(found - found[best], axis=1) > DIFFERENT)
     return Tones(paints, tone[chosen], tone[color_of], lacking & (not paints.continuous))
+
+
+def _stand_ins(
+    paints: Colors, choices: Colors, layers: Indices, painting: Painting, rgba: NDArray[np.uint8], lab: Colors
+) -> Indices:
+    """Return the choice for each paint: the one drawn over most of it if the two are alike, or else the nearest.
+
+    The nearest alone will not do: the shading of one area may be nearer to the colour of another. `layers` holds the
+    choice of each of the painting's layers, and then that of none.
+    """
+    rows, columns = probes(painting.size)
+    seen = rgba[rows, columns, 3] >= HALF_OPAQUE
+    rows, columns = rows[seen], columns[seen]
+    votes = np.zeros((len(paints), len(choices) + 1))
+    drawn = layers[painting.top(columns + 0.5 + 1j * (rows + 0.5))]
+    np.add.at(votes, (nearest_color(lab[rows, columns], paints)[0], drawn), 1)
+    most, (nearest, misses) = votes[:, :-1].argmax(1), nearest_color(paints, choices)
+    alike = np.linalg.norm(paints - choices[most], axis=1) < DIFFERENT
+    return np.where(alike & (misses > OWN) & (2 * votes[:, :-1].max(1) > votes.sum(1)), most, nearest)
 
 
 def _chromatic(lab: Colors) -> Mask:

@@ -135,8 +135,9 @@ def _audit(picture: Picture, scan: Callable[[], Scan], outline: _Outline, max_er
     edges, natural = subject.edges, default_tolerance(subject.edges)
     limit, costs = float(natural if stated is None else stated), calibrate(edges, natural, "mixed")
     overlay = overlay_of(subject.regions[0][0].painting, painting)
+    widths = np.array([0, *(shape.stroke_width or 0 for shape in drawing.shapes)], np.float64)
     pairs = [
-        compare(*regions, overlay.patches(*regions), costs, (natural, limit), edges.noise.power)
+        compare(*regions, overlay.patches(*regions), costs, (natural, limit), edges.noise.power, widths)
         for regions in subject.regions
     ]
     pairs = as_neighbours(pairs) if subject.in_color else pairs

@@ -14,6 +14,7 @@ from vectorize.auditing.comparison import Gaps, Patches, measure_gaps
 from vectorize.auditing.corners import find_restored, on_border
 from vectorize.auditing.figures import Samples, gather_samples
 from vectorize.auditing.nearest import ChordTree
+from vectorize.auditing.pen_widths import without_swelling
 from vectorize.auditing.region import Region
 from vectorize.auditing.results import Corner, EdgePoints, Finding
 from vectorize.auditing.strays import Strays, find_missed, find_spurious
@@ -52,12 +53,19 @@ class Pair:
 
 
 def compare(
-    image: Region, outline: Region, patches: Patches, costs: Costs, limits: Sequence[float], noise: float
+    image: Region,
+    outline: Region,
+    patches: Patches,
+    costs: Costs,
+    limits: Sequence[float],
+    noise: float,
+    widths: Floats,
 ) -> Pair:
-    """`limits` are the edge's natural one and the audit's, and `noise` is the edge's noise power."""
+    """`limits` are the edge's natural one and the audit's, `noise` is its power, and `widths` each layer's stroke's."""
     to_outline, to_edge = measure_gaps(image, outline)
     near = limits[0] + 2 * costs.rounding + 1
     missed, spurious = find_missed(to_outline, outline, patches, near), find_spurious(to_edge, image, patches, near)
+    to_outline, to_edge = without_swelling(to_outline, to_edge, widths)
     restored = find_restored(to_outline, to_edge, costs, max(limits))
     return Pair(
         Side(to_outline, ~restored.edge & ~missed.chords & (to_outline.chords >= 0)),
@@ -65,9 +73,14 @@ def compare(
         missed,
         spurious,
         restored.corners,
-        find_rounded_corners(image, outline, costs),
+        # A round pen cannot draw a corner's point.
+        [found for found in find_rounded_corners(image, outline, costs) if not _on_stroke(found, widths)],
         find_kinks(to_edge, costs, noise),
     )
+
+
+def _on_stroke(finding: Finding, widths: Floats) -> bool:
+    return finding.shape is not None and bool(widths[finding.shape + 1])
 
 
 def as_neighbours(pairs: Sequence[Pair]) -> list[Pair]:

@@ -33,7 +33,7 @@ def paint(polygons: Chords, evenodd: Mask, size: tuple[int, int]) -> Painting:
 def inked_layers(drawing: Drawing, polygons: Chords, painting: Painting, grey: Pixels, coverage: Pixels) -> Mask:
     """Return which layers are ink. The page is, where only the dark ground of light ink is drawn."""
     dark = _dark_shapes(drawing, polygons)
-    rows, columns = _probes(drawing.size)
+    rows, columns = probes(drawing.size)
     is_ink, shades = coverage[rows, columns] >= INK_LEVEL, grey[rows, columns]
     readings = [np.append(False, dark)]
     if is_ink.any() and not is_ink.all() and shades[is_ink].mean() > shades[~is_ink].mean():
@@ -55,7 +55,7 @@ def _dark_shapes(drawing: Drawing, polygons: Chords) -> Mask:
     return (tones < (darkest + paper) / 2) & (tones <= paper - SAME_TONE)
 
 
-def _probes(size: tuple[int, int]) -> tuple[Indices, Indices]:
+def probes(size: tuple[int, int]) -> tuple[Indices, Indices]:
     """Return rows and columns all over the page. They are random, since a grid could miss every ruled line."""
     count = size[0] * size[1]
     pixels = np.arange(count) if count <= PROBES else np.sort(np.random.default_rng(0).integers(0, count, PROBES))
