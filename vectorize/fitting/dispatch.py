@@ -131,7 +131,7 @@ def checked_points(points: ArrayLike, shape: str) -> Array:
         raise InputError(f"too few points: {needs} at least {family.fewest}, not {len(array)}")
     if (distinct := _distinct(array, family.fewest)) < family.fewest:
         raise InputError(f"coincident points: {needs} {family.fewest} distinct ones, not {distinct}")
-    if _span(thinned(array, GLANCE)) < family.span and (span := _span(array)) < family.span:
+    if spanned_dimensions(thinned(array, GLANCE)) < family.span and (span := spanned_dimensions(array)) < family.span:
         raise InputError(f"the points are {('coincident', 'collinear', 'coplanar')[span]}: they determine no {shape}")
     if shape in ("ellipse", "conic") and not any(map(_fix_a_conic, (thinned(array, GLANCE), array))):
         raise InputError(f"all the points, or all but one, are collinear: they determine no {shape}")
@@ -165,7 +165,7 @@ def _distinct(points: Array, enough: int) -> int:
     return len(np.unique(points, axis=0))
 
 
-def _span(points: Array) -> int:
+def spanned_dimensions(points: Array) -> int:
     """Return the number of directions in which the points spread by more than their rounding."""
     offsets = np.ascontiguousarray(points.T) / (np.abs(points).max() or 1.0)
     offsets -= offsets.mean(axis=1, keepdims=True)
@@ -175,7 +175,7 @@ def _span(points: Array) -> int:
 
 def _fix_a_conic(points: Array) -> bool:
     """Tell whether no more than one conic passes through the points."""
-    if _span(points) < 2:
+    if spanned_dimensions(points) < 2:
         return False
     local, frame = normalised(points)
     # Stretched to be as wide as long, so that a thin ellipse is not mistaken for a line.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from vectorize.errors import InputError
-from vectorize.fitting.dispatch import _span
+from vectorize.fitting.dispatch import spanned_dimensions
 from vectorize.fitting.results import Array
 
 
@@ -35,5 +35,5 @@ def require_spread(points: Array, fewest: int, shape: str) -> None:
         raise InputError(f"too few points: the {shape} needs at least {fewest}, not {len(points)}")
     if (distinct := len(np.unique(points, axis=0))) < fewest:
         raise InputError(f"coincident points: the {shape} needs {fewest} distinct ones, not {distinct}")
-    if fewest > 1 and (span := _span(points)) < min(points.shape[1], 3):
+    if fewest > 1 and (span := spanned_dimensions(points)) < min(points.shape[1], 3):
         raise InputError(f"the points are {('coincident', 'collinear', 'coplanar')[span]}: they determine no {shape}")

@@ -101,7 +101,7 @@ def _follow_all(
                     if owners[crossing] >= 0:
                         break
                     owners[crossing] = shapes[count]
-                reach = _edge_offset(coverage, x, row, dx, dy, aperture)
+                reach = edge_offset(coverage, x, row, dx, dy, aperture)
                 points[end] = complex(x + 0.5 + reach * dx, row + 0.5 + reach * dy)
                 end += 1
                 x, row, dx, dy = _advance(coverage, x, row, dx, dy)
@@ -151,7 +151,7 @@ def _depth(shade: float, major: float, minor: float) -> float:
 
 
 @inner
-def _edge_offset(coverage: Pixels, x: int, y: int, dx: int, dy: int, aperture: float) -> float:
+def edge_offset(coverage: Pixels, x: int, y: int, dx: int, dy: int, aperture: float) -> float:
     """Return how far from the centre of the ink pixel (x, y), towards its paper neighbour, the edge lies."""
     if _value(coverage, x + dx, y + dy) < 0:
         return 0.5

@@ -27,7 +27,7 @@ def fit_outlines(edges: Edges, costs: Costs) -> list[Segments]:
     runs, owners = _runs(edges, costs)
     fits = fit_runs(runs, costs)
     if runs:
-        _mend(runs, fits, join_circles(runs, fits, costs), costs)
+        mend_fits(runs, fits, join_circles(runs, fits, costs), costs)
     for _ in range(MOST_ROUNDS if runs else 0):
         run_of = np.repeat(np.arange(len(runs)), [len(fit) for fit in fits])
         # Naming the type spares numpy comparing the fields of every pair.
@@ -35,18 +35,19 @@ def fit_outlines(edges: Edges, costs: Costs) -> list[Segments]:
         indices, firsts = np.unique(run_of[guilty], return_index=True)
         changed = []
         for index, own in zip(indices, np.split(np.arange(len(guilty)), firsts[1:]), strict=False):
-            near = _points_near(runs[index], fits[index], guilty[own] - np.searchsorted(run_of, index), places[own])
-            if (run := _tightened(runs[index], near)) is not None:
+            near = points_near(runs[index], fits[index], guilty[own] - np.searchsorted(run_of, index), places[own])
+            if (run := tightened(runs[index], near)) is not None:
                 runs[index] = run
                 changed.append(index)
         if not changed:
             break
-        _mend(runs, fits, changed, costs)
+        mend_fits(runs, fits, changed, costs)
     bounds = np.searchsorted(owners, np.arange(len(edges.contours) + 1)).tolist()
     return [fits[a] if b == a + 1 else np.concatenate(fits[a:b]) for a, b in pairwise(bounds)]
 
 
-def _mend(runs: list[Run], fits: list[Segments], changed: list[int], costs: Costs) -> None:
+def mend_fits(runs: list[Run], fits: list[Segments], changed: list[int], costs: Costs) -> None:
+    """Validate the `changed` fits again, in place, against their runs' present limits."""
     mended = fit_runs([replace(runs[index], earlier=fits[index]) for index in changed], costs)
     for index, fit in zip(changed, mended, strict=True):
         fits[index] = fit
@@ -71,7 +72,7 @@ def _runs(edges: Edges, costs: Costs) -> tuple[list[Run], NDArray[np.int64]]:
     return runs, np.array(owners, np.int64)
 
 
-def _points_near(
+def points_near(
     run: Run, fit: Segments, guilty: NDArray[np.int64], places: NDArray[np.complex128]
 ) -> NDArray[np.bool_]:
     """Mark the points of each guilty segment, and just beyond its ends, that are near its place of crossing."""
@@ -84,7 +85,7 @@ def _points_near(
     return near
 
 
-def _tightened(run: Run, near: NDArray[np.bool_]) -> Run | None:
+def tightened(run: Run, near: NDArray[np.bool_]) -> Run | None:
     """Return the run with the limits of the points `near` a step tighter; None if they can go no further."""
     steps = np.array(TIGHTER_LIMITS, np.float32)
     old = run.limits[near]

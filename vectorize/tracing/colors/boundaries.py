@@ -13,7 +13,7 @@ from vectorize.tracing.colors.junctions import place_junctions
 from vectorize.tracing.colors.network import Boundary, Network, Use
 from vectorize.tracing.costs import Costs
 from vectorize.tracing.crossings import CELL, TOUCHING, find_crossings
-from vectorize.tracing.outlines import _mend, _points_near, _tightened
+from vectorize.tracing.outlines import mend_fits, points_near, tightened
 from vectorize.tracing.repair import Segments
 from vectorize.tracing.runs import Run, fit_runs
 from vectorize.tracing.wheels import join_circles
@@ -35,18 +35,18 @@ def fit_boundaries(network: Network, found: EdgePoints, costs: Costs) -> list[Se
     places = place_junctions(network, found.points)
     runs = [_run(boundary, found, places, costs) for boundary in network.boundaries]
     fits = fit_runs(runs, costs)
-    _mend(runs, fits, join_circles(runs, fits, costs), costs)
+    mend_fits(runs, fits, join_circles(runs, fits, costs), costs)
     suspects = set(range(len(runs)))
     for _ in range(MOST_ROUNDS):
         changed = []
         for index, (segments, spots) in _crossings(network, fits, suspects).items():
-            near = _points_near(runs[index], fits[index], np.array(segments), np.array(spots))
-            if (run := _tightened(runs[index], near)) is not None:
+            near = points_near(runs[index], fits[index], np.array(segments), np.array(spots))
+            if (run := tightened(runs[index], near)) is not None:
                 runs[index] = run
                 changed.append(index)
         if not changed:
             break
-        _mend(runs, fits, changed, costs)
+        mend_fits(runs, fits, changed, costs)
         suspects = set(changed)
     return fits
 

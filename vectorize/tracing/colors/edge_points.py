@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from vectorize.compiling import kernel
 from vectorize.imaging.blur import PIXEL_BLUR
 from vectorize.imaging.color_spaces import Colors
-from vectorize.imaging.contours import APERTURE_BLUR, INK_LEVEL, RAMP_BLUR, Contours, Pixels, _edge_offset
+from vectorize.imaging.contours import APERTURE_BLUR, INK_LEVEL, RAMP_BLUR, Contours, Pixels, edge_offset
 from vectorize.imaging.edges import WIDEST_CLEARANCE, Edges
 from vectorize.imaging.lattice import FRAME, Indices, Labels, centres
 from vectorize.imaging.noise import EdgeNoise, measure_noise
@@ -88,7 +88,7 @@ def _place(
                     paper += (pixels[pixel, channel] - own[i, channel]) * along[i, channel]
                 patch[row, column] = int(255 * min(max(1 - paper, 0.0), 1.0) + 0.5)
         patch[1, 1], patch[1, 2] = max(patch[1, 1], INK_LEVEL), min(patch[1, 2], INK_LEVEL - 1)
-        shares[i] = _edge_offset(patch, 1, 1, 1, 0, aperture)
+        shares[i] = edge_offset(patch, 1, 1, 1, 0, aperture)
 
 
 def _depth(labels: Labels, pixels: Indices, strides: Indices) -> Indices:
