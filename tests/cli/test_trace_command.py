@@ -93,5 +93,5 @@ def test_an_output_that_cannot_be_written_is_one_line(run):
 
 def test_a_bad_image_of_several_costs_only_itself(run):
     code, _, (error, _) = run("missing.png", "box.png", "-o", "out")
-    assert (code, [path.name for path in Path("out").iterdir()]) == (1, ["box.svg"])
+    assert (code, [path.name for path in Path("out").glob("[!.]*")]) == (1, ["box.svg"])
     assert "missing.png: no such file" in error

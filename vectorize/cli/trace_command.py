@@ -3,21 +3,15 @@
 from __future__ import annotations
 
 import sys
-import time
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from vectorize.cli.destinations import (
-    DEFAULT_FORMAT,
-    STREAM,
-    Destination,
-    plan_destinations,
-    plan_reports,
-    protect_inputs,
-)
+from vectorize.batch.inputs import STREAM, find_inputs
+from vectorize.cli.destinations import DEFAULT_FORMAT, is_folder, plan_destinations, plan_reports, plan_summaries
 from vectorize.cli.messages import (
     EXIT_DONE,
     EXIT_SOME_FAILED,
@@ -29,13 +23,13 @@ from vectorize.cli.messages import (
     writing,
 )
 from vectorize.cli.options import ColorCount, image_options, tolerance_option
+from vectorize.cli.progress_bar import progress_bar
 from vectorize.errors import InputError
-from vectorize.io.formats import WRITERS, encode_drawing
+from vectorize.io.formats import WRITERS
 
 if TYPE_CHECKING:
-    from vectorize.outline import Drawing
-    from vectorize.tracing.pipeline import TraceOptions
-    from vectorize.tracing.scanning import Scan, ScanOptions
+    from vectorize.batch.outcomes import Outcome
+    from vectorize.batch.tasks import Settings
 
 
 @click.command("trace", short_help="Trace images to outlines.")
@@ -59,89 +53,111 @@ if TYPE_CHECKING:
     metavar="R.html",
     help="Also write a page that shows how well the outline fits; a folder when there are many images.",
 )
+@click.option(
+    "--summary",
+    "summaries",
+    multiple=True,
+    metavar="S.json|.csv|.html",
+    help="Also write a table of all pages, worst fit first. May be repeated.",
+)
+@click.option("--jobs", type=click.IntRange(1), metavar="N", help="How many cores to use.  [default: all]")
+@click.option("--scheduler", metavar="ADDRESS", help="Trace on this Dask cluster, such as tcp://host:8786.")
 @image_options
-def trace_command(images: tuple[str, ...], output: str, format: str | None, report: str | None, **options: Any) -> int:
-    """Trace each IMAGE to an outline of lines, arcs and curves. An IMAGE of - is read from standard input.
+def trace_command(
+    images: tuple[str, ...],
+    output: str,
+    format: str | None,
+    report: str | None,
+    summaries: tuple[str, ...],
+    jobs: int | None,
+    scheduler: str | None,
+    **options: Any,
+) -> int:
+    """Trace each IMAGE to an outline of lines, arcs and curves.
+
+    An IMAGE is a file, a folder, a pattern, or - for standard input. Run again into the same folder, the command
+    traces only what is missing or changed.
 
     \b
     Examples:
       vectorize trace scan.jpg -o scan.svg --report scan.html
       vectorize trace scans/*.png -o outlines/ --tolerance 0.5
+      vectorize trace scans/ -o out/ --report out/ --summary out/index.html
     """
-    destinations = plan_destinations(images, output, format)
-    reports = [None] * len(images) if report is None else plan_reports(images, report, destinations)
-    if options["save_ink"] and len(images) > 1:
+    from vectorize.batch.outcomes import Outcome
+    from vectorize.batch.record import Record
+
+    record = Record(Path(output)) if is_folder(output) else None
+    ours = [path for path in (output, report, options["save_ink"], *summaries) if path]
+    inputs = find_inputs(images, [*ours, *(record.outputs() if record else ())])
+    destinations = plan_destinations(inputs.images, output, format, inputs.names)
+    outlines = [path for path, _ in destinations]
+    reports: Sequence[Path | None] = [None] * len(outlines)
+    if report is not None:
+        reports = plan_reports(inputs.images, report, destinations, inputs.names)
+    tables = plan_summaries(inputs.images, summaries, [*outlines, *reports])
+    if options["save_ink"] and len(outlines) > 1:
         raise InputError("--save-ink takes one image at a time")
+    alone = len(outlines) == 1 and not inputs.searched
+
     announce_compiling()
+    from vectorize.batch.running import Batch, Job, Listener
+
+    settings = _settings(options, destinations[0].format, record is not None, report is not None)
+    work = [Job(*paths) for paths in zip(inputs.images, outlines, reports, strict=True)]
+    with progress_bar(len(work), wanted=not (output == STREAM and sys.stdout.isatty())) as progress:
+        outcomes = Batch(work, settings, Listener(_tell, progress, _stream), record).run(alone, jobs, scheduler)
+    outcomes += [Outcome(file, "skipped") for file in inputs.skipped]
+    counts = Counter[str](outcome.status for outcome in outcomes)
+    if inputs.searched or counts["unchanged"]:
+        say(_tally(counts))
+    _write_summaries(outcomes, tables)
+    if not counts["failed"]:
+        return EXIT_DONE
+    return EXIT_UNUSABLE if alone else EXIT_SOME_FAILED
+
+
+def _settings(options: dict[str, Any], format: str, in_folder: bool, with_report: bool) -> Settings:
+    from vectorize.batch.tasks import Settings
     from vectorize.tracing.pipeline import reading_for, trace_options
     from vectorize.tracing.scanning import ImageKeywords, scan_options
 
     reading = scan_options(**{name: options.pop(name) for name in ImageKeywords.__annotations__})
-    tracing, failures = trace_options(**options), 0
-    reading = reading_for(tracing, reading)
-    for image, destination, page in zip(images, destinations, reports, strict=True):
-        try:
-            _trace_file(image, destination, page, reading, tracing, images)
-        except (InputError, MemoryError) as error:
-            complain(error if isinstance(error, InputError) else f"{image}: not enough memory to trace it")
-            failures += 1
-    if not failures:
-        return EXIT_DONE
-    return EXIT_SOME_FAILED if len(images) > 1 else EXIT_UNUSABLE
+    tracing = trace_options(**options)
+    return Settings(reading_for(tracing, reading), tracing, format, in_folder, with_report)
 
 
-def _trace_file(
-    image: str,
-    destination: Destination,
-    report: Path | None,
-    reading: ScanOptions,
-    tracing: TraceOptions,
-    inputs: tuple[str, ...],
-) -> None:
-    from vectorize.io.image import page_numbers
-    from vectorize.tracing.pipeline import trace_picture
-    from vectorize.tracing.scanning import numbered, read_pictures, scan_picture
-
-    started = time.perf_counter()
-    source = sys.stdin.buffer.read() if image == STREAM else image
-    chosen, total = page_numbers(source, reading.read)
-    if len(chosen) > 1 and not destination.path:
-        raise InputError(f"{image}: {len(chosen)} pages cannot all go to standard output; choose one with --pages")
-    numbering = len(chosen) > 1 or (total > 1 and destination.in_folder)
-    for picture in read_pictures(source, reading):
-        outline, page, ink = (
-            None if path is None else numbered(path, picture.page) if numbering else Path(path)
-            for path in (destination.path, report, reading.save_ink)
-        )
-        protect_inputs(inputs, [outline, page, ink])
-        drawing, scan = trace_picture(picture, replace(reading, save_ink=ink), tracing)
-        _write(drawing, destination._replace(path=outline))
-        say(f"{outline or image}: {_summary(drawing)}, {time.perf_counter() - started:.2f} s")
-        if page:
-            _write_report(scan or scan_picture(picture, reading), drawing, str(outline or "standard output"), page)
-        started = time.perf_counter()
+def _tell(outcome: Outcome) -> None:
+    if outcome.status == "unchanged":
+        return
+    for warning in outcome.warnings:
+        say(f"vectorize: warning: {warning}")
+    if (fit := outcome.fit) is None:
+        complain(outcome.error)
+        return
+    counts = f"{counted(fit.shapes, 'shape')}, {counted(fit.segments, 'segment')}"
+    residuals = f"residual mean {fit.mean:.3f} px, max {fit.max:.3f} px"
+    say(f"{outcome.outline or outcome.image}: {counts}, {residuals}, {fit.seconds:.2f} s")
+    if outcome.report:
+        say(f"{outcome.report}: {fit.verdict}, {counted(fit.findings or 0, 'finding')}")
 
 
-def _write_report(scan: Scan, drawing: Drawing, name: str, report: Path) -> None:
-    from vectorize.auditing.measuring import audit_drawing
-    from vectorize.auditing.report.page import write_report
-    from vectorize.auditing.report.verdicts import verdict_of
-
-    audit = audit_drawing(*scan, drawing, name=name)
-    with writing(report):
-        write_report([audit], report)
-    say(f"{report}: {verdict_of(audit).headline}, {counted(len(audit.findings), 'finding')}")
+def _stream(content: bytes) -> None:
+    with writing("standard output"):
+        click.echo(content, nl=False)
 
 
-def _write(drawing: Drawing, destination: Destination) -> None:
-    with writing(destination.path or "standard output"):
-        if destination.path:
-            drawing.save(destination.path, destination.format)
-        else:
-            click.echo(encode_drawing(drawing, destination.format), nl=False)
+def _tally(counts: Counter[str]) -> str:
+    parts = [f"{counted(counts['traced'], 'page')} traced"]
+    parts += [f"{counts[status]} {status}" for status in ("unchanged", "failed") if counts[status]]
+    if counts["skipped"]:
+        parts.append(f"{counted(counts['skipped'], 'non-image file')} skipped")
+    return f"vectorize: {', '.join(parts)}"
 
 
-def _summary(drawing: Drawing) -> str:
-    residuals = drawing.residuals
-    counts = f"{counted(len(drawing.shapes), 'shape')}, {counted(len(drawing.segments), 'segment')}"
-    return f"{counts}, residual mean {residuals.mean:.3f} px, max {residuals.max:.3f} px"
+def _write_summaries(outcomes: Sequence[Outcome], paths: Sequence[Path]) -> None:
+    for path in paths:
+        from vectorize.batch.summary import write_summary
+
+        with writing(path):
+            write_summary(outcomes, path)

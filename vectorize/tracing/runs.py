@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -22,6 +21,7 @@ from vectorize.fitting.samples import SAMPLE, Samples
 from vectorize.tracing.chain import END, NODE, RUN, Nodes, Runs
 from vectorize.tracing.condensing import PIECE
 from vectorize.tracing.costs import CUBIC, Costs
+from vectorize.tracing.effort import core_count, report_progress
 from vectorize.tracing.partition import STATE, partition_runs
 from vectorize.tracing.refinement import workspace
 from vectorize.tracing.repair import SEGMENT, Segments, move_to_points, repair_runs
@@ -42,6 +42,11 @@ class Run:
     importance: NDArray[np.float32]  # 1 for an ordinary point
     earlier: Segments | None = None  # a fit to be mended for new limits, instead of starting afresh
 
+    def __post_init__(self) -> None:
+        # The kernels check no bounds.
+        if len(self.points) < 2 + self.closed or (self.points[0] == self.points[-1] and not np.ptp(self.points)):
+            raise ValueError("a run needs points in more than one place, and three to be closed")
+
 
 def fit_runs(runs: Sequence[Run], costs: Costs) -> list[Segments]:
     """Return each run's validated segments. They do not depend on how the runs are shared among threads."""
@@ -57,13 +62,14 @@ def fit_runs(runs: Sequence[Run], costs: Costs) -> list[Segments]:
         _compile_on_two_cores()
     pool = ThreadPoolExecutor(core_count())
     try:
-        return [segments for batch in pool.map(lambda batch: _fit_batch(batch, costs), batches) for segments in batch]
+        fits: list[Segments] = []
+        for done, fitted in enumerate(pool.map(lambda batch: _fit_batch(batch, costs), batches), 1):
+            fits += fitted
+            if runs[0].earlier is None:  # Mending is brief, and would start the count again.
+                report_progress(done / len(batches))
+        return fits
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _compile_on_two_cores() -> None:

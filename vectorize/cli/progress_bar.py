@@ -1,0 +1,27 @@
+"""A progress bar on standard error, where that is a terminal."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+# Added before rounding down, since a file's shares of pages need not sum to exactly 1.
+ROUNDING = 1e-6
+
+
+@contextmanager
+def progress_bar(images: int, wanted: bool = True) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the number of `images` done. Lines printed meanwhile appear above the bar."""
+    if not (wanted and sys.stderr.isatty()):
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TaskProgressColumn, TimeElapsedColumn
+
+    def label(done: float) -> str:
+        return "tracing" if images == 1 else f"{int(done + ROUNDING)} of {images}"
+
+    columns = SpinnerColumn(), "{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    console = Console(file=sys.stderr, soft_wrap=True)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label(0), total=images + ROUNDING)  # It never finishes, so its clock never stops.
+        yield lambda done: bar.update(task, completed=done, description=label(done))
