@@ -46,6 +46,7 @@ FITTING_RUNS = 3
 DECIMALS = Score(mean=3, p99=2, segments=2, corners=2, kinks=3, lines=2, paths=2)
 
 Row = Sequence[str]
+Page = Callable[[Workloads], Path]
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class Bench:
         run(command_for(self.warm_ups))
         return race(command_for(self.inputs))
 
-    def tracing_cost(self, page: Callable[[Workloads], Path], tracer: str = OURS) -> Cost:
+    def tracing_cost(self, page: Page, tracer: str = OURS) -> Cost:
         return self.cost(lambda inputs: trace_command(tracer, page(inputs), self.scratch / "page.svg"))
 
 
@@ -124,7 +125,7 @@ def speed(bench: Bench) -> None:
 
 
 def _speed_rows(bench: Bench) -> Iterator[Row]:
-    pages: dict[str, Callable[[Workloads], Path]] = {"text": Workloads.text, "drawing": Workloads.drawing}
+    pages: dict[str, Page] = {"text": Workloads.text, "drawing": Workloads.drawing}
     for name, page in pages.items():
         label, costs = f"{name}, {_megapixels(page(bench.inputs))}", {}
         for tracer in bench.tracers:
@@ -146,12 +147,13 @@ def scale(bench: Bench) -> None:
 
 
 def _scale_rows(bench: Bench) -> Iterator[Row]:
-    texts = [("text", Workloads.text), ("ten times the text", partial(Workloads.text, across=12, down=30))]
-    spirals = [("spiral", partial(Workloads.spiral, edge_points=count)) for count in SPIRAL_POINTS]
-    sheets = [("A0 scan at 400 dpi", Workloads.a0_sheet)]
-    series: list[tuple[Sequence[tuple[str, Callable[[Workloads], Path]]], Callable[[Path], str]]]
-    series = [(texts, _megapixels), (spirals, _edge_points), (sheets, _megapixels)]
-    for pages, size in series:
+    texts: list[tuple[str, Page]] = [
+        ("text", Workloads.text),
+        ("ten times the text", partial(Workloads.text, across=12, down=30)),
+    ]
+    spirals: list[tuple[str, Page]] = [("spiral", partial(Workloads.spiral, edge_points=n)) for n in SPIRAL_POINTS]
+    sheets: list[tuple[str, Page]] = [("A0 scan at 400 dpi", Workloads.a0_sheet)]
+    for pages, size in (texts, _megapixels), (spirals, _edge_points), (sheets, _megapixels):
         above = None
         for name, page in pages:
             cost = bench.tracing_cost(page)
