@@ -87,7 +87,10 @@ def arc_lengths(points: Points) -> Floats:
 
 
 def _branch(mesh: Mesh, path: Indices, ring: bool) -> Branch:
-    middles, radii = mesh.middles(path), np.minimum(mesh.radii[path[:-1]], mesh.radii[path[1:]])
+    chords = mesh.chords(path)
+    middles, radii = chords.mean(1), np.abs(chords[:, 0] - chords[:, 1]) / 2
+    # Every other chord slants, which makes it longer than the line is wide.
+    radii[1:] = np.minimum(radii[1:], radii[:-1])
     if ring:
         middles, radii = np.append(middles, middles[0]), np.append(radii, radii[0])
     arc = arc_lengths(middles)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from vectorize.imaging.contours import Contours
 from vectorize.imaging.edges import Edges
 from vectorize.tracing.centerlines.junctions import Stroke
-from vectorize.tracing.centerlines.mesh import Floats, Indices, Mask, Points, as_pairs
+from vectorize.tracing.centerlines.mesh import Floats, Mask, Points, as_pairs
 
 # A hole of less than these px², and this share of the strokes' width squared, does not split a line in two.
 PINHOLE_AREA, PINHOLE_SHARE = 2.0, 0.03
@@ -42,15 +43,14 @@ def without_stubs(strokes: Sequence[Stroke], solid_centres: Points, solid_radii:
     tree, kept, first = cKDTree(as_pairs(centres)), [], len(solid_centres)
     inked = np.append(np.arange(len(centres)) < first, False)
     for stroke, count in zip(ranked, counts, strict=True):
-        if count > STUB_POINTS + STUB_RADII * stroke.radius or not _covered(
-            stroke, *tree.query(as_pairs(stroke.points), NEAREST_DISCS), radii, inked
-        ):
+        if count > STUB_POINTS + STUB_RADII * stroke.radius or not _covered(stroke, tree, radii, inked):
             kept.append(stroke)
             inked[first : first + count] = True
         first += count
     return kept
 
 
-def _covered(stroke: Stroke, distances: Floats, discs: Indices, radii: Floats, inked: Mask) -> bool:
+def _covered(stroke: Stroke, tree: Any, radii: Floats, inked: Mask) -> bool:
+    distances, discs = tree.query(as_pairs(stroke.points), NEAREST_DISCS)
     outside = np.where(inked[discs], distances - radii.take(discs, mode="clip"), np.inf).min(1)
     return bool(outside.min() < 0 and outside.max() + stroke.radius < STUB_SHARE * stroke.radius + STUB_PX)

@@ -37,11 +37,11 @@ class Mesh:
         distances, nearest = self.tree.query(as_pairs(places))
         return np.asarray(np.copysign(distances, ((places - self.points[nearest]) / self.inward[nearest]).real))
 
-    def middles(self, path: Indices) -> Points:
-        """Return the middle of each chord that a path of triangles crosses: the mean of a point on either edge."""
+    def chords(self, path: Indices) -> Points:
+        """Return each side that a path of triangles crosses, shape (n - 1, 2): a point on either edge of the ink."""
         sides = (self.neighbours[path[:-1]] == path[1:, None]).argmax(1)
         ends = self.corners[path[:-1, None], (sides[:, None] + (1, 2)) % 3]
-        return np.asarray(self.points[ends].mean(1))
+        return np.asarray(self.points[ends])
 
 
 def as_pairs(points: Points) -> Floats:

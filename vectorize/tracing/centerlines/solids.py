@@ -25,11 +25,15 @@ MERGED_CORE, MERGING_RADII, HAIRLINE_DISC = 3.3, 5.0, 6.0
 LEAST_EXCESS = 2.5
 # A branch is a pen's own line, whatever its width, if it is this many radii long and its radius varies by this share.
 LINE_RADII, LINE_VARIATION = 9.0, 0.15
-# But no pen is this many times as broad as the drawing's usual one.
+# The variation is read between the outer two of these quantiles, since forks swell both ends of a branch.
+EVEN_QUANTILES = (0.15, 0.5, 0.75)
+# No pen is this many times as broad as the drawing's usual one.
 BROADEST_PEN = 6.0
 # A piece of ink whose axis is shorter than this many of its greatest radius is a dot or a blot,
 # unless it is as thin as the pen and the axis is this long: then it is a dash.
 BLOT_RADII, DASH_RADII = 2.5, 0.5
+# A piece may be a silhouette if this share of it is solid.
+SILHOUETTE_SHARE = 0.7
 # A dead end that leaves a solid for less than this many of the solid's radii is one of its corners.
 CORNER_RADII = 1.5
 
@@ -46,7 +50,28 @@ def find_solids(mesh: Mesh, axis: Mask, branches: Sequence[Branch]) -> Mask:
         return axis
     usual = _usual_radius(lines)
     blots = stubby & ((widest > SOLID_RIM * usual) | (lengths < DASH_RADII * widest))
-    return np.asarray(_thick_areas(mesh, axis, lines, _pen_radii(mesh, lines, usual)) | (axis & blots[mesh.pieces]))
+    solid = _thick_areas(mesh, axis, lines, _pen_radii(mesh, lines, usual))
+    blots |= _silhouettes(mesh, axis, lines, solid)
+    return np.asarray(solid | (axis & blots[mesh.pieces]))
+
+
+def _silhouettes(mesh: Mesh, axis: Mask, branches: Sequence[Branch], solid: Mask) -> Mask:
+    """Mark the pieces that are mostly solid, and whose thin parts are too uneven for a pen's: legs, tails, twigs."""
+    # A triangle's area goes with its radius.
+    mostly = np.bincount(mesh.pieces, mesh.radii * solid) > SILHOUETTE_SHARE * np.bincount(
+        mesh.pieces, mesh.radii * axis
+    )
+    votes = np.zeros(len(mostly))
+    for branch in branches:
+        piece = mesh.pieces[branch.path[0]]
+        if mostly[piece] and len(radii := mesh.radii[branch.path[~solid[branch.path]]]):
+            votes[piece] += len(radii) if _is_even(radii) else -len(radii)
+    return np.asarray(votes < 0)
+
+
+def _is_even(radii: Floats) -> bool:
+    low, middle, high = np.quantile(radii, EVEN_QUANTILES)
+    return bool(high - low < 2 * LINE_VARIATION * middle)
 
 
 def _thick_areas(mesh: Mesh, axis: Mask, branches: Sequence[Branch], pens: Floats) -> Mask:
@@ -78,7 +103,7 @@ def solid_edges(edges: Edges, mesh: Mesh, solid: Mask, stroked: Indices) -> Edge
     from scipy.spatial import cKDTree
 
     contours = edges.contours
-    loops = [(int(contours.shapes[i]), contours[i]) for i in np.flatnonzero(~np.isin(contours.shapes, stroked))]
+    loops = [(int(contours.shapes[i]), contours[int(i)]) for i in np.flatnonzero(~np.isin(contours.shapes, stroked))]
     chosen = solid & np.isin(mesh.pieces, stroked)
     labels = components(mesh, chosen) + len(contours)
     cut = [(int(labels[triangle]), _filled_in(points)) for triangle, points in _boundaries(mesh, chosen)]
@@ -103,15 +128,16 @@ def _pen_radii(mesh: Mesh, branches: Sequence[Branch], usual: float) -> Floats:
     """Return for each triangle the radius of the usual pen, or of a broader one whose line comes there."""
     pens = np.full(len(mesh.radii), usual)
     for branch in branches:
-        if usual < branch.radius < min(BROADEST_PEN * usual, branch.length / LINE_RADII):
-            low, high = np.quantile(branch.radii, (0.15, 0.75))
-            if high - low < 2 * LINE_VARIATION * branch.radius:
-                pens[branch.path] = np.maximum(pens[branch.path], branch.radius)
+        if usual < branch.radius < min(BROADEST_PEN * usual, branch.length / LINE_RADII) and _is_even(branch.radii):
+            pens[branch.path] = np.maximum(pens[branch.path], branch.radius)
     at_forks = pens.copy()
     for branch in branches:
-        pen = at_forks[branch.path[[0, -1]]].max()
-        if branch.length < LINE_RADII * pen:
-            pens[branch.path] = np.maximum(pens[branch.path], pen)
+        for fork in branch.path[[0, -1]]:
+            pen = at_forks[fork]
+            # A thinner line swells to the broad pen's radius where it joins it.
+            near = np.abs(mesh.centres[branch.path] - mesh.centres[fork]) < SOLID_CORE * pen
+            reached = branch.path[near | (branch.length < LINE_RADII * pen)]
+            pens[reached] = np.maximum(pens[reached], pen)
     return pens
 
 

@@ -14,6 +14,7 @@ from vectorize.tracing.centerlines.axis import find_branches, prune
 from vectorize.tracing.centerlines.clutter import without_pinholes, without_stubs
 from vectorize.tracing.centerlines.corners import sharpen
 from vectorize.tracing.centerlines.junctions import Stroke, join_branches
+from vectorize.tracing.centerlines.landings import land_stems
 from vectorize.tracing.centerlines.mesh import triangulate
 from vectorize.tracing.centerlines.solids import find_solids, solid_edges
 from vectorize.tracing.centerlines.travel import plan_travel
@@ -65,7 +66,7 @@ def _separate(edges: Edges) -> tuple[list[Stroke], Edges]:
     solid = find_solids(mesh, axis, branches)
     if solid.any():
         branches = find_branches(mesh, axis & ~solid)
-    at_solid = np.append(solid, False)[mesh.neighbours].any(1)
+    at_solid = np.asarray(np.append(solid, False)[mesh.neighbours].any(1))
     strokes = join_branches(mesh, branches, at_solid, edges.blur)
     drawn = np.zeros_like(axis)
     for branch in branches:
@@ -96,6 +97,9 @@ def _centre_costs(costs: Costs, tolerance: float) -> Costs:
 def _stroked(strokes: Sequence[Stroke], filled: Sequence[Shape], costs: Costs) -> tuple[Shape, ...]:
     """Fit the strokes, and put them and the filled shapes in the order in which to draw them."""
     fits = fit_runs([_run(stroke, costs) for stroke in strokes], costs)
+    landed = land_stems(strokes, fits)
+    for index, fit in zip(landed, fit_runs([_run(stem, costs) for stem in landed.values()], costs), strict=True):
+        fits[index] = fit
     homes = [complex(*shape.contours[0].segments[0].start) for shape in filled]
     starts, ends = [fit["p0"][0] for fit in fits] + homes, [fit["p3"][-1] for fit in fits] + homes
     shapes = []
