@@ -64,7 +64,7 @@ def trace_options(
 
 
 def _palette(given: str | Sequence[str]) -> tuple[str, ...]:
-    entries = {}
+    entries: dict[str, None] = {}
     for entry in re.findall(r"[^\s,;]+", given) if isinstance(given, str) else given:
         digits = str(entry).lower().removeprefix("#")
         if not re.fullmatch("([0-9a-f]{3}){1,2}", digits):
