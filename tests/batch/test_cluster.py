@@ -1,6 +1,7 @@
 import socket
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from distributed import Client, LocalCluster
 
 from vectorize.batch import cluster, running
 
+LOOPBACK = {"host": "127.0.0.1", "protocol": "tcp", "scheduler_kwargs": {"dashboard": False}}
 # A worker without a nanny, so that it stays dead, with all its ports on loopback.
 WORKER = """
 import asyncio, sys
@@ -27,9 +29,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_bytes(scan, run, contents
     scan("s/book.tif", 10, 20)
     assert run("s -o local")[0] == 0
     Path("elsewhere").mkdir()  # From here the images' paths lead nowhere.
-    loopback = {"host": "127.0.0.1", "protocol": "tcp", "scheduler_kwargs": {"dashboard": False}}
     with ExitStack() as stack:
-        local = stack.enter_context(LocalCluster(n_workers=0, dashboard_address="127.0.0.1:0", **loopback))
+        local = stack.enter_context(LocalCluster(n_workers=0, dashboard_address="127.0.0.1:0", **LOOPBACK))
         command = [sys.executable, "-c", WORKER, local.scheduler_address]
         workers = [stack.enter_context(subprocess.Popen(command, cwd="elsewhere")) for _ in range(2)]
         for worker in workers:
@@ -48,6 +49,19 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_bytes(scan, run, contents
         assert workers[0].wait(10) != 0
     assert contents("remote") == contents("local")
     assert len(contents("remote")) == 14
+
+
+def test_a_lost_scheduler_is_one_line(scan):
+    scan("a.png")
+    with LocalCluster(n_workers=0, dashboard_address="127.0.0.1:0", **LOOPBACK) as local:
+        command = [sys.executable, "-m", "vectorize", "trace", "a.png", "-o", "out", "--scheduler"]
+        with subprocess.Popen([*command, local.scheduler_address], stderr=subprocess.PIPE, text=True) as client:
+            while not local.scheduler.tasks and client.poll() is None:
+                time.sleep(0.05)
+            local.close()
+            lines = client.stderr.read().splitlines()
+    assert (client.returncode, len(lines)) == (2, 1), lines
+    assert "lost the Dask scheduler" in lines[0]
 
 
 def test_an_unreachable_scheduler_is_one_line(scan, run, monkeypatch):

@@ -175,4 +175,5 @@ def test_only_a_terminal_gets_a_bar_and_one_image_starts_no_pool(scan, terminal)
         modules = child.stdout.read().split()
     os.close(reader)
     assert (b"100%" in shown, b"rich" in modules) == (terminal, terminal)
+    assert (b"\x1b[2Ka.svg: " in shown) == terminal  # The bar is erased before a line is printed.
     assert b"vectorize.batch.processes" not in modules

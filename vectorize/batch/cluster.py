@@ -31,9 +31,8 @@ def dask_cluster(address: str) -> Iterator[Workers]:
 
     with ExitStack() as stack:
         # Dask logs tracebacks for what is reported here in a line.
-        log = logging.getLogger("distributed")
-        stack.callback(log.setLevel, log.level)
-        log.setLevel(logging.CRITICAL + 1)
+        stack.callback(logging.disable, logging.root.manager.disable)
+        logging.disable()
         stack.enter_context(warnings.catch_warnings())
         warnings.filterwarnings("ignore", "Sending large graph")
         try:

@@ -1,6 +1,5 @@
 """Find the images that files, folders and patterns stand for."""
 
-import glob
 import os
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
@@ -94,6 +93,8 @@ def _search(argument: str, avoided: set[str]) -> tuple[Path | None, list[str]]:
         return _absolute(argument), list(_walk(argument, avoided))
     if os.path.lexists(argument) or not WILDCARD.search(argument):
         return None, []
+    import glob
+
     # A folder may have brackets in its name: what exists as written is no pattern.
     parts = Path(argument).parts
     fixed = next(count for count in range(len(parts) - 1, -1, -1) if os.path.lexists(Path(*parts[:count])))

@@ -6,7 +6,7 @@ import errno
 import sys
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -149,6 +149,8 @@ class Batch:
     def _collect(self, future: Future[Result], file: _File, pages: tuple[int, ...]) -> None:
         try:
             result = future.result()
+        except CancelledError as error:  # Nothing here cancels a task.
+            raise InputError("lost the Dask scheduler, or it cancelled the work") from error
         except Exception as error:
             lost = [PageResult(page, error=_loss(file, page, error)) for page in pages or (0,)]
             result = Result(0, lost)

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vectorize.batch.inputs import STREAM, overwrite_guard
-from vectorize.batch.naming import distinct_stems
 from vectorize.errors import InputError
 from vectorize.io.formats import format_of
 
@@ -31,7 +30,7 @@ def plan_destinations(
         raise InputError("-o is empty: give a file, a folder or -")
     if is_folder(output):
         format = format or DEFAULT_FORMAT
-        stems = distinct_stems(images, names or [Path(image).name for image in images])
+        stems = _stems(images, names or [Path(image).name for image in images])
         planned = [Destination(Path(output, f"{stem}.{format}"), format) for stem in stems]
     elif len(images) > 1:
         raise InputError(f"{output}: {len(images)} images need a folder as the output")
@@ -51,7 +50,7 @@ def plan_reports(
     if report in ("", STREAM):
         raise InputError("--report needs an .html file or a folder")
     if is_folder(report):
-        planned = [Path(report, f"{stem}.html") for stem in distinct_stems(images, names)]
+        planned = [Path(report, f"{stem}.html") for stem in _stems(images, names)]
     elif len(images) > 1:
         raise InputError(f"{report}: {len(images)} images need a folder for their reports")
     elif Path(report).suffix.lower() not in (".html", ".htm"):
@@ -93,6 +92,12 @@ def is_folder(output: str) -> bool:
         return output.endswith(("/", os.sep)) or path.is_dir() or not (path.suffix or path.exists())
     except OSError as error:
         raise InputError(f"{output}: {str(error.strerror).lower()}") from error
+
+
+def _stems(images: Sequence[str], names: Sequence[str]) -> list[str]:
+    from vectorize.batch.naming import distinct_stems
+
+    return distinct_stems(images, names)
 
 
 def _keep_apart(paths: Sequence[Path], others: Sequence[Path | None], complaint: str) -> None:

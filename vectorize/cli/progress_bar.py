@@ -2,7 +2,8 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr
+from typing import TextIO, cast
 
 # Added before rounding down, since a file's shares of pages need not sum to exactly 1.
 ROUNDING = 1e-6
@@ -15,13 +16,19 @@ def progress_bar(images: int, wanted: bool = True) -> Iterator[Callable[[float],
         yield lambda _: None
         return
     from rich.console import Console
+    from rich.file_proxy import FileProxy
     from rich.progress import BarColumn, Progress, SpinnerColumn, TaskProgressColumn, TimeElapsedColumn
+
+    class AboveBar(FileProxy):
+        # click writes past a stream that states no encoding, which would leave bits of bar among the lines.
+        encoding, errors = "utf-8", "backslashreplace"
 
     def label(done: float) -> str:
         return "tracing" if images == 1 else f"{int(done + ROUNDING)} of {images}"
 
     columns = SpinnerColumn(), "{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     console = Console(file=sys.stderr, soft_wrap=True)
-    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False, redirect_stderr=False)
+    with bar, redirect_stderr(cast(TextIO, AboveBar(console, sys.stderr))):
         task = bar.add_task(label(0), total=images + ROUNDING)  # It never finishes, so its clock never stops.
         yield lambda done: bar.update(task, completed=done, description=label(done))
