@@ -100,7 +100,12 @@ def trace_command(
         raise InputError("--save-ink takes one image at a time")
     alone = len(outlines) == 1 and not inputs.searched
 
-    announce_compiling()
+    from vectorize.tracing.warming import warming_up
+
+    if alone and not scheduler:
+        click.get_current_context().with_resource(warming_up(announce_compiling))
+    else:
+        announce_compiling()
     from vectorize.batch.running import Batch, Job, Listener
 
     settings = _settings(options, destinations[0].format, record is not None, report is not None)

@@ -52,6 +52,16 @@ def evaluate(curve: Curve, t: float) -> tuple[complex, complex, complex]:
 
 
 @inline
+def evaluate_cubic(curve: Curve, t: float) -> tuple[complex, complex]:
+    """Return the point and velocity of a curve whose `v` is 1, without `evaluate`'s division."""
+    first, second = scaled(curve.p1 - curve.p0, 3.0), scaled(curve.p2 - curve.p0, 3.0)
+    square, cube = second - first - first, scaled(curve.p3 - curve.p0 + first - second, t)
+    return curve.p0 + scaled(first + scaled(square + cube, t), t), first + scaled(
+        square + square + scaled(cube, 3.0), t
+    )
+
+
+@inline
 def curvature(velocity: complex, bend: complex) -> float:
     return cross(velocity, bend) / (dot(velocity, velocity) * norm(velocity) + 1e-300)
 

@@ -23,6 +23,7 @@ PIECE = np.dtype((np.record, [
     ("first", np.int64),  # its first sample
     ("knot", np.complex128),  # where it begins: a place for a node
     ("reach", np.int64),  # the most pieces in a curve that begins or ends at its knot
+    ("entry", np.float64),  # no outline reaches a span that begins at its knot for less
     ("arc", np.float64),  # px of edge before it
 ]))  # fmt: skip
 Pieces = NDArray[Any]

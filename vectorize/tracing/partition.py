@@ -17,6 +17,8 @@ from vectorize.tracing.condensing import NOTHING, Pieces, added, condense
 from vectorize.tracing.costs import (
     CUBIC,
     IMPOSSIBLE,
+    KINK_PRICE,
+    KINK_TURN,
     LINE,
     SHARPEST_CORNER,
     Costs,
@@ -33,17 +35,19 @@ from vectorize.tracing.spans import Span, cubic_span, line_span, span_curve
 STRAIGHT, CURVED = 0, 1
 # A closed run is followed this many pieces past a whole lap, and further until a node recurs a lap later.
 # So where it starts does not force a node.
-OVERLAP = 16
+OVERLAP = 12
 # The most pieces in one span; they keep the time linear. Longer segments come from merging.
 LONGEST_CURVE, LONGEST_LINE = 64, 256
 # A curve of up to this many pieces may end at any knot.
-SHORT_CURVE = 8
+SHORT_CURVE = 6
 SHARP_TURN_COSINE = math.cos(math.radians(35))
 # The prices of the joins after a span differ by this many parameters at most, so a worse span is of no use.
-JOIN_MARGIN = 6.0
+JOIN_MARGIN = 5.0
+# No curve is tried where a line costs less than this many parameters.
+STRAIGHT_ENOUGH = 0.7
 # The model of a blurred corner is approximate, so its errors count a little less than others.
 WEDGE_TRUST = 0.8
-SHARPEST_COSINE = math.cos(SHARPEST_CORNER)
+SHARPEST_COSINE, KINK_COSINE = math.cos(SHARPEST_CORNER), math.cos(KINK_TURN)
 
 # The cheapest outline of the run up to a knot, among those that end in a line, or in a curve.
 STATE = np.dtype((np.record, [
@@ -141,6 +145,7 @@ def _reach(lap: Lap, j: int, longest: int, costs: Costs, system: NDArray[np.floa
     pieces, samples, states = lap.pieces, lap.samples, lap.states
     states[j, STRAIGHT].total = states[j, CURVED].total = IMPOSSIBLE if j else 0.0
     states[j, CURVED].bound, states[j, STRAIGHT].arrive = 0.0, 1.0
+    straight_from = j
     end, sums, margin = pieces[j].knot, NOTHING, JOIN_MARGIN * costs.price
     for i in range(j - 1, max(j - min(longest, LONGEST_LINE), 0) - 1, -1):
         for k in range(pieces[i].first, pieces[i + 1].first):
@@ -150,15 +155,22 @@ def _reach(lap: Lap, j: int, longest: int, costs: Costs, system: NDArray[np.floa
         slack = pieces[j].arc - pieces[i].arc - norm(span.end - span.start)
         if i < j - 1 and slack > 1 + 0.1 * (pieces[j].arc - pieces[i].arc):
             break
-        _offer(lap, i, j, STRAIGHT, span, span.cost - line_discount(costs, norm(span.end - span.start)), costs)
+        cost = span.cost - line_discount(costs, norm(span.end - span.start))
+        if pieces[i].entry + cost + segment_price(costs, LINE) < states[j, STRAIGHT].total:
+            _offer(lap, i, j, STRAIGHT, span, cost, costs)
+        if span.cost < STRAIGHT_ENOUGH * costs.price:
+            straight_from = i
         # A longer span costs at least as much as its two parts.
         if _least(states, i) + span.cost > states[j, STRAIGHT].total + margin:
             break
-    _reach_by_curves(lap, j, longest, costs, system)
+    _reach_by_curves(lap, j, longest, straight_from, costs, system)
+    pieces[j].entry = _cheapest_entry(lap, j, costs)
 
 
 @stage
-def _reach_by_curves(lap: Lap, j: int, longest: int, costs: Costs, system: NDArray[np.float64]) -> None:
+def _reach_by_curves(
+    lap: Lap, j: int, longest: int, straight_from: int, costs: Costs, system: NDArray[np.float64]
+) -> None:
     pieces, states, margin = lap.pieces, lap.states, JOIN_MARGIN * costs.price
     end, lowest = pieces[j].knot, max(j - min(longest, pieces[j].reach), 0)
     # The span that won at a recent knot usually wins again, and trying it first rules out most others unfitted.
@@ -169,7 +181,7 @@ def _reach_by_curves(lap: Lap, j: int, longest: int, costs: Costs, system: NDArr
     shorter = 0.0  # the cost of a span inside this one
     for step in range(j, lowest - 1, -1):
         i = favourite if step == j else step
-        if i < lowest or (step < j and i == favourite) or j - i > pieces[i].reach:
+        if not lowest <= i < straight_from or (step < j and i == favourite) or j - i > pieces[i].reach:
             continue
         length, known = pieces[j].arc - pieces[i].arc, states[i, CURVED]
         # A long cubic could swing anywhere between too few samples.
@@ -178,10 +190,12 @@ def _reach_by_curves(lap: Lap, j: int, longest: int, costs: Costs, system: NDArr
         needed = min(states[j, CURVED].total, states[j, STRAIGHT].total + margin)
         if step < j and _least(states, i) + known.bound > needed + margin:
             break
-        hopeless = needed - _cheapest_entry(lap, i, costs) - segment_price(costs, CUBIC)
+        hopeless = needed - pieces[i].entry - segment_price(costs, CUBIC)
         if max(known.bound, shorter) >= hopeless or 3 * norm(end - pieces[i].knot) <= length:
             continue
-        span = cubic_span(lap.samples, pieces[i].first, pieces[j].first, pieces[i].knot, end, hopeless, system)
+        span = cubic_span(
+            lap.samples, pieces[i].first, pieces[j].first, pieces[i].knot, end, hopeless, costs.price, system
+        )
         known.bound = min(span.cost, 2 * max(hopeless, 0.0) + margin)
         shorter = 0.5 * known.bound if step < j else 0.0
         if span.cost < hopeless and min(span.lead, span.trail) > 0.02 and max(span.lead, span.trail) < 1.3:
@@ -219,6 +233,8 @@ def _offer(lap: Lap, i: int, j: int, shape: int, span: Span, cost: float, costs:
                 if total < best:
                     best, best_knot, best_shape, smooth = total, h, other, 1
                     joint = before.end if other == STRAIGHT else span.start
+            if before.total + costs.price * costs.corner >= best:
+                continue
             cost, apex = _corner_cost(lap, h, i, before, span, best - before.total, costs)
             if before.total + cost < best:
                 best, best_knot, best_shape, smooth, joint = before.total + cost, h, other, 0, apex
@@ -254,7 +270,7 @@ def _smoothing_cost(before: Any, before_shape: int, span: Span, shape: int, leng
     return (slope * offset**2 - 2 * mixed * offset * angle + place * angle**2) / (place * slope - mixed**2)
 
 
-@inner
+@inline
 def _corner_cost(
     lap: Lap, h: int, i: int, before: Any, span: Span, budget: float, costs: Costs
 ) -> tuple[float, complex]:
@@ -265,6 +281,8 @@ def _corner_cost(
     ahead, behind = tangent_reaches(before.end, before.arrive, span.start, span.leave)
     sine = cross(before.arrive, span.leave)
     if abs(sine) < 1e-3 or dot(before.arrive, span.leave) < SHARPEST_COSINE:
+        return forced, between
+    if dot(before.arrive, span.leave) > KINK_COSINE and budget <= costs.price * (costs.corner + KINK_PRICE):
         return forced, between
     wedge = make_wedge(before.end + scaled(before.arrive, ahead), before.arrive, span.leave, costs.rounding)
     # Where the apex cuts a span short, the samples beyond it are off the other side.

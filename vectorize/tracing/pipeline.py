@@ -1,4 +1,4 @@
-"""From a picture to a Drawing."""
+"""From a picture to a Drawing. Modules with kernels are imported on use, so that reading need not wait for numba."""
 
 from __future__ import annotations
 
@@ -7,17 +7,18 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from vectorize.errors import InputError, VectorizeWarning
-from vectorize.imaging.edges import Edges
 from vectorize.io.image import Picture, Source
 from vectorize.outline import Drawing
-from vectorize.tracing.assembly import to_shapes
-from vectorize.tracing.calibration import CURVES, calibrate, default_tolerance
-from vectorize.tracing.outlines import fit_outlines
 from vectorize.tracing.scanning import ImageKeywords, Scan, ScanOptions, read_picture, scan_options, scan_picture
+from vectorize.tracing.warming import finish_warming
 
+if TYPE_CHECKING:
+    from vectorize.imaging.edges import Edges
+
+CURVES = ("mixed", "cubic", "conic", "quadratic", "arcs")
 # Grey levels place an edge no better than this (px).
 FINEST_TOLERANCE = 0.01
 MOST_COLORS = 255
@@ -110,6 +111,7 @@ def trace_picture(picture: Picture, reading: ScanOptions, tracing: TraceOptions)
     """Return a picture's drawing, and the scan of its ink unless it was traced in colour."""
     scan = None if tracing.in_color else scan_picture(picture, reading)
     if scan is None:
+        finish_warming()
         from vectorize.tracing.colors.regions import trace_colors
 
         drawing = trace_colors(picture, tracing.colors, tracing.palette, tracing.tolerance, tracing.curves)
@@ -130,6 +132,10 @@ def check_tolerance(tolerance: float | None) -> None:
 
 
 def trace_edges(edges: Edges, tolerance: float | None, curves: str, dpi: tuple[float, float] | None) -> Drawing:
+    from vectorize.tracing.assembly import to_shapes
+    from vectorize.tracing.calibration import calibrate, default_tolerance
+    from vectorize.tracing.outlines import fit_outlines
+
     tolerance = default_tolerance(edges) if tolerance is None else float(tolerance)
     fits = fit_outlines(edges, calibrate(edges, tolerance, curves))
     return Drawing(edges.size, to_shapes(fits, edges.contours.shapes.tolist()), dpi, tolerance)

@@ -37,7 +37,7 @@ MOST_UNKNOWNS = 6 * MOST_NODES
 STEP, EDIT = 0, 1  # the two copies of a window that can be kept at once
 NUDGE = 1e-6
 # A step that promises less than this share of a parameter's price is not worth taking.
-LEAST_GAIN = 0.02
+LEAST_GAIN = 0.04
 
 WORK = np.dtype((np.record, [
     ("normal", np.float64, (MOST_UNKNOWNS + 1, MOST_UNKNOWNS)),

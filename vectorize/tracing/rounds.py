@@ -30,7 +30,7 @@ from vectorize.tracing.misfit import segment_misfit, wedge_at
 
 # Prices, in parameters. A whole circle's is twice its number of them, which keeps small squares square.
 ARC_PRICE, ELLIPTIC_PRICE, CIRCLE_PRICE, ELLIPSE_PRICE = 3.0, 5.0, 6.0, 10.0
-ROUNDS, PRECISION = 12, 1e-6
+ROUNDS, PRECISION = 8, 1e-4
 WIDEST_ARC = math.radians(118)
 # A stretch shorter than this many times the tightest bend says little about its centre.
 SHORTEST_STRETCH = 8.0
@@ -119,7 +119,7 @@ def _cheaper_round(
     fit = descend(samples, first, count, simple_circle(samples, first, count), True, ROUNDS, PRECISION, system)
     oval, cost = fit.oval, fit.cost + costs.price * (CIRCLE_PRICE if whole else ARC_PRICE)
     elliptic = costs.price * (ELLIPSE_PRICE if whole else ELLIPTIC_PRICE)
-    if costs.richest >= CONIC and 1 < segments <= 8 and count > 6 and elliptic < min(cost, rival):
+    if costs.richest >= CONIC and 1 < segments <= (6 if whole else 3) and count > 6 and elliptic < min(cost, rival):
         fit = descend(samples, first, count, oval, False, 2 * ROUNDS, PRECISION, system)
         if fit.converged and fit.cost + elliptic < cost:
             oval, cost = fit.oval, fit.cost + elliptic

@@ -8,20 +8,23 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from io import BytesIO
 from pathlib import Path
-from typing import Any, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
 import numpy as np
 from PIL import Image
 
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.imaging.coarsening import coarsened
-from vectorize.imaging.contours import INK_LEVEL
-from vectorize.imaging.edges import Edges, find_edges
 from vectorize.imaging.fields import histogram
 from vectorize.imaging.ink import NOT_LINE_ART, Ink, InkOptions, find_ink
 from vectorize.imaging.skew import measure_skew, straightened
+from vectorize.imaging.specks import INK
 from vectorize.io.atomic import write_atomically
 from vectorize.io.image import Box, Picture, ReadOptions, Source, read_image, read_pages
+from vectorize.tracing.warming import finish_warming
+
+if TYPE_CHECKING:
+    from vectorize.imaging.edges import Edges
 
 # An A0 sheet filled with 8-point text has about 400,000.
 MAX_CONTOURS = 2_000_000
@@ -96,6 +99,9 @@ def scan_picture(picture: Picture, options: ScanOptions) -> Scan:
     ink = ink_of(picture, options.ink)
     if options.save_ink is not None:
         save_ink(ink, options.save_ink)
+    finish_warming()
+    from vectorize.imaging.edges import find_edges
+
     edges = find_edges(ink)
     if len(edges.contours) > options.max_contours:
         counts = f"{len(edges.contours):,} contours, over the limit of {options.max_contours:,}"
@@ -119,7 +125,7 @@ def ink_of(picture: Picture, options: InkOptions) -> Ink:
 def ink_png(ink: Ink) -> bytes:
     """Return a one-bit PNG that is black wherever there is ink."""
     content = BytesIO()
-    Image.fromarray(np.asarray(ink.coverage < INK_LEVEL)).save(content, "PNG")
+    Image.fromarray(np.asarray(ink.coverage < INK)).save(content, "PNG")
     return content.getvalue()
 
 

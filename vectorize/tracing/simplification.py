@@ -28,7 +28,7 @@ def simplify_runs(runs: Runs, samples: Samples, table: Nodes, costs: Costs, save
         refine_all(job, SWEEP_ROUNDS)
         if costs.richest != CUBIC:
             restrict_to_conics(job)
-        refine_all(job, SWEEP_ROUNDS)
+            refine_all(job, SWEEP_ROUNDS)
         # Conics come last, since a chain of them is too stiff for other edits to settle.
         for late in range(2):
             _edit_all(job, SIMPLER_CURVE if late else 0, EDITS if late else SIMPLER_CURVE)

@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 from vectorize.compiling import inline, inner
 from vectorize.fitting.cholesky import solve_in_place
 from vectorize.fitting.plane import clamp, cross, dot, norm, scaled, unit
-from vectorize.fitting.rational import Curve, evaluate, line_curve
+from vectorize.fitting.rational import Curve, evaluate_cubic, line_curve
 from vectorize.fitting.samples import Samples
 from vectorize.tracing.condensing import Moments, best_line
 from vectorize.tracing.costs import IMPOSSIBLE
 
 GAUSS_NEWTON_ROUNDS = 2
+# A further step is not taken for less than this share of a parameter's price.
+SETTLED = 0.5
 # The knots are noisier than the samples, so they hold a cubic's ends with the weight of this much edge (px).
 KNOT_WEIGHT = 0.15
 # Sliding along itself hardly changes a cubic's distances; this share of the weight keeps such steps short.
@@ -52,7 +54,14 @@ def line_span(sums: Moments, start: complex, end: complex) -> Span:
 
 @inner
 def cubic_span(
-    samples: Samples, first: int, last: int, start: complex, end: complex, hopeless: float, system: NDArray[np.float64]
+    samples: Samples,
+    first: int,
+    last: int,
+    start: complex,
+    end: complex,
+    hopeless: float,
+    price: float,
+    system: NDArray[np.float64],
 ) -> Span:
     """Fit samples[first:last]. Once the cost is sure to exceed `hopeless`, only a bound on it is returned."""
     curve, weight = _chord_length_fit(samples, first, last, start, end)
@@ -74,6 +83,8 @@ def cubic_span(
             break
         if cost - gain > 2 * hopeless:
             return Span((cost - gain) / 2, start, 0j, end, 0j, 0.0, 0.0)
+        if done and gain < SETTLED * price:
+            break
         curve = Curve(
             curve.p0 + scaled(start_normal, system[6, 4]),
             curve.p1 + complex(system[6, 0], system[6, 1]),
@@ -114,9 +125,9 @@ def _project(curve: Curve, samples: Samples, first: int, last: int) -> float:
     cost = 0.0
     for i in range(first, last):
         sample = samples[i]
-        place, velocity, _ = evaluate(curve, sample.t)
+        place, velocity = evaluate_cubic(curve, sample.t)
         sample.t = clamp(sample.t + dot(sample.point - place, velocity) / dot(velocity, velocity), 0.0, 1.0)
-        place, velocity, _ = evaluate(curve, sample.t)
+        place, velocity = evaluate_cubic(curve, sample.t)
         sample.tangent = unit(velocity)
         sample.across = cross(sample.tangent, sample.point - place)
         cost += sample.weight * (sample.across**2 + 0.05 * dot(sample.tangent, sample.point - place) ** 2)

@@ -1,0 +1,44 @@
+"""Load numba and the kernels on an idle core, while the first image is read and its ink is found."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from vectorize.imaging.ink import Ink
+
+_loaders: list[threading.Thread] = []
+
+
+@contextmanager
+def warming_up(first: Callable[[], None]) -> Iterator[None]:
+    """Load in the background. `first` is called there, before any kernel could be compiled."""
+    _loaders.append(threading.Thread(target=_load, args=(first,)))
+    _loaders[-1].start()
+    try:
+        yield
+    finally:
+        finish_warming()
+
+
+def finish_warming() -> None:
+    """Wait for the loading, if any was begun. Call this before importing a module with kernels."""
+    while _loaders:
+        _loaders.pop().join()
+
+
+def _load(first: Callable[[], None]) -> None:
+    first()
+    from vectorize.compiling import awaits_compiling
+    from vectorize.imaging.edges import find_edges
+    from vectorize.tracing.calibration import calibrate
+    from vectorize.tracing.outlines import fit_outlines
+    from vectorize.tracing.simplification import simplify_runs
+
+    # Compiling is left to the main thread, where Ctrl-C can stop it.
+    if not awaits_compiling(simplify_runs):
+        edges = find_edges(Ink(np.pad(np.full((4, 4), 255, np.uint8), 2), 0.3, False))
+        fit_outlines(edges, calibrate(edges, 1.0, "mixed"))
