@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -20,33 +22,69 @@ from vectorize.tracing.wheels import join_circles
 # Near a crossing the outline is drawn this close (px) to the edge, a step a round. The edge itself crosses nothing.
 TIGHTER_LIMITS = (0.6, 0.4, 0.25, 0.15, 0.08, 0.03, 0.01, 0.003)
 MOST_ROUNDS = 24
+# With more changed runs than this, comparing their boxes with all others costs more than it saves.
+FEW_SUSPECTS = 200
+
+# For each run that crosses something: which of its segments do, and where.
+Crossings = dict[int, tuple[list[int], list[complex]]]
 
 
 def fit_outlines(edges: Edges, costs: Costs) -> list[Segments]:
     """Return the segments of each of `edges.contours`."""
     runs, owners = _runs(edges, costs)
-    fits = fit_runs(runs, costs)
-    if runs:
-        mend_fits(runs, fits, join_circles(runs, fits, costs), costs)
-    for _ in range(MOST_ROUNDS if runs else 0):
-        run_of = np.repeat(np.arange(len(runs)), [len(fit) for fit in fits])
-        # Naming the type spares numpy comparing the fields of every pair.
-        guilty, places = find_crossings(np.concatenate(fits, dtype=SEGMENT), owners[run_of])
-        indices, firsts = np.unique(run_of[guilty], return_index=True)
-        changed = []
-        for index, own in zip(indices, np.split(np.arange(len(guilty)), firsts[1:]), strict=False):
-            near = points_near(runs[index], fits[index], guilty[own] - np.searchsorted(run_of, index), places[own])
-            if (run := tightened(runs[index], near)) is not None:
-                runs[index] = run
-                changed.append(index)
-        if not changed:
-            break
-        mend_fits(runs, fits, changed, costs)
+    fits = fit_apart(runs, costs, partial(_crossings, owners)) if runs else []
     bounds = np.searchsorted(owners, np.arange(len(edges.contours) + 1)).tolist()
     return [fits[a] if b == a + 1 else np.concatenate(fits[a:b]) for a, b in pairwise(bounds)]
 
 
-def mend_fits(runs: list[Run], fits: list[Segments], changed: list[int], costs: Costs) -> None:
+def fit_apart(
+    runs: list[Run], costs: Costs, crossings: Callable[[list[Segments], set[int]], Crossings]
+) -> list[Segments]:
+    """Fit `runs`, and draw them closer to their points wherever they cross.
+
+    `crossings` is given the fits and the runs that have changed since it last looked.
+    """
+    fits = fit_runs(runs, costs)
+    _mend(runs, fits, join_circles(runs, fits, costs), costs)
+    suspects = set(range(len(runs)))
+    for _ in range(MOST_ROUNDS):
+        changed = []
+        for index, (segments, places) in crossings(fits, suspects).items():
+            near = _points_near(runs[index], fits[index], np.array(segments), np.array(places))
+            if (run := _tightened(runs[index], near)) is not None:
+                runs[index] = run
+                changed.append(index)
+        if not changed:
+            break
+        _mend(runs, fits, changed, costs)
+        suspects = set(changed)
+    return fits
+
+
+def _crossings(owners: NDArray[np.int64], fits: list[Segments], suspects: set[int]) -> Crossings:
+    counts = np.array([len(fit) for fit in fits])
+    run_of, starts = np.repeat(np.arange(len(fits)), counts), np.cumsum(counts) - counts
+    # Naming the type spares numpy comparing the fields of every pair.
+    rows = np.concatenate(fits, dtype=SEGMENT)
+    kept = np.arange(len(rows))
+    if len(suspects) <= FEW_SUSPECTS:
+        # Only a contour that comes near a changed run can have a new crossing.
+        hulls = np.stack([rows[field] for field in ("p0", "p1", "p2", "p3")])
+        near, chosen = np.ones((len(suspects), len(fits)), np.bool_), sorted(suspects)
+        for places in (hulls.real, hulls.imag):
+            low, high = np.minimum.reduceat(places.min(0), starts), np.maximum.reduceat(places.max(0), starts)
+            near &= (low <= high[chosen, None] + 1) & (high >= low[chosen, None] - 1)
+        kept = np.flatnonzero(np.isin(owners, owners[near.any(0)])[run_of])
+    guilty, spots = find_crossings(rows[kept], owners[run_of[kept]])
+    found: Crossings = {}
+    for row, spot in zip(kept[guilty].tolist(), spots.tolist(), strict=True):
+        segments, where = found.setdefault(int(run_of[row]), ([], []))
+        segments.append(int(row - starts[run_of[row]]))
+        where.append(spot)
+    return found
+
+
+def _mend(runs: list[Run], fits: list[Segments], changed: list[int], costs: Costs) -> None:
     """Validate the `changed` fits again, in place, against their runs' present limits."""
     mended = fit_runs([replace(runs[index], earlier=fits[index]) for index in changed], costs)
     for index, fit in zip(changed, mended, strict=True):
@@ -72,7 +110,7 @@ def _runs(edges: Edges, costs: Costs) -> tuple[list[Run], NDArray[np.int64]]:
     return runs, np.array(owners, np.int64)
 
 
-def points_near(
+def _points_near(
     run: Run, fit: Segments, guilty: NDArray[np.int64], places: NDArray[np.complex128]
 ) -> NDArray[np.bool_]:
     """Mark the points of each guilty segment, and just beyond its ends, that are near its place of crossing."""
@@ -85,7 +123,7 @@ def points_near(
     return near
 
 
-def tightened(run: Run, near: NDArray[np.bool_]) -> Run | None:
+def _tightened(run: Run, near: NDArray[np.bool_]) -> Run | None:
     """Return the run with the limits of the points `near` a step tighter; None if they can go no further."""
     steps = np.array(TIGHTER_LIMITS, np.float32)
     old = run.limits[near]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from vectorize.compiling import inline, inner
 from vectorize.fitting.blend import arc_distance
-from vectorize.fitting.plane import chord_distance, clamp, dot, norm
+from vectorize.fitting.plane import chord_distance, clamp, dot, norm, unit
 from vectorize.fitting.rational import Curve, conic_apex, evaluate, hull_length, nearest_root
 from vectorize.tracing.chain import END, arriving, curve_of, is_corner, leaving, sample_count
 from vectorize.tracing.costs import CUBIC, LEAST_CORNER, LINE, overshoot
@@ -55,7 +55,9 @@ class Zone(NamedTuple):
 
 @inner
 def _corner_zone(job: Job, k: int) -> Zone:
-    arrive, leave = arriving(job.nodes, k), leaving(job.nodes, k)
+    # The curves' own tangents, since an arc only comes near those of its nodes.
+    before, after = curve_of(job.nodes, job.nodes[k].previous), curve_of(job.nodes, k)
+    arrive, leave = unit(before.p3 - before.p2), unit(after.p1 - after.p0)
     # A little less than is allowed, since rounding for a file turns the sides.
     reach = 0.92 * corner_reach(job.costs.blur, arrive, leave) if is_corner(job.nodes, k) else 0.0
     return Zone(job.nodes[k].at, reach, max(overshoot(job.costs, arrive, leave), job.costs.tolerance))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -13,10 +14,9 @@ from vectorize.tracing.colors.junctions import place_junctions
 from vectorize.tracing.colors.network import Boundary, Network, Use
 from vectorize.tracing.costs import Costs
 from vectorize.tracing.crossings import CELL, TOUCHING, find_crossings
-from vectorize.tracing.outlines import mend_fits, points_near, tightened
+from vectorize.tracing.outlines import fit_apart
 from vectorize.tracing.repair import Segments
-from vectorize.tracing.runs import Run, fit_runs
-from vectorize.tracing.wheels import join_circles
+from vectorize.tracing.runs import Run
 
 CONTROLS = ("p0", "p1", "p2", "p3")
 # Points this near (px) to a junction are of pixels that blend three colours.
@@ -26,29 +26,13 @@ FULL_CONTRAST = 60.0
 LEAST_IMPORTANCE = 0.05
 # The fit of a loop keeps within this share of its size.
 LOOP_SHARE = 0.2
-# Enough for every one of the tighter limits.
-MOST_ROUNDS = 10
 
 
 def fit_boundaries(network: Network, found: EdgePoints, costs: Costs) -> list[Segments]:
     """Return the segments of each of `network.boundaries`."""
     places = place_junctions(network, found.points)
     runs = [_run(boundary, found, places, costs) for boundary in network.boundaries]
-    fits = fit_runs(runs, costs)
-    mend_fits(runs, fits, join_circles(runs, fits, costs), costs)
-    suspects = set(range(len(runs)))
-    for _ in range(MOST_ROUNDS):
-        changed = []
-        for index, (segments, spots) in _crossings(network, fits, suspects).items():
-            near = points_near(runs[index], fits[index], np.array(segments), np.array(spots))
-            if (run := tightened(runs[index], near)) is not None:
-                runs[index] = run
-                changed.append(index)
-        if not changed:
-            break
-        mend_fits(runs, fits, changed, costs)
-        suspects = set(changed)
-    return fits
+    return fit_apart(runs, costs, partial(_crossings, network))
 
 
 def directed(fits: Sequence[Segments], use: Use) -> Segments:
