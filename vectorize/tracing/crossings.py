@@ -20,7 +20,7 @@ FLATNESS, LONGEST_CHORD = 0.015, 7.0
 TOUCHING = 0.08
 # The sides of the sharpest corner part by more than this for each px of outline between them.
 NARROWEST_PARTING = 0.025
-NEEDLE = math.radians(150)
+NEEDLE = math.radians(125)
 CELL = LONGEST_CHORD + 1
 
 CHORD = np.dtype((np.record, [
