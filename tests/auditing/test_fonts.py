@@ -5,11 +5,14 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 
+from tests.font.forms.desk import fill
 from vectorize.auditing import glyph_page
 from vectorize.auditing.fonts import audit_font
 from vectorize.auditing.glyph_faults import is_extreme_node, missing_extremes, off_baseline
 from vectorize.cli.program import main
 from vectorize.font.building import FontOptions, design_font
+from vectorize.font.forms.pages import plan_pages
+from vectorize.font.forms.printing import print_form
 from vectorize.font.silhouettes import mapped_contours
 from vectorize.imaging.ink import InkOptions
 from vectorize.outline import Contour, Cubic, Line
@@ -179,3 +182,8 @@ def test_report_in_a_browser(tmp_path, open_page):
 
     page.set_viewport_size({"width": 390, "height": 800})
     page.wait_for_function("() => document.documentElement.scrollWidth <= 390")
+
+
+def test_a_filled_template_is_measured_without_its_guides():
+    scan = fill(print_form(plan_pages("HOnop", "a4")), "HOnop")
+    assert abs(audited(designed(scan)).audit.figures.bias) < 0.03

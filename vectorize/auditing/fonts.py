@@ -50,6 +50,9 @@ def audit_font(design: Design, source_name: str, font_name: str, options: InkOpt
     picture = Picture(page.grey, None, source_name)
     audit = audit_drawing(picture, page.ink, find_edges(page.ink), page.drawing, name=font_name)
     findings = (*audit.findings, *(found for cell in page.cells for found in _font_findings(design, cell)))
+    if isinstance(design, PixelDesign) and design.smooth:
+        # Rounding the pixels' corners is what was asked for.
+        findings = tuple(finding for finding in findings if finding.kind not in ("rounded_corner", "needless_node"))
     cells = [_cell_at(page, finding) for finding in findings]
     by_glyph: dict[str, list[Finding]] = {cell.glyph.name: [] for cell in page.cells}
     named = []

@@ -83,7 +83,7 @@ max_bytes_option = click.option(
 )
 tolerance_option = click.option(
     "--tolerance",
-    type=Amount(min=0, min_open=True),
+    type=Amount(min=0.01),
     metavar="PX",
     help="How far the outline may be from the edge. By default it follows the edge's measured noise.",
 )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from vectorize.font.forms import layout
 from vectorize.font.forms.flattening import FlatPage
@@ -29,6 +30,7 @@ class Writing(NamedTuple):
     contours: list[tuple[Contour, ...]]  # for each box
     cut: list[int]  # the boxes whose writing runs into the captions
     tolerance: float
+    grey: NDArray[np.uint8]  # the page as it was traced, without its print
 
 
 def trace_boxes(page: FlatPage, count: int, options: InkOptions, tolerance: float | None) -> Writing:
@@ -57,7 +59,7 @@ def trace_boxes(page: FlatPage, count: int, options: InkOptions, tolerance: floa
         for box in range(count)
     ]
     assert drawing.tolerance is not None
-    return Writing(contours, sorted(cut & written), drawing.tolerance)
+    return Writing(contours, sorted(cut & written), drawing.tolerance, clean.grey)
 
 
 def _box_at(page: FlatPage, x: float, y: float) -> int | None:

@@ -79,7 +79,7 @@ def _read_page(sighting: _Sighting, first_row: int, options: InkOptions, toleran
     writing = trace_boxes(flat, len(page.chars), options, tolerance)
     if writing.cut:
         _warn(f"{name}: cut off where they run far out of their boxes: {' '.join(page.chars[i] for i in writing.cut)}")
-    origin = Origin(flat.grey)
+    origin = Origin(writing.grey)
     letters = []
     for index, (char, box, contours) in enumerate(zip(page.chars, layout.BOXES, writing.contours, strict=False)):
         if contours:

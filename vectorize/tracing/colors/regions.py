@@ -115,7 +115,8 @@ def _named(paints: Paints, count: int, palette: Sequence[str] | None) -> tuple[P
 def _stacked(sources: Labels, names: list[str]) -> tuple[Labels, list[str]]:
     """Label each pixel with its colour's place in the painting order, from 1; transparency is 0.
 
-    Broad colours go below and thin ones on top, where they cut nothing into pieces.
+    A colour that has most of the border is the ground. Above it, broad colours go below and thin ones on top,
+    where they cut nothing into pieces.
     """
     colors, color_of = np.unique(np.array(names, str), return_inverse=True)
     # Transparency and the frame are the last two rows.
@@ -124,7 +125,10 @@ def _stacked(sources: Labels, names: list[str]) -> tuple[Labels, list[str]]:
     across, down = merged[:, 1:] != merged[:, :-1], merged[1:] != merged[:-1]
     rims = np.concatenate([merged[:, 1:][across], merged[:, :-1][across], merged[1:][down], merged[:-1][down]])
     areas, outlines = (np.bincount(values, minlength=len(colors) + 1)[:-1] for values in (merged.ravel(), rims))
-    order = np.argsort(-areas / np.maximum(outlines, 1), kind="stable")
+    framed = merged[1:-1, 1:-1]
+    border = np.concatenate([framed[0], framed[-1], framed[:, 0], framed[:, -1]])
+    is_ground = np.bincount(border, minlength=len(colors) + 1)[:-1] > len(border) / 2
+    order = np.lexsort((-areas / np.maximum(outlines, 1), ~is_ground))
     return np.r_[np.argsort(order)[color_of] + 1, 0, FRAME].astype(np.int16)[sources], colors[order].tolist()
 
 
