@@ -10,7 +10,7 @@ from typing import Unpack
 
 from vectorize.errors import InputError
 from vectorize.font.design import Design, design_typeface
-from vectorize.font.folders import image_character, read_glyph_images
+from vectorize.font.folders import image_character, is_clutter, read_glyph_images
 from vectorize.font.forms.reading import read_forms, shows_form
 from vectorize.font.letters import Letter
 from vectorize.font.pixels import pixel_typeface
@@ -104,16 +104,10 @@ def _files(source: Source) -> Iterator[Source]:
     if folder is None or not folder.is_dir():
         yield source
         return
-    files = sorted(file for file in folder.iterdir() if file.is_file() and not _is_clutter(file))
+    files = sorted(file for file in folder.iterdir() if file.is_file() and not is_clutter(file))
     if not files:
         raise InputError(f"{folder}: the folder has no images")
     yield from files
-
-
-def _is_clutter(file: Path) -> bool:
-    """Tell what a file manager left in a folder. `..png` is a full stop."""
-    hidden = file.name.startswith(".") and file.stem != "."
-    return hidden or file.name.lower() in ("thumbs.db", "desktop.ini")
 
 
 def _from_bitmap_font(sources: Sequence[Source], options: FontOptions) -> Design | None:

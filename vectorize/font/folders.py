@@ -78,7 +78,7 @@ def read_glyph_images(paths: Sequence[Path], scan: ScanOptions, tolerance: float
     """
     characters = {path: image_character(path) for path in paths}
     named = {path: char for path, char in characters.items() if char}
-    unnamed = [path for path in paths if path not in named and not _is_hidden(path)]
+    unnamed = [path for path in paths if path not in named and not is_clutter(path)]
     place = paths[0].parent if paths else "the folder"
     if not named:
         raise InputError(f"{place}: no image is named after a character, as A.png, uni0041.png or ampersand.png are")
@@ -94,8 +94,9 @@ def read_glyph_images(paths: Sequence[Path], scan: ScanOptions, tolerance: float
     return _laid_out([own for own in traced if own])
 
 
-def _is_hidden(path: Path) -> bool:
-    return path.name.startswith(".") or path.name.lower() in SYSTEM_FILES
+def is_clutter(path: Path) -> bool:
+    """Tell what a file manager left in a folder. `..png` is a full stop."""
+    return (path.name.startswith(".") and path.stem != ".") or path.name.lower() in SYSTEM_FILES
 
 
 def _warn_unused(paths: Sequence[Path], cause: str) -> None:
