@@ -35,8 +35,8 @@ from scripts.peers import PEERS, installed_version
 from scripts.racing import MOST_RUNS, PATIENCE, Command, Cost, race, run
 from scripts.scoring import Score, read_outline, score
 from scripts.workloads import CONDITIONS, Workloads, default_font
-from vectorize.tracing.runs import core_count
 from vectorize.tracing.scanning import read_picture, scan_options, scan_picture
+from vectorize.tracing.segments.runs import core_count
 
 OURS = "vectorize"
 PROGRAM = (sys.executable, "-m", "vectorize")

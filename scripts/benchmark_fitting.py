@@ -20,8 +20,8 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from vectorize.fitting import fit, project
+from vectorize.fitting.conics.shapes import Circle, Ellipse, rotation
 from vectorize.fitting.results import Array
-from vectorize.fitting.shapes import Circle, Ellipse, rotation
 
 COUNTS = (10_000, 100_000)
 SHAPES = {"circle": Ellipse((300.0, 200.0), 100.0, 100.0, 0.0), "ellipse": Ellipse((300.0, 200.0), 100.0, 60.0, 0.5)}

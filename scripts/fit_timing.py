@@ -11,9 +11,9 @@ def main(image: str, svg: str, cores: str, runs: str) -> None:
     # Before any library starts a thread: threads inherit the affinity.
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: int(cores)])
     from vectorize import trace
-    from vectorize.tracing.costs import Costs
-    from vectorize.tracing.repair import Segments
-    from vectorize.tracing.runs import Run, fit_runs
+    from vectorize.tracing.segments.costs import Costs
+    from vectorize.tracing.segments.repair import Segments
+    from vectorize.tracing.segments.runs import Run, fit_runs
 
     seconds: list[float] = []
 
@@ -23,7 +23,7 @@ def main(image: str, svg: str, cores: str, runs: str) -> None:
         seconds[-1] += time.perf_counter() - start
         return fits
 
-    with patch("vectorize.tracing.outlines.fit_runs", timed):
+    with patch("vectorize.tracing.topology.outlines.fit_runs", timed):
         # The first trace also loads the kernels, and is not counted.
         for _ in range(1 + int(runs)):
             seconds.append(0.0)

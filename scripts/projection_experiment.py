@@ -10,9 +10,9 @@ from collections import defaultdict
 import numpy as np
 from numpy.random import Generator
 
-from vectorize.fitting.compensated import Array
-from vectorize.fitting.polishing import polish_feet
-from vectorize.fitting.projection import CONIC_LAYOUT, POLISH_STEPS, PROJECTORS, project
+from vectorize.fitting.projectors.compensated import Array
+from vectorize.fitting.projectors.polishing import polish_feet
+from vectorize.fitting.projectors.projection import CONIC_LAYOUT, POLISH_STEPS, PROJECTORS, project
 
 FAMILIES = ("random", "nearly parabolic")
 # The paper's departure from a parabola, and the fewest digits that it calls good.

@@ -17,6 +17,7 @@ LAYERS = [
     {"font"},
     {"tracing"},
     {"imaging", "fitting", "io"},
+    {"geometry"},
     {"typeface"},
     {"outline", "compiling"},
     {"errors"},

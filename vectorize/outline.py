@@ -233,7 +233,7 @@ class Drawing:
 
     def save(self, path: str | PathLike[str], format: str | None = None) -> None:
         """Write a file in `format`, by default the one its suffix names. A failure leaves an old file whole."""
-        from vectorize.io.formats import save_drawing
+        from vectorize.io.drawings.formats import save_drawing
 
         save_drawing(self, path, format)
 

@@ -44,6 +44,6 @@ class Typeface:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .ttf, .otf, .woff2 or .ufo, as the suffix of `path` says."""
-        from vectorize.io.font_files import save_typeface
+        from vectorize.io.fonts.formats import save_typeface
 
         save_typeface(self, path)

@@ -11,9 +11,10 @@ import pytest
 
 from scripts.fixtures import rim_table
 from vectorize.cli.program import main
-from vectorize.fitting import circles, methods
+from vectorize.fitting import methods
+from vectorize.fitting.conics import circles
+from vectorize.fitting.conics.shapes import Circle
 from vectorize.fitting.results import Solution
-from vectorize.fitting.shapes import Circle
 
 RIM = Path(__file__).parents[2] / "fixtures" / "rim.csv"
 # Gander, Golub and Strebel (1994): the best circle has the centre (4.7398, 2.9835) and the radius 4.7142.

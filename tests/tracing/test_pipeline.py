@@ -140,7 +140,7 @@ def test_one_black_pixel_is_a_square():
 def test_result_does_not_depend_on_how_work_is_shared(monkeypatch):
     page = render([flower((90 + 170 * i, 90)) for i in range(4)], (700, 180), 0.8, 4)
     together = trace(page)
-    monkeypatch.setattr("vectorize.tracing.runs.BATCH_POINTS", 1)
+    monkeypatch.setattr("vectorize.tracing.segments.runs.BATCH_POINTS", 1)
     assert trace(page) == together
 
 

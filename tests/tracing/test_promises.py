@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 from tests.drawing_board import closed, distances, rectangle, render, svg_polylines, svg_subpaths
 from vectorize import trace
-from vectorize.imaging.edges import find_edges
+from vectorize.imaging.edges.finding import find_edges
 from vectorize.imaging.ink import InkOptions, find_ink
 
 

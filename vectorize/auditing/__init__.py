@@ -1,1 +1,5 @@
-"""An outline against an image: distances, findings and the report."""
+"""An outline against an image.
+
+Start at `measuring`, which returns the `results`. `measure` finds the distances, `findings` what to mend, `font` does
+both for glyphs, and `report` shows them.
+"""

@@ -13,25 +13,25 @@ from typing import NamedTuple, Unpack
 
 import numpy as np
 
-from vectorize.auditing.chords import Chords, as_point, boxes_around
-from vectorize.auditing.color_matching import may_be_in_color
-from vectorize.auditing.comparison import overlay_of
-from vectorize.auditing.curves import Curves, curves_of, flatten
-from vectorize.auditing.figures import Samples, figures_by, worst_places
-from vectorize.auditing.pairs import Pair, as_neighbours, compare, once_each, pooled_edge, pooled_samples
-from vectorize.auditing.polygons import painted_polygons
+from vectorize.auditing.findings.wording import missed_shape, over_limit, spurious_shape
+from vectorize.auditing.findings.workmanship import find_crossings, find_needless_nodes, find_tiny_segments
+from vectorize.auditing.measure.color_matching import may_be_in_color
+from vectorize.auditing.measure.comparison import overlay_of
+from vectorize.auditing.measure.figures import Samples, figures_by, worst_places
+from vectorize.auditing.measure.pairs import Pair, as_neighbours, compare, once_each, pooled_edge, pooled_samples
+from vectorize.auditing.measure.polygons import painted_polygons
+from vectorize.auditing.measure.subjects import Subject, colors_of, one_ink_of
+from vectorize.auditing.measure.tones import paint
 from vectorize.auditing.results import Audit, Distances, Figures, Finding, SegmentFit, ShapeFit
-from vectorize.auditing.subjects import Subject, colors_of, one_ink_of
-from vectorize.auditing.tones import paint
-from vectorize.auditing.wording import missed_shape, over_limit, spurious_shape
-from vectorize.auditing.workmanship import find_crossings, find_needless_nodes, find_tiny_segments
 from vectorize.errors import InputError, VectorizeWarning
-from vectorize.imaging.edges import Edges
+from vectorize.geometry.chords import Chords, as_point, boxes_around
+from vectorize.geometry.flattening import Curves, curves_of, flatten
+from vectorize.imaging.edges.finding import Edges
 from vectorize.imaging.ink import Ink
 from vectorize.io.image import Picture, Source
 from vectorize.outline import Drawing
-from vectorize.tracing.calibration import LEAST_TOLERANCE, calibrate, default_tolerance
 from vectorize.tracing.scanning import ImageKeywords, Scan, ScanOptions, read_picture, scan_options, scan_picture
+from vectorize.tracing.segments.calibration import LEAST_TOLERANCE, calibrate, default_tolerance
 
 OutlineSource = str | os.PathLike[str] | bytes | Drawing
 UNNAMED = "<drawing>"

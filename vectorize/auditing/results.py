@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
+from vectorize.geometry.chords import Box
+
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
@@ -16,7 +18,6 @@ MM_PER_INCH = 25.4
 # A ten-thousandth of a pixel is far below any edge's noise, and a millionth of a mm below that at any resolution.
 PX_DECIMALS, MM_DECIMALS = 4, 6
 
-Box = tuple[float, float, float, float]  # x, y, width, height
 
 # Each kind of finding and its title, the gravest first. The first three fail an audit.
 FINDING_TITLES = {

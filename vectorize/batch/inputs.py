@@ -53,7 +53,7 @@ def find_inputs(arguments: Sequence[str], ours: Collection[str | Path] = ()) -> 
 
 def kind_of(file: str) -> str | None:
     """Return the image format that a regular file's first bytes announce."""
-    from vectorize.io.image import HEAD_BYTES, SIGNATURES
+    from vectorize.io.image.reading import HEAD_BYTES, SIGNATURES
 
     try:
         if not Path(file).is_file():

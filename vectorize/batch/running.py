@@ -19,7 +19,7 @@ from vectorize.batch.record import Record, digest_of, product_version
 from vectorize.batch.tasks import PageResult, Result, Settings, Task
 from vectorize.errors import InputError
 from vectorize.io.atomic import write_atomically
-from vectorize.io.page_ranges import choose_pages
+from vectorize.io.image.page_ranges import choose_pages
 from vectorize.tracing.scanning import MAX_CONTOURS
 
 # A file travels whole with each of its tasks. One gets a page for each such many bytes, so tracing outweighs sending.

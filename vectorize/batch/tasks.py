@@ -16,7 +16,7 @@ import numpy as np
 
 from vectorize.batch.outcomes import Fit
 from vectorize.errors import InputError, VectorizeWarning
-from vectorize.io.formats import encode_drawing
+from vectorize.io.drawings.formats import encode_drawing
 from vectorize.io.image import ReadOptions, page_numbers
 from vectorize.outline import Drawing
 from vectorize.tracing.effort import Progress, supervised

@@ -61,7 +61,7 @@ def audit_command(
     if json_path:
         _write_json(audits, json_path)
     if not output and not json_path:
-        from vectorize.auditing.table import format_table
+        from vectorize.auditing.report.table import format_table
 
         click.echo(format_table(audits))
     for audit in audits:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from vectorize.batch.inputs import STREAM, overwrite_guard
 from vectorize.errors import InputError
-from vectorize.io.formats import format_of
+from vectorize.io.drawings.formats import format_of
 
 DEFAULT_FORMAT = "svg"
 

@@ -114,9 +114,9 @@ def _attempts(points: Array, name: str, shape: str, method: str | None, options:
 
 
 def _write_plot(path: Path, name: str, points: Array, fits: list[Fit], places: int) -> None:
-    from vectorize.fitting.polylines import extent, polylines
-    from vectorize.io import plot
+    from vectorize.fitting.conics.polylines import extent, polylines
     from vectorize.io.atomic import write_atomically
+    from vectorize.io.points import plot
 
     fits = sorted(fits, key=lambda fit: not fit.converged)
     window = plot.window_around(extent(fits[0], points))

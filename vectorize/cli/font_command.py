@@ -15,7 +15,7 @@ from vectorize.cli.options import image_options, max_bytes_option, tolerance_opt
 from vectorize.errors import InputError
 
 if TYPE_CHECKING:
-    from vectorize.font.design import Design
+    from vectorize.font.design.designing import Design
     from vectorize.imaging.ink import InkOptions
 
 REPORT_SUFFIXES = (".html", ".htm")
@@ -59,7 +59,7 @@ def font_command(
     """
     from dataclasses import replace
 
-    from vectorize.io.font_files import FONT_SUFFIXES
+    from vectorize.io.fonts.formats import FONT_SUFFIXES
     from vectorize.io.text import read_text
     from vectorize.typeface import UNTITLED
 
@@ -94,7 +94,7 @@ def font_command(
 
 
 def _write_report(report: Path, design: Design, sources: tuple[str, ...], font: Path, ink: InkOptions) -> None:
-    from vectorize.auditing.fonts import audit_font
+    from vectorize.auditing.font.measuring import audit_font
     from vectorize.auditing.report.font_page import render_font_page
     from vectorize.io.atomic import write_atomically
 

@@ -9,7 +9,7 @@ import click
 from vectorize.cli.destinations import STREAM
 from vectorize.cli.messages import EXIT_DONE, counted, say
 from vectorize.errors import InputError
-from vectorize.font.forms.layout import PAPERS
+from vectorize.font.sources.forms.layout import PAPERS
 from vectorize.io.atomic import write_atomically
 
 
@@ -34,8 +34,8 @@ def template_command(output: str, chars: str | None, paper: str) -> int:
     if output != STREAM and Path(output).suffix.lower() != ".pdf":
         raise InputError(f"{output}: a form is a PDF, so its name must end in .pdf")
 
-    from vectorize.font.forms.pages import plan_pages
-    from vectorize.font.forms.printing import print_form
+    from vectorize.font.sources.forms.pages import plan_pages
+    from vectorize.font.sources.forms.printing import print_form
 
     pages = plan_pages(chars, paper)
     content = print_form(pages)

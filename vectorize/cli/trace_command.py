@@ -25,7 +25,7 @@ from vectorize.cli.messages import (
 from vectorize.cli.options import ColorCount, image_options, tolerance_option
 from vectorize.cli.progress_bar import progress_bar
 from vectorize.errors import InputError
-from vectorize.io.formats import WRITERS
+from vectorize.io.drawings.formats import WRITERS
 
 if TYPE_CHECKING:
     from vectorize.batch.outcomes import Outcome

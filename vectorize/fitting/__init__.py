@@ -1,21 +1,22 @@
 """Curve fitting and projection on arrays of points. Knows no image, file or font.
 
-Names load on first use, so the tracer can import this package's kernels without the rest of the library.
+Start at `dispatch`, the table of shapes and methods. The methods are in `conics`, `splines` and `implicit`, and true
+distances in `projectors`. Names load on first use, so the tracer can import the kernels without the rest.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from vectorize.fitting.arcs import fit_arc
-    from vectorize.fitting.bases import BASES
-    from vectorize.fitting.bezier import fit_bezier
-    from vectorize.fitting.blend_surfaces import fit_blend
     from vectorize.fitting.dispatch import fit, methods
-    from vectorize.fitting.implicit import RunningFit, fit_implicit
-    from vectorize.fitting.moments import SpanMoments
-    from vectorize.fitting.projection import project, project_quadric
+    from vectorize.fitting.implicit.bases import BASES
+    from vectorize.fitting.implicit.blend_surfaces import fit_blend
+    from vectorize.fitting.implicit.fits import RunningFit, fit_implicit
+    from vectorize.fitting.projectors.projection import project, project_quadric
     from vectorize.fitting.results import Fit, WrongShapeError
+    from vectorize.fitting.splines.arcs import fit_arc
+    from vectorize.fitting.splines.bezier import fit_bezier
+    from vectorize.fitting.splines.moments import SpanMoments
 
 __all__ = [
     "BASES",
@@ -34,19 +35,19 @@ __all__ = [
 ]
 
 _HOMES = {
-    "BASES": "bases",
-    "RunningFit": "implicit",
-    "SpanMoments": "moments",
-    "fit_arc": "arcs",
-    "fit_bezier": "bezier",
-    "fit_blend": "blend_surfaces",
-    "fit_implicit": "implicit",
+    "BASES": "implicit.bases",
+    "RunningFit": "implicit.fits",
+    "SpanMoments": "splines.moments",
+    "fit_arc": "splines.arcs",
+    "fit_bezier": "splines.bezier",
+    "fit_blend": "implicit.blend_surfaces",
+    "fit_implicit": "implicit.fits",
     "Fit": "results",
     "WrongShapeError": "results",
     "fit": "dispatch",
     "methods": "dispatch",
-    "project": "projection",
-    "project_quadric": "projection",
+    "project": "projectors.projection",
+    "project_quadric": "projectors.projection",
 }
 
 

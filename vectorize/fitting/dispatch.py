@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vectorize.errors import InputError, VectorizeWarning
-from vectorize.fitting.conics import ConicSection, design
-from vectorize.fitting.frames import EPSILON, normalised, thinned
+from vectorize.fitting.conics.frames import EPSILON, normalised, thinned
+from vectorize.fitting.conics.general import ConicSection, design
 from vectorize.fitting.results import Array, Fit, Solution, WrongShapeError
 
 # Points that stray from a line by no more than this many roundings of their coordinates lie on it.
@@ -31,47 +31,50 @@ class Family(NamedTuple):
 
 
 FAMILIES = {
-    "line": Family(2, 1, {"geometric": "orthogonal.geometric_line"}),
+    "line": Family(2, 1, {"geometric": "conics.orthogonal.geometric_line"}),
     "circle": Family(3, 2, {
-        "geometric": "orthogonal.geometric_circle",
-        "algebraic": "circles.algebraic_circle",
-        "pratt": "circles.pratt_circle",
-        "gauss-newton": "circles.distance_circle",
-        "parametric": "circles.parametric_circle",
+        "geometric": "conics.orthogonal.geometric_circle",
+        "algebraic": "conics.circles.algebraic_circle",
+        "pratt": "conics.circles.pratt_circle",
+        "gauss-newton": "conics.circles.distance_circle",
+        "parametric": "conics.circles.parametric_circle",
     }),
     "ellipse": Family(5, 2, {
-        "geometric": "orthogonal.geometric_ellipse",
-        "algebraic": "algebraic.unit_norm_fit",
-        "bookstein": "algebraic.bookstein_fit",
-        "trace": "algebraic.trace_fit",
-        "agin": "algebraic.average_gradient_fit",
-        "agin-f1": "algebraic.unit_constant_fit",
-        "hill-climbing": "climbing.hill_climbing_fit",
-        "pratt": "algebraic.pratt_fit",
-        "sampson": "reweighting.sampson_fit",
-        "curvature-weights": "reweighting.curvature_weights_fit",
-        "radial-weights": "reweighting.radial_weights_fit",
-        "geometric-weights": "reweighting.geometric_weights_fit",
-        "circle-weights": "reweighting.circle_weights_fit",
-        "gauss-newton": "parametric.gauss_newton_ellipse",
-        "newton": "parametric.newton_ellipse",
-        "marquardt": "parametric.marquardt_ellipse",
-        "varpro": "parametric.variable_projection_ellipse",
-        "odr": "orthogonal.geometric_ellipse",
+        "geometric": "conics.orthogonal.geometric_ellipse",
+        "algebraic": "conics.algebraic.unit_norm_fit",
+        "bookstein": "conics.algebraic.bookstein_fit",
+        "trace": "conics.algebraic.trace_fit",
+        "agin": "conics.algebraic.average_gradient_fit",
+        "agin-f1": "conics.algebraic.unit_constant_fit",
+        "hill-climbing": "conics.climbing.hill_climbing_fit",
+        "pratt": "conics.algebraic.pratt_fit",
+        "sampson": "conics.reweighting.sampson_fit",
+        "curvature-weights": "conics.reweighting.curvature_weights_fit",
+        "radial-weights": "conics.reweighting.radial_weights_fit",
+        "geometric-weights": "conics.reweighting.geometric_weights_fit",
+        "circle-weights": "conics.reweighting.circle_weights_fit",
+        "gauss-newton": "conics.parametric.gauss_newton_ellipse",
+        "newton": "conics.parametric.newton_ellipse",
+        "marquardt": "conics.parametric.marquardt_ellipse",
+        "varpro": "conics.parametric.variable_projection_ellipse",
+        "odr": "conics.orthogonal.geometric_ellipse",
     }),
     "conic": Family(5, 2, {
-        "agin": "algebraic.average_gradient_fit",
-        "pratt": "algebraic.pratt_fit",
-        "sampson": "reweighting.sampson_fit",
-        "algebraic": "algebraic.unit_norm_fit",
-        "bookstein": "algebraic.bookstein_fit",
-        "trace": "algebraic.trace_fit",
-        "agin-f1": "algebraic.unit_constant_fit",
-        "hill-climbing": "climbing.hill_climbing_fit",
-        "geometric-weights": "reweighting.geometric_weights_fit",
+        "agin": "conics.algebraic.average_gradient_fit",
+        "pratt": "conics.algebraic.pratt_fit",
+        "sampson": "conics.reweighting.sampson_fit",
+        "algebraic": "conics.algebraic.unit_norm_fit",
+        "bookstein": "conics.algebraic.bookstein_fit",
+        "trace": "conics.algebraic.trace_fit",
+        "agin-f1": "conics.algebraic.unit_constant_fit",
+        "hill-climbing": "conics.climbing.hill_climbing_fit",
+        "geometric-weights": "conics.reweighting.geometric_weights_fit",
     }),
-    "bezier": Family(2, 1, {"schneider": "cubic_spline.schneider_spline", "blend": "conic_spline.blend_spline"}),
-    "sphere": Family(4, 3, {"pratt": "circles.pratt_circle"}, dimensions=3),
+    "bezier": Family(2, 1, {
+        "schneider": "splines.cubic_spline.schneider_spline",
+        "blend": "splines.conic_spline.blend_spline",
+    }),
+    "sphere": Family(4, 3, {"pratt": "conics.circles.pratt_circle"}, dimensions=3),
 }  # fmt: skip
 
 
@@ -94,7 +97,7 @@ def fit(points: ArrayLike, shape: str, method: str | None = None, **options: Any
     method = names[0] if method is None else method
     if method not in names:
         raise InputError(f"unknown method {method!r} for the shape {shape}; its methods are {', '.join(names)}")
-    module, _, name = FAMILIES[shape].methods[method].partition(".")
+    module, _, name = FAMILIES[shape].methods[method].rpartition(".")
     function = getattr(import_module(f"vectorize.fitting.{module}"), name)
     if options:
         _check_options(function, method, options)

@@ -1,1 +1,5 @@
-"""Pictures of letters to a typeface: cutting sheets, metrics, spacing, kerning and features."""
+"""Pictures of letters to a typeface.
+
+Start at `building`. `sources` give traced `letters`, `design` sizes, spaces and kerns them, and `tidy` puts their
+outlines on the grid.
+"""

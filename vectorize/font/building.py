@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Unpack
 
 from vectorize.errors import InputError
-from vectorize.font.design import Design, design_typeface
-from vectorize.font.folders import image_character, is_clutter, read_glyph_images
-from vectorize.font.forms.reading import read_forms, shows_form
+from vectorize.font.design.designing import Design, design_typeface
 from vectorize.font.letters import Letter
-from vectorize.font.pixels import pixel_typeface
-from vectorize.font.sheets.reading import read_sheet
+from vectorize.font.sources.folders.reading import image_character, is_clutter, read_glyph_images
+from vectorize.font.sources.forms.reading import read_forms, shows_form
+from vectorize.font.sources.pixels.typeface import pixel_typeface
+from vectorize.font.sources.sheets.reading import read_sheet
 from vectorize.imaging.ink import find_ink
 from vectorize.io.bitmap_fonts.model import BitmapFont
 from vectorize.io.bitmap_fonts.reading import MAX_BYTES, read_bitmap_font

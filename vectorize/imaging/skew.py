@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 
 from vectorize.imaging.fields import Bytes, Floats, cell_means, histogram, interpolate, smooth, square, strips
-from vectorize.imaging.margins import SIDES, drop_margins
-from vectorize.imaging.survey import is_light_on_dark, survey_page
+from vectorize.imaging.ink.margins import SIDES, drop_margins
+from vectorize.imaging.ink.survey import is_light_on_dark, survey_page
 
 # Degrees: the range and the step of the search.
 MOST_SKEW = 15.0

@@ -16,7 +16,7 @@ from vectorize.tracing.scanning import ImageKeywords, Scan, ScanOptions, read_pi
 from vectorize.tracing.warming import finish_warming
 
 if TYPE_CHECKING:
-    from vectorize.imaging.edges import Edges
+    from vectorize.imaging.edges.finding import Edges
 
 CURVES = ("mixed", "cubic", "conic", "quadratic", "arcs")
 # Grey levels place an edge no better than this (px).
@@ -132,9 +132,9 @@ def check_tolerance(tolerance: float | None) -> None:
 
 
 def trace_edges(edges: Edges, tolerance: float | None, curves: str, dpi: tuple[float, float] | None) -> Drawing:
-    from vectorize.tracing.assembly import to_shapes
-    from vectorize.tracing.calibration import calibrate, default_tolerance
-    from vectorize.tracing.outlines import fit_outlines
+    from vectorize.tracing.segments.calibration import calibrate, default_tolerance
+    from vectorize.tracing.topology.assembly import to_shapes
+    from vectorize.tracing.topology.outlines import fit_outlines
 
     tolerance = default_tolerance(edges) if tolerance is None else float(tolerance)
     fits = fit_outlines(edges, calibrate(edges, tolerance, curves))

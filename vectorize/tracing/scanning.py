@@ -14,17 +14,17 @@ import numpy as np
 from PIL import Image
 
 from vectorize.errors import InputError, VectorizeWarning
-from vectorize.imaging.coarsening import coarsened
 from vectorize.imaging.fields import histogram
-from vectorize.imaging.ink import NOT_LINE_ART, Ink, InkOptions, find_ink
+from vectorize.imaging.ink.coarsening import coarsened
+from vectorize.imaging.ink.finding import NOT_LINE_ART, Ink, InkOptions, find_ink
+from vectorize.imaging.ink.specks import INK
 from vectorize.imaging.skew import measure_skew, straightened
-from vectorize.imaging.specks import INK
 from vectorize.io.atomic import write_atomically
 from vectorize.io.image import Box, Picture, ReadOptions, Source, read_image, read_pages
 from vectorize.tracing.warming import finish_warming
 
 if TYPE_CHECKING:
-    from vectorize.imaging.edges import Edges
+    from vectorize.imaging.edges.finding import Edges
 
 # An A0 sheet filled with 8-point text has about 400,000.
 MAX_CONTOURS = 2_000_000
@@ -100,7 +100,7 @@ def scan_picture(picture: Picture, options: ScanOptions) -> Scan:
     if options.save_ink is not None:
         save_ink(ink, options.save_ink)
     finish_warming()
-    from vectorize.imaging.edges import find_edges
+    from vectorize.imaging.edges.finding import find_edges
 
     edges = find_edges(ink)
     if len(edges.contours) > options.max_contours:

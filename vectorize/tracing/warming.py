@@ -33,10 +33,10 @@ def finish_warming() -> None:
 def _load(first: Callable[[], None]) -> None:
     first()
     from vectorize.compiling import awaits_compiling
-    from vectorize.imaging.edges import find_edges
-    from vectorize.tracing.calibration import calibrate
-    from vectorize.tracing.outlines import fit_outlines
-    from vectorize.tracing.simplification import simplify_runs
+    from vectorize.imaging.edges.finding import find_edges
+    from vectorize.tracing.segments.calibration import calibrate
+    from vectorize.tracing.segments.simplification import simplify_runs
+    from vectorize.tracing.topology.outlines import fit_outlines
 
     # Compiling is left to the main thread, where Ctrl-C can stop it.
     if not awaits_compiling(simplify_runs):

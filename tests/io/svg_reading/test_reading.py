@@ -11,7 +11,7 @@ import resvg_py
 from PIL import Image
 
 from vectorize.errors import InputError
-from vectorize.io.svg import encode
+from vectorize.io.drawings.svg import encode
 from vectorize.io.svg_reading import painting, path_data
 from vectorize.io.svg_reading.reading import read_outline
 from vectorize.outline import Conic, Contour, Cubic, Drawing, Line, Shape

@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter
 
 import vectorize
 from tests.drawing_board import closed, disc, distances, hausdorff, rectangle, svg_polylines
-from vectorize.io.svg import encode
+from vectorize.io.drawings.svg import encode
 from vectorize.outline import Line
 from vectorize.tracing.centerlines.strokes import trace_centerlines
 from vectorize.tracing.scanning import read_scan, scan_options

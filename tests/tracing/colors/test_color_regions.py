@@ -13,8 +13,8 @@ from PIL import Image, ImageFilter
 from scipy import ndimage
 
 from vectorize.errors import VectorizeWarning
+from vectorize.io.drawings.svg import encode
 from vectorize.io.image import Picture
-from vectorize.io.svg import encode
 from vectorize.outline import Conic, Line
 from vectorize.tracing.colors import regions
 from vectorize.tracing.colors.regions import trace_colors

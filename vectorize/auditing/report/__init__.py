@@ -1,1 +1,1 @@
-"""Audits as one HTML file that works offline."""
+"""Audits as one HTML file that works offline, or as a plain `table`. Start at `page`."""

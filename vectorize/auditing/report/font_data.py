@@ -11,12 +11,12 @@ import cv2
 from fontTools.misc.transform import Transform
 from fontTools.pens.boundsPen import BoundsPen
 
-from vectorize.auditing.fonts import TITLES, FontAudit, GlyphFit
-from vectorize.auditing.glyph_page import MAX_GLYPHS
+from vectorize.auditing.font.glyph_page import MAX_GLYPHS
+from vectorize.auditing.font.measuring import TITLES, FontAudit, GlyphFit
 from vectorize.auditing.report.document import data_address
 from vectorize.auditing.report.scale import steps_of
-from vectorize.font.silhouettes import mapped_contours
-from vectorize.io.font_files import font_bytes
+from vectorize.font.design.silhouettes import mapped_contours
+from vectorize.io.fonts.formats import font_bytes
 from vectorize.outline import Contour, Cubic, Segment
 from vectorize.typeface import Glyph, Typeface
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from vectorize.auditing.fonts import FontAudit
+from vectorize.auditing.font.measuring import FontAudit
 from vectorize.auditing.report.document import render_document
 from vectorize.auditing.report.font_data import font_data, sample_text
 from vectorize.auditing.report.page import SCRIPTS, STYLES, report_context

@@ -1,1 +1,1 @@
-"""Cut a sheet of letters into characters, given its text."""
+"""The released path of `read_sheet`. The code is in `font.sources.sheets`."""

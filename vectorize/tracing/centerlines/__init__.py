@@ -1,1 +1,1 @@
-"""Pen lines as stroked paths along their middles."""
+"""Pen lines as stroked paths along their middles. Start at `strokes`."""

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from vectorize.imaging.contours import Contours
-from vectorize.imaging.edges import Edges
+from vectorize.imaging.edges.contours import Contours
+from vectorize.imaging.edges.finding import Edges
 from vectorize.tracing.centerlines.junctions import Stroke
 from vectorize.tracing.centerlines.mesh import Floats, Mask, Points, as_pairs
 

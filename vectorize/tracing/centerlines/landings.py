@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vectorize.tracing.assembly import to_contour
 from vectorize.tracing.centerlines.junctions import Stroke
 from vectorize.tracing.centerlines.mesh import Points, as_pairs
-from vectorize.tracing.repair import Segments
+from vectorize.tracing.segments.repair import Segments
+from vectorize.tracing.topology.assembly import to_contour
 
 # An end lies on a stroke if it is this near (px) to one of that stroke's points, which are about 1 px apart.
 ON_STROKE = 0.8

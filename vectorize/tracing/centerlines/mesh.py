@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.imaging.contours import Contours
+from vectorize.imaging.edges.contours import Contours
 
 Points = NDArray[np.complex128]
 Floats = NDArray[np.float64]

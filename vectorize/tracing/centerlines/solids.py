@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from vectorize.imaging.contours import Contours
-from vectorize.imaging.edges import WIDEST_CLEARANCE, Edges
+from vectorize.imaging.edges.contours import Contours
+from vectorize.imaging.edges.finding import WIDEST_CLEARANCE, Edges
 from vectorize.tracing.centerlines.axis import Branch, degrees_on
 from vectorize.tracing.centerlines.mesh import Floats, Indices, Mask, Mesh, Points, as_pairs, components
 

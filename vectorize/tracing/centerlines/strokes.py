@@ -6,10 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vectorize.imaging.edges import Edges
+from vectorize.imaging.edges.finding import Edges
 from vectorize.outline import Drawing, Shape, writing_reserve
-from vectorize.tracing.assembly import to_contour, to_shapes
-from vectorize.tracing.calibration import DRAWN_PRICES, PEN_PRICES, calibrate, default_tolerance
 from vectorize.tracing.centerlines.axis import find_branches, prune
 from vectorize.tracing.centerlines.clutter import without_pinholes, without_stubs
 from vectorize.tracing.centerlines.corners import sharpen
@@ -18,11 +16,13 @@ from vectorize.tracing.centerlines.landings import land_stems
 from vectorize.tracing.centerlines.mesh import triangulate
 from vectorize.tracing.centerlines.solids import find_solids, solid_edges
 from vectorize.tracing.centerlines.travel import plan_travel
-from vectorize.tracing.costs import Costs
-from vectorize.tracing.outlines import fit_outlines
-from vectorize.tracing.repair import Segments
-from vectorize.tracing.runs import Run, fit_runs
 from vectorize.tracing.scanning import Scan
+from vectorize.tracing.segments.calibration import DRAWN_PRICES, PEN_PRICES, calibrate, default_tolerance
+from vectorize.tracing.segments.costs import Costs
+from vectorize.tracing.segments.repair import Segments
+from vectorize.tracing.segments.runs import Run, fit_runs
+from vectorize.tracing.topology.assembly import to_contour, to_shapes
+from vectorize.tracing.topology.outlines import fit_outlines
 
 # The weight of a point that was inferred, in a fork or a corner, beside one that lies between two edges.
 INFERRED_WEIGHT = 0.3

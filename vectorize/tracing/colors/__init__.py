@@ -1,1 +1,1 @@
-"""Trace flat colours: regions that share their boundaries, stacked so that no hairline shows."""
+"""Flat colours: regions that share their boundaries, stacked so that no hairline shows. Start at `regions`."""

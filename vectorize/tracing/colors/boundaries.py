@@ -7,16 +7,16 @@ from functools import partial
 
 import numpy as np
 
-from vectorize.imaging.lattice import FRAME
-from vectorize.tracing.calibration import CLEARANCE_SHARE, LEAST_BILEVEL_LIMIT, LEAST_LIMIT
+from vectorize.imaging.color.lattice import FRAME
 from vectorize.tracing.colors.edge_points import EdgePoints, Points
 from vectorize.tracing.colors.junctions import place_junctions
 from vectorize.tracing.colors.network import Boundary, Network, Use
-from vectorize.tracing.costs import Costs
-from vectorize.tracing.crossings import CELL, TOUCHING, find_crossings
-from vectorize.tracing.outlines import fit_apart
-from vectorize.tracing.repair import Segments
-from vectorize.tracing.runs import Run
+from vectorize.tracing.segments.calibration import CLEARANCE_SHARE, LEAST_BILEVEL_LIMIT, LEAST_LIMIT
+from vectorize.tracing.segments.costs import Costs
+from vectorize.tracing.segments.repair import Segments
+from vectorize.tracing.segments.runs import Run
+from vectorize.tracing.topology.crossings import CELL, TOUCHING, find_crossings
+from vectorize.tracing.topology.outlines import fit_apart
 
 CONTROLS = ("p0", "p1", "p2", "p3")
 # Points this near (px) to a junction are of pixels that blend three colours.

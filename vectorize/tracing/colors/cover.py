@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.imaging.lattice import Indices
-from vectorize.tracing.assembly import to_contour
+from vectorize.imaging.color.lattice import Indices
 from vectorize.tracing.colors.edge_points import Points
 from vectorize.tracing.colors.network import Network
-from vectorize.tracing.repair import Segments
+from vectorize.tracing.segments.repair import Segments
+from vectorize.tracing.topology.assembly import to_contour
 
 Distances = NDArray[np.float64]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from vectorize.imaging.lattice import FRAME, centres
+from vectorize.imaging.color.lattice import FRAME, centres
 from vectorize.tracing.colors.edge_points import Points
 from vectorize.tracing.colors.network import Network
 

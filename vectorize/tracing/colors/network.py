@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.imaging.lattice import Indices, Labels, Links, Loops, link_diagonals, number_pieces, walk_loops
+from vectorize.imaging.color.lattice import Indices, Labels, Links, Loops, link_diagonals, number_pieces, walk_loops
 
 # A boundary's number, and whether it is walked backwards.
 Use = tuple[int, bool]

@@ -12,21 +12,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.errors import VectorizeWarning
-from vectorize.imaging.color_spaces import Colors, from_hex, nearest_color, to_hex, to_lab, to_mixing
-from vectorize.imaging.lattice import FRAME, Labels
-from vectorize.imaging.palettes import Paints, find_paints, merge_paints
-from vectorize.imaging.patches import absorb_patches
-from vectorize.imaging.shading import join_shades
-from vectorize.imaging.unmixing import label_pixels
+from vectorize.imaging.color.lattice import FRAME, Labels
+from vectorize.imaging.color.palettes import Paints, find_paints, merge_paints
+from vectorize.imaging.color.patches import absorb_patches
+from vectorize.imaging.color.shading import join_shades
+from vectorize.imaging.color.spaces import Colors, from_hex, nearest_color, to_hex, to_lab, to_mixing
+from vectorize.imaging.color.unmixing import label_pixels
 from vectorize.io.image import Picture
 from vectorize.outline import Drawing, Shape
-from vectorize.tracing.assembly import to_contour
-from vectorize.tracing.calibration import calibrate, default_tolerance
 from vectorize.tracing.colors.boundaries import CONTROLS, directed, fit_boundaries
 from vectorize.tracing.colors.edge_points import locate_edges
 from vectorize.tracing.colors.network import Network, build_network
 from vectorize.tracing.colors.underlaps import underlap
-from vectorize.tracing.repair import SEGMENT, Segments
+from vectorize.tracing.segments.calibration import calibrate, default_tolerance
+from vectorize.tracing.segments.repair import SEGMENT, Segments
+from vectorize.tracing.topology.assembly import to_contour
 
 __all__ = ["trace_colors"]
 

@@ -12,13 +12,13 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.imaging.lattice import FALLING, FRAME, RISING, Labels, Links, centres, number_pieces, walk_loops
+from vectorize.imaging.color.lattice import FALLING, FRAME, RISING, Labels, Links, centres, number_pieces, walk_loops
 from vectorize.tracing.colors.boundaries import directed
 from vectorize.tracing.colors.cover import Cover, Samples, sample_boundaries
 from vectorize.tracing.colors.edge_points import Points
 from vectorize.tracing.colors.network import Network, cut_loop
-from vectorize.tracing.costs import LINE
-from vectorize.tracing.repair import SEGMENT, Segments
+from vectorize.tracing.segments.costs import LINE
+from vectorize.tracing.segments.repair import SEGMENT, Segments
 
 # A colour runs on at most this far (px), and half way to where it would show again. More room needs fewer lines.
 REACH = 12.0

@@ -1,0 +1,1 @@
+"""What a designer would mend: wrong `bends`, `strays` and poor `workmanship`, put into words by `wording`."""

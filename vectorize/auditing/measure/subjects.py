@@ -1,0 +1,63 @@
+"""What an audit compares: the image's and the outline's region of one ink, or of each colour."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from vectorize.auditing.measure.color_matching import GROUND, match_tones, may_be_in_color
+from vectorize.auditing.measure.image_region import image_region
+from vectorize.auditing.measure.outline_region import outline_regions
+from vectorize.auditing.measure.region import Region
+from vectorize.auditing.measure.tones import inked_layers
+from vectorize.auditing.results import Box
+from vectorize.errors import VectorizeWarning
+from vectorize.geometry.chords import Chords, Indices, Mask
+from vectorize.geometry.filling import Painting
+from vectorize.imaging.color.spaces import to_lab
+from vectorize.imaging.edges.finding import Edges
+from vectorize.io.image import Picture
+from vectorize.outline import Drawing
+from vectorize.tracing.scanning import Scan
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    edges: Edges
+    regions: list[tuple[Region, Region]]  # the image's and the outline's; each side's regions share one painting
+    names: list[str]  # what a finding calls the paint of each
+    image_tones: Indices | Mask  # of each layer of the image's painting; 0 is the ground
+    outline_tones: Indices | Mask
+    in_color: bool = False
+    lacking: Sequence[tuple[Box, str]] = ()  # the pieces of colours that the outline does not have at all
+
+
+def one_ink_of(scan: Scan, drawing: Drawing, polygons: Chords, painting: Painting) -> Subject:
+    inked = inked_layers(drawing, polygons, painting, scan.picture.grey, scan.ink.coverage)
+    image, (outline,) = image_region(scan.edges), outline_regions(painting, [inked])
+    pieces = np.ones(image.boundary.layer.max(initial=-1) + 1, np.bool_)
+    return Subject(scan.edges, [(image, outline)], ["ink"], pieces, inked)
+
+
+def colors_of(picture: Picture, drawing: Drawing, painting: Painting) -> Subject | None:
+    """Return the regions of each colour, or None unless the outline paints colours that the picture really has."""
+    if picture.rgba is None or not drawing.shapes or not may_be_in_color(drawing):
+        return None
+    from vectorize.auditing.measure.color_regions import color_image
+
+    lab = to_lab(picture.rgba[..., :3])
+    tones = match_tones(drawing, painting, picture.rgba, lab)
+    if tones is None or (tones.of_shape == GROUND).all():
+        return None
+    if tones.paints.continuous:
+        notice = "it has shades, not flat colours, so the edges that the audit measures are uncertain"
+        warnings.warn(f"{picture.name}: {notice}", VectorizeWarning, stacklevel=5)
+    image, layers = color_image(picture.rgba, lab, tones), np.append(GROUND, tones.of_shape)
+    names = {tone: shape.color for tone, shape in zip(tones.of_shape.tolist(), drawing.shapes, strict=True)}
+    names.pop(GROUND, None)
+    outlines = outline_regions(painting, (layers == tone for tone in names))
+    regions = list(zip(map(image.region, names), outlines, strict=True))
+    return Subject(image.edges, regions, list(names.values()), image.tones, layers, True, image.lacking)

@@ -1,0 +1,1 @@
+"""Algebraic shapes of any basis and dimension (Pratt 1987). Start at `fits`; `blend_surfaces` makes fillets."""

@@ -1,0 +1,52 @@
+"""Handle lengths of a cubic whose ends and tangents are given: Schneider (1990)."""
+
+from __future__ import annotations
+
+from vectorize.compiling import inner
+from vectorize.fitting.samples import Samples
+from vectorize.geometry.plane import clamp, dot, norm, scaled
+from vectorize.geometry.rational import Curve, evaluate
+
+
+@inner
+def fit_handles(
+    start: complex, leave: complex, end: complex, arrive: complex, samples: Samples, first: int, count: int, rounds: int
+) -> tuple[float, float]:
+    """Return the lengths of both handles for `count` samples from `first` on, wrapping round.
+
+    Both tangents point forwards. The samples' `t` start as chord lengths and take one Newton step a round.
+    """
+    length, previous = 0.0, start
+    for i in range(first, first + count):
+        sample = samples[i % len(samples)]
+        length += norm(sample.point - previous)
+        sample.t, previous = length, sample.point
+    length += norm(end - previous) + 1e-12
+    lead = trail = third = norm(end - start) / 3
+    for done in range(rounds):
+        curve = Curve(start, start + scaled(leave, lead), end - scaled(arrive, trail), end, 1.0)
+        c11 = c12 = c22 = x1 = x2 = 0.0
+        for i in range(first, first + count):
+            sample = samples[i % len(samples)]
+            t = sample.t = _reparameterised(curve, sample.point, sample.t) if done else sample.t / length
+            b1, b2 = 3 * t * (1 - t) ** 2, 3 * t * t * (1 - t)
+            rest = scaled(sample.point - start - scaled(end - start, b2 + t**3), sample.weight)
+            c11 += sample.weight * b1 * b1
+            c12 -= sample.weight * b1 * b2 * dot(leave, arrive)
+            c22 += sample.weight * b2 * b2
+            x1 += b1 * dot(rest, leave)
+            x2 -= b2 * dot(rest, arrive)
+        determinant = c11 * c22 - c12 * c12
+        if determinant <= 1e-12 * c11 * c22:
+            return third, third
+        lead, trail = (x1 * c22 - x2 * c12) / determinant, (c11 * x2 - c12 * x1) / determinant
+        if min(lead, trail) <= 1e-6 * length or max(lead, trail) > 2 * length:
+            return third, third
+    return lead, trail
+
+
+@inner
+def _reparameterised(curve: Curve, point: complex, t: float) -> float:
+    place, velocity, bend = evaluate(curve, t)
+    slope = dot(velocity, velocity) + dot(place - point, bend)
+    return clamp(t - dot(place - point, velocity) / slope, 0.0, 1.0) if slope > 0 else t

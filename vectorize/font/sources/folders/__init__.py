@@ -1,0 +1,1 @@
+"""Letters from a folder of glyph images. Start at `reading`."""

@@ -1,0 +1,1 @@
+"""Cut a sheet of letters into characters, given its text. Start at `reading`."""

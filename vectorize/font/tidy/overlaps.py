@@ -1,0 +1,82 @@
+"""Find and remove crossings and overlaps among a glyph's loops."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vectorize.font.tidy.pieces import Loop, Points, area, polygon
+
+# Chords are compared this many at a time with all the others, which bounds the memory for an intricate glyph.
+CHORDS_PER_BATCH = 512
+
+
+def overlap(loops: list[Loop]) -> bool:
+    """Tell whether any loops cross or touch, themselves or each other, or any area is covered other than once."""
+    polygons = [polygon(loop) for loop in loops]
+    if not polygons:
+        return False
+    for index, corners in enumerate(polygons):
+        around = sum(_winding(other, corners[0]) for other in polygons[:index] + polygons[index + 1 :])
+        if around != (area(corners) < 0):
+            return True
+    return _meet(polygons)
+
+
+def united(loops: list[Loop]) -> list[Loop]:
+    """Return the outline of all that `loops` fill, outer loops anticlockwise; or `loops`, should Skia give up."""
+    import pathops
+
+    path = pathops.Path()
+    for loop in loops:
+        path.moveTo(loop[0][0].real, loop[0][0].imag)
+        for piece in loop:
+            draw = path.lineTo if len(piece) == 2 else path.cubicTo
+            draw(*(value for point in piece[1:] for value in (point.real, point.imag)))
+        path.close()
+    try:
+        path.simplify(fix_winding=True, keep_starting_points=False, clockwise=False)
+    except pathops.PathOpsError:
+        return loops
+    result: list[Loop] = []
+    for contour in path.contours:
+        loop = []
+        start = here = complex(*contour.points[0])
+        for verb, pairs in contour:
+            points = [complex(*pair) for pair in pairs]
+            if verb == pathops.PathVerb.QUAD:
+                points = [(here + 2 * points[0]) / 3, (points[1] + 2 * points[0]) / 3, points[1]]
+            if points and verb != pathops.PathVerb.MOVE:
+                loop.append((here, *points))
+                here = points[-1]
+        result.append(loop if here == start else [*loop, (here, start)])
+    return result
+
+
+def _winding(corners: Points, point: complex) -> int:
+    rays = corners - point
+    return round(float(np.angle(np.roll(rays, -1) * rays.conj()).sum()) / (2 * np.pi))
+
+
+def _meet(polygons: list[Points]) -> bool:
+    """Tell whether any two chords that are not neighbours have a point in common."""
+    starts = np.concatenate(polygons)
+    offsets = np.cumsum([0, *map(len, polygons)])
+    following = np.arange(1, len(starts) + 1)
+    following[offsets[1:] - 1] = offsets[:-1]
+    ends = starts[following]
+    left, right = np.minimum(starts.real, ends.real), np.maximum(starts.real, ends.real)
+    low, high = np.minimum(starts.imag, ends.imag), np.maximum(starts.imag, ends.imag)
+    for first in range(0, len(starts), CHORDS_PER_BATCH):
+        batch = slice(first, first + CHORDS_PER_BATCH)
+        i, j = np.nonzero((left[batch, None] <= right) & (right[batch, None] >= left))
+        i += first
+        near = (i < j) & (low[i] <= high[j]) & (high[i] >= low[j]) & (following[i] != j) & (following[j] != i)
+        a, b, c, d = starts[i[near]], ends[i[near]], starts[j[near]], ends[j[near]]
+        if np.any(_straddles(a, b, c, d) & _straddles(c, d, a, b)):
+            return True
+    return False
+
+
+def _straddles(a: Points, b: Points, c: Points, d: Points) -> np.ndarray:
+    along = (b - a).conj()
+    return ((c - a) * along).imag * ((d - a) * along).imag <= 0

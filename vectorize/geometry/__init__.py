@@ -1,0 +1,5 @@
+"""Plane geometry that several parts need, each thing once. It knows no image, file or font.
+
+A point is the complex number x + iy. Start at `plane` for vectors and `rational` for the one form of all segments;
+`flattening` turns a drawing into `chords`, on which `nearest` and `filling` work.
+"""

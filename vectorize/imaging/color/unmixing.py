@@ -1,0 +1,72 @@
+"""Give each pixel the paint that covers most of it."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from vectorize.compiling import kernel
+from vectorize.imaging.color.lattice import Labels
+from vectorize.imaging.color.palettes import HALF_OPAQUE, Paints, local_range
+from vectorize.imaging.color.spaces import Colors, nearest_color, to_lab
+
+# A paint that is pure this near (px) is as likely in a blend as any.
+NEAR = 2.0
+# Each e-fold of distance beyond that must explain this many more squared levels.
+DISTANCE_PRICE = 45.0
+FARTHEST = 255
+# Alpha that varies by more than this many levels is an edge.
+ALPHA_RANGE = 8
+
+
+def label_pixels(rgba: NDArray[np.uint8], lab: Colors, pixels: Colors, paints: Paints, mixing: Colors) -> Labels:
+    """Return each pixel's row of `mixing`, which holds the paints and then transparency, as `pixels` does the image.
+
+    A flat pixel has the paint that looks nearest. Any other is a blend of two, preferably two that are pure nearby,
+    so the grey between black and white is never taken for a grey paint used elsewhere.
+    """
+    alpha, square = np.ascontiguousarray(rgba[..., 3]), np.ones((2, 2), np.uint8)
+    clear = alpha < HALF_OPAQUE
+    labels, misses = nearest_color(lab, to_lab(paints.colors))
+    labels[clear] = len(paints.colors)
+    if paints.continuous:
+        return labels
+    even = cv2.morphologyEx(alpha, cv2.MORPH_GRADIENT, square) <= ALPHA_RANGE
+    patches = even & (clear | ((local_range(lab, 2) <= paints.flat_range) & (misses <= paints.flat_range)))
+    # Each patch is known by its lower right pixel.
+    pure = cv2.dilate(patches.view(np.uint8), square, anchor=(0, 0)).astype(np.bool_)
+    blended = ~pure
+    distances = np.empty((int(blended.sum()), len(mixing)), np.uint8)
+    for paint in range(len(mixing)):
+        elsewhere = (blended | (labels != paint)).view(np.uint8)
+        distances[:, paint] = np.minimum(cv2.distanceTransform(elsewhere, cv2.DIST_L2, 3)[blended], FARTHEST)
+    prices = (DISTANCE_PRICE * np.log(np.maximum(np.arange(FARTHEST + 1) / NEAR, 1))).astype(np.float32)
+    gaps = ((mixing[:, None] - mixing) ** 2).sum(2)
+    found = np.empty(len(distances), np.int16)
+    _unmix(pixels[blended], mixing, gaps, distances, prices, np.empty(len(mixing), np.float32), found)
+    labels[blended] = found
+    return labels
+
+
+@kernel
+def _unmix(
+    pixels: Colors, paints: Colors, gaps: Colors, distances: NDArray[np.uint8], prices: Colors, squares: Colors,
+    found: Labels,
+) -> None:  # fmt: skip
+    for i in range(len(pixels)):
+        best = np.inf
+        for a in range(len(paints)):
+            squares[a] = 0
+            for channel in range(4):
+                squares[a] += (pixels[i, channel] - paints[a, channel]) ** 2
+            if squares[a] + prices[distances[i, a]] < best:
+                best, found[i] = squares[a] + prices[distances[i, a]], a
+        for a in range(len(paints)):
+            if prices[distances[i, a]] >= best:
+                continue
+            for b in range(a):
+                share = (squares[a] - squares[b] + gaps[a, b]) / (2 * gaps[a, b])
+                cost = squares[a] - share * share * gaps[a, b] + prices[distances[i, a]] + prices[distances[i, b]]
+                if 0 < share < 1 and cost < best:
+                    best, found[i] = cost, b if share > 0.5 else a

@@ -1,0 +1,87 @@
+"""Set the price of a parameter, and each point's limit, from the blur and noise that a picture shows."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vectorize.imaging.edges.finding import Edges
+from vectorize.outline import writing_reserve
+from vectorize.tracing.segments.costs import ARC, CONIC, CUBIC, PARABOLA, Costs
+
+# The plainest and the richest curve of each choice, and the greatest weight of a conic. Where cubics are allowed,
+# a hyperbola would only be written as one.
+CURVES = {
+    "mixed": (CONIC, CUBIC, 1.0),
+    "cubic": (CUBIC, CUBIC, 1.0),
+    "conic": (CONIC, CONIC, 3.0),
+    "quadratic": (PARABOLA, PARABOLA, 1.0),
+    "arcs": (ARC, ARC, 1.0),
+}
+# The price of a parameter (px³) where there is no noise, for each px² of blur, and for each px³ of noise power.
+LEAST_PRICE, BLUR_PRICE, NOISE_PRICE = 0.008, 0.012, 2.5
+# The steps of a one-bit edge repeat, so a curve can gain more from following them than their power suggests.
+STEP_PRICE = 0.2
+# The default tolerance is this many times the edge's RMS noise, and at least this (px).
+TOLERANCE_SPREADS, LEAST_TOLERANCE = 5.5, 0.4
+# Having points only where the edge crosses the pixel grid rounds a corner like this much more blur (px).
+GRID_BLUR = 0.24
+# An edge may move by this share of its stroke's or gap's width, or by these px in a grey and in a one-bit picture.
+CLEARANCE_SHARE, LEAST_LIMIT, LEAST_BILEVEL_LIMIT = 0.4, 0.3, 0.75
+# A line, its discount when long, a corner and a hook: their prices in drawn shapes and in the marks of a pen.
+DRAWN_PRICES, PEN_PRICES = (1.6, 1.6, 1.5, 2.5), (3.0, 0.0, 4.0, 0.0)
+# A pen's corner lies at most this far (px) beyond the edge.
+PEN_OVERSHOOT = 1.0
+# A pen's edge has lumps far beyond its RMS noise, so its tolerance is wider by this share.
+PEN_SLACK = 0.5
+
+
+def default_tolerance(edges: Edges) -> float:
+    return round(_noise_tolerance(edges) * (1 + PEN_SLACK * _pen_likeness(edges)), 2)
+
+
+def _noise_tolerance(edges: Edges) -> float:
+    return max(LEAST_TOLERANCE, TOLERANCE_SPREADS * edges.noise.spread)
+
+
+def _rounding(edges: Edges) -> float:
+    return math.hypot(edges.blur, GRID_BLUR, 0.0 if edges.bilevel else edges.noise.spread / 2)
+
+
+def _tightest_bend(edges: Edges) -> float:
+    return 0.5 + 2 * _rounding(edges) + 4 * edges.noise.spread
+
+
+def _pen_likeness(edges: Edges) -> float:
+    """Return 1 for ragged strokes hardly wider than the tightest bend, 0 for shapes, or something between.
+
+    In such strokes a point cannot be told from a round end, and a pen makes the latter.
+    """
+    thin = np.interp(edges.stroke / _tightest_bend(edges), (2.5, 4.0), (1, 0))
+    return float(thin * np.interp(edges.noise.spread, (0.04, 0.08), (0, 1)))
+
+
+def calibrate(edges: Edges, tolerance: float, curves: str) -> Costs:
+    noise = edges.noise
+    price = LEAST_PRICE + BLUR_PRICE * edges.blur**2 + NOISE_PRICE * noise.power + STEP_PRICE * edges.bilevel
+    price *= min(max((tolerance / default_tolerance(edges)) ** 2, 0.02), 1e3)
+    rounding, tightest, pen = _rounding(edges), _tightest_bend(edges), _pen_likeness(edges)
+    farthest, *prices = (
+        float(drawn + pen * (penned - drawn))
+        for drawn, penned in zip((3 * rounding + 4.5, *DRAWN_PRICES), (PEN_OVERSHOOT, *PEN_PRICES), strict=True)
+    )
+    limit = tolerance - writing_reserve(tolerance)
+    return Costs(price, float(edges.blur), rounding, limit, noise.spread, tightest, farthest, *CURVES[curves], *prices)
+
+
+def point_limits(edges: Edges, costs: Costs) -> NDArray[np.float32]:
+    """Return how far the outline may pass from each point: less than the tolerance where that could close a stroke."""
+    least = LEAST_BILEVEL_LIMIT if edges.bilevel else LEAST_LIMIT
+    return np.minimum(np.maximum(CLEARANCE_SHARE * edges.clearance, least), costs.tolerance).astype(np.float32)
+
+
+def point_importance(edges: Edges, costs: Costs) -> NDArray[np.float32]:
+    """Return each point's weight. Thin strokes count more, short of making a one-bit edge's steps worth following."""
+    return np.clip(6 * costs.price / edges.clearance**2, 1, 1.5 if edges.bilevel else 30).astype(np.float32)

@@ -1,0 +1,123 @@
+"""What an outline costs: its squared distance from the edge, plus a price for each thing a designer had to choose."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from vectorize.compiling import inline, inner
+from vectorize.geometry.plane import clamp, cross, dot, norm, turn, unit
+from vectorize.geometry.rational import Curve, evaluate
+
+LINE, ARC, PARABOLA, CONIC, CUBIC = range(5)
+IMPOSSIBLE = 1e30
+BEND_STEPS = 8
+# A line is long from this many times the tightest bend.
+LONG_LINE = 16.0
+# Prices, in parameters.
+CONIC_PRICE, CUBIC_PRICE, KINK_PRICE = 4.5, 5.5, 3.5
+# A corner that turns less than this pays the kink's price too; one that turns twice as much pays none of it.
+KINK_TURN = math.radians(23)
+# A join that turns less than this is no corner that blur could have hidden.
+LEAST_CORNER = math.radians(20)
+# Sides that turn more than this meet too far away to trust.
+SHARPEST_CORNER = math.radians(172)
+
+
+class Costs(NamedTuple):
+    """The scale of one image's errors, and the kinds of curve that may be used."""
+
+    price: float  # px³ of squared distance, summed along the edge, that one parameter must save
+    blur: float  # px
+    rounding: float  # px: the blur that would round corners as much as they are
+    tolerance: float  # px
+    spread: float  # px, RMS of the edge's noise
+    tightest: float  # px: a bend of smaller radius cannot be told from a corner
+    farthest: float  # px that any corner may lie beyond the edge
+    plainest: int  # the curve with the fewest parameters allowed
+    richest: int
+    sharpest: float  # the greatest weight of a conic
+    line: float  # the rest are prices, in parameters
+    long_line: float  # taken off the price of a long line
+    corner: float
+    hook: float  # for each radian of a bend tighter than `tightest`
+
+
+@inline
+def segment_price(costs: Costs, kind: int) -> float:
+    return costs.price * (costs.line if kind == LINE else CUBIC_PRICE if kind == CUBIC else CONIC_PRICE)
+
+
+@inline
+def line_discount(costs: Costs, length: float) -> float:
+    """A long stretch is seldom straight by chance, so it should be a line even where a curve could take it in."""
+    return costs.price * costs.long_line * clamp(length / (LONG_LINE * costs.tightest), 0.0, 1.0)
+
+
+@inline
+def corner_price(costs: Costs, arrive: complex, leave: complex) -> float:
+    """Designers seldom draw a shallow kink, so one needs far more evidence than a plain corner does."""
+    shallowness = clamp(2 - abs(turn(arrive, leave)) / KINK_TURN, 0.0, 1.0)
+    return costs.price * (costs.corner + KINK_PRICE * shallowness)
+
+
+@inner
+def tight_turn(costs: Costs, curve: Curve) -> tuple[float, float]:
+    """Return by how many radians a curve bends more tightly than the image can show, and the `t` where it does most."""
+    total = most = 0.0
+    where, behind, heading = 0.5, curve.p0, unit(curve.p1 - curve.p0)
+    for step in range(1, BEND_STEPS + 1):
+        place, velocity, _ = evaluate(curve, step / BEND_STEPS)
+        excess = max(norm(unit(velocity) - heading) - norm(place - behind) / costs.tightest, 0.0)
+        if excess > most:
+            most, where = excess, (step - 0.5) / BEND_STEPS
+        total, behind, heading = total + excess, place, unit(velocity)
+    return total, where
+
+
+@inline
+def hook_price(costs: Costs, curve: Curve) -> float:
+    """Without this a cubic would hook round a corner, to save the node."""
+    return costs.hook * costs.price * tight_turn(costs, curve)[0]
+
+
+@inline
+def overshoot(costs: Costs, arrive: complex, leave: complex) -> float:
+    """Return how far (px) a corner may lie from the measured edge: what blur takes off it, and a margin."""
+    half_sine = math.sqrt(max(1 + dot(arrive, leave), 1e-6) / 2)
+    return min((0.7 * costs.rounding + 0.1 + costs.spread) / half_sine + 1.1, costs.farthest)
+
+
+class Wedge(NamedTuple):
+    """A sharp corner, and how blur has drawn the measured edge back from it."""
+
+    apex: complex
+    arrive: complex
+    leave: complex
+    side: float  # 1 or -1, the sign of its turn
+    depth: float  # px between the edge and either side, on the bisector
+    radius: float  # px from the apex beyond which blur does nothing
+
+
+@inline
+def make_wedge(apex: complex, arrive: complex, leave: complex, blur: float) -> Wedge:
+    # Under a Gaussian the depth is 0.4σ a radian of a slight turn, 0.545σ at a right angle and 0.674σ at a needle.
+    sine = math.sqrt(max(1 - dot(arrive, leave), 0.0) / 2)
+    depth = blur * sine * (0.8 + sine * (0.175 - 0.3 * sine))
+    bend = cross(arrive, leave)
+    return Wedge(apex, arrive, leave, math.copysign(1.0, bend), depth, depth + 4 * depth / max(abs(bend), 0.1))
+
+
+@inline
+def setback(wedge: Wedge, apart: float) -> float:
+    """Return how far inside the nearer side the edge lies, at a point `apart` px further from the other side."""
+    blend = max(1 - max(apart, 0.0) / (4 * wedge.depth + 1e-12), 0.0)
+    return wedge.depth * blend * blend
+
+
+@inline
+def wedge_error(wedge: Wedge, point: complex) -> float:
+    """Return how far `point` is from where the blurred corner's edge would run."""
+    first = wedge.side * cross(wedge.arrive, point - wedge.apex)
+    second = wedge.side * cross(wedge.leave, point - wedge.apex)
+    return min(first, second) - setback(wedge, abs(first - second))

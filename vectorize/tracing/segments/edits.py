@@ -1,0 +1,202 @@
+"""The edits that a designer would try on a traced outline. Each says where it is worth trying, and makes itself."""
+
+from __future__ import annotations
+
+import math
+
+from vectorize.compiling import inline, inner, stage
+from vectorize.fitting.splines.blend import tangent_reaches
+from vectorize.geometry.plane import cross, dot, norm, scaled, turn, unit
+from vectorize.geometry.rational import evaluate
+from vectorize.tracing.segments.chain import (
+    END,
+    arriving,
+    curve_of,
+    insert_after,
+    is_corner,
+    leaving,
+    reassign,
+    sample_count,
+    shape_segment,
+    store_tangents,
+    unlink,
+)  # fmt: skip
+from vectorize.tracing.segments.costs import CONIC, CUBIC, LINE, SHARPEST_CORNER, overshoot, tight_turn
+from vectorize.tracing.segments.refinement import Job
+from vectorize.tracing.segments.splitting import can_split, split
+
+# Each acts on node k, or on the segment that leaves it.
+MERGE_LINE, MERGE_CURVE, COLLAPSE, STRAIGHTEN, SMOOTH, BEND, BLUNT, SHARPEN, SIMPLER_CURVE = range(9)
+EDITS = 9
+# No noise makes a smooth join look sharper than this.
+SOFTEST_COSINE = math.cos(math.radians(50))
+
+
+@inline
+def _bulge(job: Job, k: int) -> float:
+    """Return roughly the squared distance, summed along segment k, between it and its best line."""
+    curve = curve_of(job.nodes, k)
+    chord = curve.p3 - curve.p0
+    heights = abs(cross(unit(chord), curve.p1 - curve.p0)) + abs(cross(unit(chord), curve.p2 - curve.p0))
+    return 0.01 * heights**2 * norm(chord)
+
+
+@inline
+def _turning(job: Job, k: int) -> float:
+    chord = job.nodes[job.nodes[k].next].at - job.nodes[k].at
+    return turn(leaving(job.nodes, k), chord) + turn(chord, arriving(job.nodes, job.nodes[k].next))
+
+
+@inner
+def worth_trying(job: Job, edit: int, k: int) -> bool:
+    nodes, price = job.nodes, job.costs.price
+    node, before, after = nodes[k], nodes[nodes[k].previous], nodes[nodes[k].next]
+    if node.kind == END:
+        return False
+    arrive, leave = arriving(nodes, k), leaving(nodes, k)
+    removable = not node.pinned and node.next != node.previous
+    gentle = before.kind != END and dot(arrive, leave) > SOFTEST_COSINE
+    if edit == MERGE_LINE:
+        chord = after.at - before.at
+        kinked = 0.08 * cross(unit(chord), node.at - before.at) ** 2 * norm(chord)
+        return removable and gentle and kinked + _bulge(job, k) + _bulge(job, node.previous) < 12 * price
+    if edit == MERGE_CURVE:
+        turning = _turning(job, node.previous) + turn(arrive, leave) + _turning(job, k)
+        return removable and gentle and abs(turning) < (3.4 if job.costs.richest == CUBIC else 2.1)
+    if edit == COLLAPSE:
+        short = norm(after.at - node.at) < 3 * job.costs.rounding + 2 + 8 * math.sqrt(price)
+        return removable and short and not after.pinned and after.next != node.previous
+    if edit == STRAIGHTEN:
+        # Between two near corners, the whole bulge may be their blur.
+        stubby = norm(after.at - node.at) < 4 * job.costs.tightest
+        return node.kind != LINE and node.next != node.previous and _bulge(job, k) < (40 if stubby else 8) * price
+    if edit == SMOOTH:
+        return is_corner(nodes, k) and gentle and (node.kind != LINE or before.kind != LINE)
+    if edit == BEND:
+        closing = is_corner(nodes, node.next) and dot(leave, leaving(nodes, node.next)) > SOFTEST_COSINE
+        return node.kind == LINE and (closing or (is_corner(nodes, k) and gentle))
+    if edit == BLUNT:
+        spare = (
+            sample_count(nodes, k, len(job.samples)) > 2 and sample_count(nodes, node.previous, len(job.samples)) > 2
+        )
+        return is_corner(nodes, k) and not node.pinned and dot(arrive, leave) < -0.5 and spare and can_split(job, k)
+    if edit == SHARPEN:
+        return node.kind != LINE and can_split(job, k) and tight_turn(job.costs, curve_of(nodes, k))[0] > 0.25
+    return node.kind == CUBIC and job.costs.plainest == CONIC and abs(_turning(job, k)) < 2.2
+
+
+@inline
+def edited_nodes(job: Job, edit: int, k: int) -> tuple[int, int]:
+    """Return the first and last node that must be free to move after an edit. The first is never removed."""
+    node = job.nodes[k]
+    if edit in (MERGE_LINE, MERGE_CURVE, SMOOTH, BLUNT):
+        return node.previous, node.next if node.next != node.previous else k
+    if edit == COLLAPSE:
+        return node.previous, job.nodes[node.next].next
+    return k, node.next
+
+
+@stage
+def apply_edit(job: Job, edit: int, k: int) -> bool:
+    """Make an edit, leaving the chain roughly in place; return False if it proves to make no sense."""
+    nodes, samples, costs = job.nodes, job.samples, job.costs
+    node, previous, following = nodes[k], nodes[k].previous, nodes[k].next
+    after = nodes[following]
+    for other in (previous, k, following, after.next):
+        store_tangents(nodes, other)
+    if edit in (MERGE_LINE, MERGE_CURVE):
+        unlink(nodes, k)
+        shape_segment(nodes, previous, LINE if edit == MERGE_LINE else costs.richest, samples, costs)
+        return edit == MERGE_CURVE or after.next != previous or after.kind != LINE
+    if edit == COLLAPSE:
+        return _collapse(job, k)
+    if edit == BLUNT:
+        return _blunt(job, k)
+    if edit == SHARPEN:
+        return _sharpen(job, k)
+    if edit == SMOOTH:
+        node.smooth, node.leave = 1, unit(node.arrive + node.leave)
+    elif edit == BEND:
+        node.kind = costs.richest
+        if is_corner(nodes, k) and dot(node.arrive, node.leave) > SOFTEST_COSINE:
+            node.smooth, node.leave = 1, node.arrive
+        if is_corner(nodes, following) and dot(after.arrive, after.leave) > SOFTEST_COSINE:
+            after.smooth = 1
+        # Bent evenly, the curve leaves its chord at a corner as steeply as at its other end.
+        chord = unit(after.at - node.at)
+        if not node.smooth:
+            node.leave = chord * chord * arriving(nodes, following).conjugate()
+        if not after.smooth:
+            after.arrive = chord * chord * leaving(nodes, k).conjugate()
+        shape_segment(nodes, k, costs.richest, samples, costs)
+    else:
+        shape_segment(nodes, k, LINE if edit == STRAIGHTEN else CONIC, samples, costs)
+    return True
+
+
+@inline
+def _collapse(job: Job, k: int) -> bool:
+    """Remove segment k and let its neighbours meet: in a corner, or smoothly if they nearly line up."""
+    nodes = job.nodes
+    node, before, after = nodes[k], nodes[nodes[k].previous], nodes[nodes[k].next]
+    middle = evaluate(curve_of(nodes, k), 0.5)[0]
+    half = sample_count(nodes, k, len(job.samples)) // 2
+    ahead, behind = tangent_reaches(node.at, node.arrive, after.at, after.leave)
+    angle = abs(turn(node.arrive, after.leave))
+    apex = node.at + scaled(node.arrive, ahead)
+    meets = min(ahead, behind) > -1 and norm(apex - middle) < overshoot(job.costs, node.arrive, after.leave)
+    if angle > SHARPEST_CORNER or (angle > 0.5 and not meets):
+        return False
+    after.smooth = angle <= 0.5 and (before.kind != LINE or after.kind != LINE)
+    after.at, after.arrive = apex if angle > 0.5 else middle, node.arrive
+    if after.smooth:
+        after.leave = unit(after.arrive + after.leave)
+    after.first = (node.first + half) % len(job.samples)
+    unlink(nodes, k)
+    reassign(nodes, node.next, job.samples)
+    for side in (node.previous, node.next):
+        shape_segment(nodes, side, nodes[side].kind, job.samples, job.costs)
+    return True
+
+
+@inline
+def _blunt(job: Job, k: int) -> bool:
+    """Cut the point off a sharp corner with a short line, where the edge itself ends."""
+    nodes, samples, total = job.nodes, job.samples, len(job.samples)
+    node, following = nodes[k], nodes[k].next
+    outward, behind = unit(node.arrive - node.leave), (node.first - 1) % total
+    tip = behind if dot(samples[behind].point - samples[node.first].point, outward) > 0 else node.first
+    depth = dot(node.at - samples[tip].point, outward) / dot(node.arrive, outward)
+    if not 0.3 < depth < 0.5 * min(norm(nodes[following].at - node.at), norm(nodes[node.previous].at - node.at)):
+        return False
+    node.first = tip
+    new = nodes[insert_after(nodes, job.run, k, node.at + scaled(node.leave, depth), node.leave, (tip + 1) % total)]
+    node.at, node.kind, new.smooth = node.at - scaled(node.arrive, depth), LINE, 0
+    reassign(nodes, k, samples)
+    reassign(nodes, node.next, samples)
+    return True
+
+
+@inline
+def _sharpen(job: Job, k: int) -> bool:
+    """Put a corner where segment k bends most tightly; the shorter side of it becomes a line."""
+    nodes, costs, curve = job.nodes, job.costs, curve_of(job.nodes, k)
+    t, following = tight_turn(costs, curve)[1], nodes[k].next
+    step = min(costs.tightest / (norm(evaluate(curve, t)[1]) + 1e-9), 0.3)
+    (start, arrive, _), (end, leave, _) = evaluate(curve, max(t - step, 0.0)), evaluate(curve, min(t + step, 1.0))
+    ahead, behind = tangent_reaches(start, unit(arrive), end, unit(leave))
+    if min(ahead, behind) <= 0 or max(ahead, behind) > 3 * norm(end - start):
+        return False
+    new = split(job, k, t)
+    corner = nodes[new]
+    corner.smooth, corner.at, corner.arrive, corner.leave = (
+        0,
+        start + scaled(unit(arrive), ahead),
+        unit(arrive),
+        unit(leave),
+    )
+    reassign(nodes, new, job.samples)
+    first_shorter = norm(corner.at - curve.p0) < norm(corner.at - curve.p3)
+    shape_segment(nodes, new if first_shorter else k, costs.richest, job.samples, costs)
+    shape_segment(nodes, k if first_shorter else new, LINE, job.samples, costs)
+    return nodes[following].previous == new

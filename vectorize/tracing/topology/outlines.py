@@ -1,0 +1,137 @@
+"""Fit all the contours of a picture, so that none crosses another."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vectorize.imaging.edges.finding import Edges
+from vectorize.tracing.segments.calibration import point_importance, point_limits
+from vectorize.tracing.segments.costs import Costs
+from vectorize.tracing.segments.repair import SEGMENT, Segments
+from vectorize.tracing.segments.runs import Run, fit_runs
+from vectorize.tracing.topology.borders import cut_at_border, on_border
+from vectorize.tracing.topology.crossings import LONGEST_CHORD, find_crossings
+from vectorize.tracing.topology.shared_circles import join_circles
+
+# Near a crossing the outline is drawn this close (px) to the edge, a step a round. The edge itself crosses nothing.
+TIGHTER_LIMITS = (0.6, 0.4, 0.25, 0.15, 0.08, 0.03, 0.01, 0.003)
+MOST_ROUNDS = 24
+# With more changed runs than this, comparing their boxes with all others costs more than it saves.
+FEW_SUSPECTS = 200
+
+# For each run that crosses something: which of its segments do, and where.
+Crossings = dict[int, tuple[list[int], list[complex]]]
+
+
+def fit_outlines(edges: Edges, costs: Costs) -> list[Segments]:
+    """Return the segments of each of `edges.contours`."""
+    runs, owners = _runs(edges, costs)
+    fits = fit_apart(runs, costs, partial(_crossings, owners)) if runs else []
+    bounds = np.searchsorted(owners, np.arange(len(edges.contours) + 1)).tolist()
+    return [fits[a] if b == a + 1 else np.concatenate(fits[a:b]) for a, b in pairwise(bounds)]
+
+
+def fit_apart(
+    runs: list[Run], costs: Costs, crossings: Callable[[list[Segments], set[int]], Crossings]
+) -> list[Segments]:
+    """Fit `runs`, and draw them closer to their points wherever they cross.
+
+    `crossings` is given the fits and the runs that have changed since it last looked.
+    """
+    fits = fit_runs(runs, costs)
+    _mend(runs, fits, join_circles(runs, fits, costs), costs)
+    suspects = set(range(len(runs)))
+    for _ in range(MOST_ROUNDS):
+        changed = []
+        for index, (segments, places) in crossings(fits, suspects).items():
+            near = _points_near(runs[index], fits[index], np.array(segments), np.array(places))
+            if (run := _tightened(runs[index], near)) is not None:
+                runs[index] = run
+                changed.append(index)
+        if not changed:
+            break
+        _mend(runs, fits, changed, costs)
+        suspects = set(changed)
+    return fits
+
+
+def _crossings(owners: NDArray[np.int64], fits: list[Segments], suspects: set[int]) -> Crossings:
+    counts = np.array([len(fit) for fit in fits])
+    run_of, starts = np.repeat(np.arange(len(fits)), counts), np.cumsum(counts) - counts
+    # Naming the type spares numpy comparing the fields of every pair.
+    rows = np.concatenate(fits, dtype=SEGMENT)
+    kept = np.arange(len(rows))
+    if len(suspects) <= FEW_SUSPECTS:
+        # Only a contour that comes near a changed run can have a new crossing.
+        hulls = np.stack([rows[field] for field in ("p0", "p1", "p2", "p3")])
+        near, chosen = np.ones((len(suspects), len(fits)), np.bool_), sorted(suspects)
+        for places in (hulls.real, hulls.imag):
+            low, high = np.minimum.reduceat(places.min(0), starts), np.maximum.reduceat(places.max(0), starts)
+            near &= (low <= high[chosen, None] + 1) & (high >= low[chosen, None] - 1)
+        kept = np.flatnonzero(np.isin(owners, owners[near.any(0)])[run_of])
+    guilty, spots = find_crossings(rows[kept], owners[run_of[kept]])
+    found: Crossings = {}
+    for row, spot in zip(kept[guilty].tolist(), spots.tolist(), strict=True):
+        segments, where = found.setdefault(int(run_of[row]), ([], []))
+        segments.append(int(row - starts[run_of[row]]))
+        where.append(spot)
+    return found
+
+
+def _mend(runs: list[Run], fits: list[Segments], changed: list[int], costs: Costs) -> None:
+    """Validate the `changed` fits again, in place, against their runs' present limits."""
+    mended = fit_runs([replace(runs[index], earlier=fits[index]) for index in changed], costs)
+    for index, fit in zip(changed, mended, strict=True):
+        fits[index] = fit
+
+
+def _runs(edges: Edges, costs: Costs) -> tuple[list[Run], NDArray[np.int64]]:
+    """Return the runs to fit, and the contour of each."""
+    contours, limits, importance = edges.contours, point_limits(edges, costs), point_importance(edges, costs)
+    touching = set(
+        np.searchsorted(contours.starts, np.flatnonzero(on_border(contours.points, edges.size)), "right") - 1
+    )
+    runs: list[Run] = []
+    owners: list[int] = []
+    for index in range(len(contours)):
+        own = slice(contours.starts[index], contours.starts[index + 1])
+        if index in touching:
+            parts = cut_at_border(contours[index], edges.size)
+            runs += [Run(points, False, limits[own][kept], importance[own][kept]) for points, kept in parts]
+        else:
+            runs.append(Run(contours[index], True, limits[own], importance[own]))
+        owners += [index] * (len(runs) - len(owners))
+    return runs, np.array(owners, np.int64)
+
+
+def _points_near(
+    run: Run, fit: Segments, guilty: NDArray[np.int64], places: NDArray[np.complex128]
+) -> NDArray[np.bool_]:
+    """Mark the points of each guilty segment, and just beyond its ends, that are near its place of crossing."""
+    total, firsts = len(run.points), fit["first"]
+    near, counts = np.zeros(total, np.bool_), (np.roll(firsts, -1) - firsts - 1) % total + 1
+    for segment, place in zip(guilty, places, strict=True):
+        own = np.arange(firsts[segment] - 2, firsts[segment] + counts[segment] + 2) % total
+        distances = np.abs(run.points[own] - place)
+        near[own[distances < distances.min() + LONGEST_CHORD / 2]] = True
+    return near
+
+
+def _tightened(run: Run, near: NDArray[np.bool_]) -> Run | None:
+    """Return the run with the limits of the points `near` a step tighter; None if they can go no further."""
+    steps = np.array(TIGHTER_LIMITS, np.float32)
+    old = run.limits[near]
+    below = np.minimum((steps >= np.abs(old)[:, None]).sum(1), len(steps) - 1)
+    # The first step only withdraws a corner's right to stray.
+    new = np.where(old > 0, -np.minimum(old, steps[0]), np.maximum(old, -steps[below]))
+    if (new == old).all():
+        return None
+    limits = run.limits.copy()
+    limits[near] = new
+    return replace(run, limits=limits)
