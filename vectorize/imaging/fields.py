@@ -15,6 +15,8 @@ Bytes = NDArray[Any]  # uint8
 Floats = NDArray[Any]  # float32
 Mask = NDArray[Any]  # bool
 
+# Coverage, of 255, from which a pixel is ink: half. It is a byte's top bit, which `edges.contours` relies on.
+INK_LEVEL = 128
 # A float strip of this many pixels stays in the processor's cache, and costs no memory to speak of.
 STRIP_PIXELS = 1 << 19
 # Cells: this much weight at one scale counts as much as the whole estimate from the next coarser scale.

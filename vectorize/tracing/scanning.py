@@ -14,10 +14,9 @@ import numpy as np
 from PIL import Image
 
 from vectorize.errors import InputError, VectorizeWarning
-from vectorize.imaging.fields import histogram
+from vectorize.imaging.fields import INK_LEVEL, histogram
 from vectorize.imaging.ink.coarsening import coarsened
 from vectorize.imaging.ink.finding import NOT_LINE_ART, Ink, InkOptions, find_ink
-from vectorize.imaging.ink.specks import INK
 from vectorize.imaging.skew import measure_skew, straightened
 from vectorize.io.atomic import write_atomically
 from vectorize.io.image import Box, Picture, ReadOptions, Source, read_image, read_pages
@@ -125,7 +124,7 @@ def ink_of(picture: Picture, options: InkOptions) -> Ink:
 def ink_png(ink: Ink) -> bytes:
     """Return a one-bit PNG that is black wherever there is ink."""
     content = BytesIO()
-    Image.fromarray(np.asarray(ink.coverage < INK)).save(content, "PNG")
+    Image.fromarray(np.asarray(ink.coverage < INK_LEVEL)).save(content, "PNG")
     return content.getvalue()
 
 

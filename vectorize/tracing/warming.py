@@ -35,10 +35,10 @@ def _load(first: Callable[[], None]) -> None:
     from vectorize.compiling import awaits_compiling
     from vectorize.imaging.edges.finding import find_edges
     from vectorize.tracing.segments.calibration import calibrate
-    from vectorize.tracing.segments.simplification import simplify_runs
+    from vectorize.tracing.segments.simplification import simplify_chains
     from vectorize.tracing.topology.outlines import fit_outlines
 
     # Compiling is left to the main thread, where Ctrl-C can stop it.
-    if not awaits_compiling(simplify_runs):
+    if not awaits_compiling(simplify_chains):
         edges = find_edges(Ink(np.pad(np.full((4, 4), 255, np.uint8), 2), 0.3, False))
         fit_outlines(edges, calibrate(edges, 1.0, "mixed"))

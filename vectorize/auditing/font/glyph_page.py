@@ -23,7 +23,7 @@ from vectorize.font.naming import glyph_name
 from vectorize.font.sources.folders.reading import MARGIN
 from vectorize.font.sources.folders.tones import measure_tones
 from vectorize.imaging.device.blur import PIXEL_BLUR
-from vectorize.imaging.edges.contours import INK_LEVEL
+from vectorize.imaging.fields import INK_LEVEL
 from vectorize.imaging.ink import Ink, InkOptions, find_ink
 from vectorize.io.image.grey import Grey
 from vectorize.outline import Contour, Cubic, Drawing, Line, Shape

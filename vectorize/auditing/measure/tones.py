@@ -9,7 +9,8 @@ from PIL import ImageColor
 
 from vectorize.geometry.chords import Chords, Indices, Mask, boxes_around
 from vectorize.geometry.filling import Painting
-from vectorize.imaging.edges.contours import INK_LEVEL, Pixels
+from vectorize.imaging.edges.contours import Pixels
+from vectorize.imaging.fields import INK_LEVEL
 from vectorize.outline import Drawing
 
 # Grey levels that differ by less than this are one tone.

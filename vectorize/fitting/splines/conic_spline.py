@@ -10,7 +10,7 @@ import numpy as np
 from vectorize.fitting.results import Array, Solution
 from vectorize.fitting.splines.chains import Segment, Spline
 from vectorize.fitting.splines.moments import SpanMoments
-from vectorize.fitting.splines.ordered_points import CORNER_ANGLE, Piece, prepared_run, subdivided
+from vectorize.fitting.splines.ordered_points import CORNER_ANGLE, Piece, spline_input, subdivided
 from vectorize.fitting.splines.spans import Ends, reaches, sharpness, survey
 
 # Each span found by splitting offers this many candidate knots...
@@ -29,9 +29,9 @@ def blend_spline(
     points: Array, tolerance: float | None = None, closed: bool | None = None, corner_angle: float = CORNER_ANGLE
 ) -> Solution:
     """Return conics within `tolerance` of every point, joined smoothly except at corners."""
-    run = prepared_run(points, tolerance, closed, corner_angle)
-    conics = [conic for piece in run.pieces for conic in _fewest_conics(piece)]
-    return Solution(Spline.joining(conics, run.scale, run.tolerance, run.closed))
+    given = spline_input(points, tolerance, closed, corner_angle)
+    conics = [conic for piece in given.pieces for conic in _fewest_conics(piece)]
+    return Solution(Spline.joining(conics, given.scale, given.tolerance, given.closed))
 
 
 def _fewest_conics(piece: Piece) -> list[Segment]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from vectorize.fitting.results import Array, Solution
 from vectorize.fitting.splines.chains import Segment, Spline
-from vectorize.fitting.splines.ordered_points import CORNER_ANGLE, Piece, prepared_run, subdivided
+from vectorize.fitting.splines.ordered_points import CORNER_ANGLE, Piece, spline_input, subdivided
 from vectorize.fitting.splines.spans import handle_lengths, survey
 
 # A first error of more tolerances than this is split without reparameterising: the paper's ψ.
@@ -19,9 +19,9 @@ def schneider_spline(
     points: Array, tolerance: float | None = None, closed: bool | None = None, corner_angle: float = CORNER_ANGLE
 ) -> Solution:
     """Return cubics within `tolerance` of every point, joined smoothly except at corners."""
-    run = prepared_run(points, tolerance, closed, corner_angle)
-    cubics = [cubic for piece in run.pieces for (cubic,) in subdivided(piece, _attempt).values()]
-    return Solution(Spline.joining(cubics, run.scale, run.tolerance, run.closed))
+    given = spline_input(points, tolerance, closed, corner_angle)
+    cubics = [cubic for piece in given.pieces for (cubic,) in subdivided(piece, _attempt).values()]
+    return Solution(Spline.joining(cubics, given.scale, given.tolerance, given.closed))
 
 
 def _attempt(piece: Piece, first: int, last: int) -> list[Segment] | int:

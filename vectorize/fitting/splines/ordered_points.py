@@ -98,14 +98,14 @@ class Piece:
         return self.points[first:stop] - self.points[index]
 
 
-class Run(NamedTuple):
+class SplineInput(NamedTuple):
     pieces: list[Piece]  # in units of `scale`
     scale: float
     tolerance: float  # in the points' own units
     closed: bool
 
 
-def prepared_run(points: Array, tolerance: float | None, closed: bool | None, corner_angle: float) -> Run:
+def spline_input(points: Array, tolerance: float | None, closed: bool | None, corner_angle: float) -> SplineInput:
     """Drop repeated points, settle the defaults and cut the run at its corners."""
     if tolerance is not None and not (isinstance(tolerance, Real) and 0 < tolerance < math.inf):
         raise InputError(f"the tolerance must be a positive, finite distance, not {tolerance!r}")
@@ -131,7 +131,7 @@ def prepared_run(points: Array, tolerance: float | None, closed: bool | None, co
         seam = cuts[0] if cuts else 0
         run, cuts = np.r_[run[seam:], run[: seam + 1]], [cut - seam for cut in cuts[1:]]
     pieces = [Piece(run[a : b + 1], limit, noise, loop) for a, b in pairwise([0, *cuts, len(run) - 1])]
-    return Run(pieces, scale, float(tolerance), closed)
+    return SplineInput(pieces, scale, float(tolerance), closed)
 
 
 def subdivided(

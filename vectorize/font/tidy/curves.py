@@ -1,4 +1,4 @@
-"""A smooth run of cubics redrawn on the grid, with its nodes at its extremes."""
+"""A smooth path of cubics redrawn on the grid, with its nodes at its extremes."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ class Knot:
     tangent: complex
 
 
-class Run:
+class SmoothPath:
     """Smoothly joined traced cubics, measured along their length."""
 
     def __init__(self, cubics: Loop) -> None:
@@ -61,7 +61,7 @@ class Run:
         return Knot(place, nearest_grid_point(point, ((point, tangent),)), tangent)
 
     def fit(self, start: Knot, end: Knot) -> tuple[Piece, float]:
-        """Return the one cubic that best follows the run between two knots, and how far it strays."""
+        """Return the one cubic that best follows the path between two knots, and how far it strays."""
         near, far = self.length_to(start), self.length_to(end)
         ends, tangents, index = (start.point, end.point), (start.tangent, end.tangent), int(start.place)
         if end.place <= index + 1:
@@ -75,15 +75,15 @@ class Run:
 
 def redrawn(cubics: Loop, start: Knot, end: Knot, tolerance: float) -> Loop:
     """Return cubics on the grid that follow `cubics` from `start` to `end`."""
-    run = Run(cubics)
+    path = SmoothPath(cubics)
     knots = [start]
     for knot in sorted(_extremes(cubics, 1) + _extremes(cubics, 1j), key=lambda knot: knot.place):
-        if min(abs(knot.point - knots[-1].point), run.length_to(end) - run.length_to(knot)) >= MIN_SEGMENT_UNITS:
+        if min(abs(knot.point - knots[-1].point), path.length_to(end) - path.length_to(knot)) >= MIN_SEGMENT_UNITS:
             knots.append(knot)
     loop: Loop = []
     for first, last in pairwise([*knots, end]):
         between = [_traced_knot(cubics, i) for i in range(math.floor(first.place) + 1, math.ceil(last.place))]
-        for a, b, cubic in _fewest_cubics(run, [first, *between, last], tolerance):
+        for a, b, cubic in _fewest_cubics(path, [first, *between, last], tolerance):
             handles = grid_handle(a.point, cubic[1], a.tangent), grid_handle(b.point, cubic[2], -b.tangent)
             loop.append((a.point, *handles, b.point))
     return loop
@@ -107,16 +107,16 @@ def _traced_knot(cubics: Loop, index: int) -> Knot:
     return Knot(index, nearest_grid_point(point, ((point, tangent),)), tangent)
 
 
-def _fewest_cubics(run: Run, knots: list[Knot], tolerance: float) -> list[tuple[Knot, Knot, Piece]]:
+def _fewest_cubics(path: SmoothPath, knots: list[Knot], tolerance: float) -> list[tuple[Knot, Knot, Piece]]:
     """Drop the traced nodes that the curve can do without, the most crowded first, and fit between the rest."""
     fitted: dict[tuple[Knot, Knot], Piece] = {}
-    gaps = np.diff([run.length_to(knot) for knot in knots])
+    gaps = np.diff([path.length_to(knot) for knot in knots])
     for knot in [knots[index + 1] for index in np.argsort(np.minimum(gaps[:-1], gaps[1:]), kind="stable")]:
         index = knots.index(knot)
         before, after = knots[index - 1], knots[index + 1]
         room = min(abs(knot.point - before.point), abs(knot.point - after.point))
         share = CROWDED_REFIT_TOLERANCES if room < CROWDED_TOLERANCES * tolerance else REFIT_TOLERANCES
-        cubic, error = run.fit(before, after)
+        cubic, error = path.fit(before, after)
         if error <= max(share * tolerance, MIN_REFIT_UNITS) and _bulge(cubic) <= MIN_BULGE_UNITS:
             fitted[before, after] = cubic
         if room < MIN_SEGMENT_UNITS or (before, after) in fitted:
@@ -125,17 +125,17 @@ def _fewest_cubics(run: Run, knots: list[Knot], tolerance: float) -> list[tuple[
     return [
         part
         for a, b in pairwise(knots)
-        for part in ([(a, b, fitted[a, b])] if (a, b) in fitted else _within(run, a, b, limit))
+        for part in ([(a, b, fitted[a, b])] if (a, b) in fitted else _within(path, a, b, limit))
     ]
 
 
-def _within(run: Run, start: Knot, end: Knot, limit: float) -> list[tuple[Knot, Knot, Piece]]:
+def _within(path: SmoothPath, start: Knot, end: Knot, limit: float) -> list[tuple[Knot, Knot, Piece]]:
     """Return one cubic between two knots, or more where it would stray further than `limit`."""
-    cubic, error = run.fit(start, end)
+    cubic, error = path.fit(start, end)
     if error > limit:
-        middle = run.halfway(start, end)
+        middle = path.halfway(start, end)
         if min(abs(middle.point - knot.point) for knot in (start, end)) > max(MIN_SEGMENT_UNITS, limit):
-            return _within(run, start, middle, limit) + _within(run, middle, end, limit)
+            return _within(path, start, middle, limit) + _within(path, middle, end, limit)
     return [(start, end, cubic)]
 
 
@@ -147,7 +147,7 @@ def _bulge(cubic: Piece) -> float:
 
 
 def _extremes(cubics: Loop, axis: complex) -> list[Knot]:
-    """Return, on the grid, the points where the run is parallel to `axis` and that stand out."""
+    """Return, on the grid, the points where the path is parallel to `axis` and that stand out."""
     knots = [Knot(0, cubics[0][0], 0), *_turning_points(cubics, axis), Knot(len(cubics), cubics[-1][-1], 0)]
     while len(knots) > 2:
         rises = [((b.point - a.point) / axis).imag for a, b in pairwise(knots)]
@@ -163,7 +163,7 @@ def _extremes(cubics: Loop, axis: complex) -> list[Knot]:
 
 
 def _turning_points(cubics: Loop, axis: complex) -> list[Knot]:
-    """Return where the run is parallel to `axis`, and the joins at which it turns back from that direction."""
+    """Return where the path is parallel to `axis`, and the joins at which it turns back from that direction."""
     knots = []
     for index, cubic in enumerate(cubics):
         a, b, c = ((q - p) / axis for p, q in pairwise(cubic))

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.compiling import inline, inner, kernel
+from vectorize.imaging.fields import INK_LEVEL
 
 Pixels = NDArray[np.uint8]
 Indices = NDArray[np.int64]
 
-INK_LEVEL = 128
 # Points keep this far (px) from pixel centres, so that no two of them coincide and no contours touch.
 CENTRE_MARGIN = 0.02
 # A line or gap one pixel across that reaches half coverage is half a pixel wide; its level curve may be far thinner.

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.compiling import kernel
-from vectorize.imaging.edges.contours import INK_LEVEL, Contours, Pixels, find_contours
+from vectorize.imaging.edges.contours import Contours, Pixels, find_contours
 from vectorize.imaging.edges.noise import EdgeNoise, measure_noise
+from vectorize.imaging.fields import INK_LEVEL
 from vectorize.imaging.ink import Ink
 
 # Beyond this (px) a fit is in no danger of closing a stroke or a gap.

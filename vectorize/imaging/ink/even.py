@@ -5,8 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from vectorize.imaging.fields import Bytes, Field, cell_means, interpolate, square, strips
-from vectorize.imaging.ink.specks import INK
+from vectorize.imaging.fields import INK_LEVEL, Bytes, Field, cell_means, interpolate, square, strips
 from vectorize.imaging.pieces import small_pieces
 
 # Ink has reached its full darkness this many edge sigmas inside its outline.
@@ -76,8 +75,8 @@ def explains(coverage: Bytes, noise: float, spread: float) -> bool:
     for strip in strips(coverage.shape, 2 * reach + 1):
         band = coverage[strip.padded]
         peak = cv2.dilate(band, square(reach))
-        faint = (band > trace) & (peak < INK)
-        grey = (cv2.erode(band, square(reach)) > INK / 2) & (peak < FULL_COVERAGE)
+        faint = (band > trace) & (peak < INK_LEVEL)
+        grey = (cv2.erode(band, square(reach)) > INK_LEVEL / 2) & (peak < FULL_COVERAGE)
         stray = (faint | grey)[strip.inner]
         if np.count_nonzero(stray) >= area and (stray & ~small_pieces(stray, area)).any():
             return False

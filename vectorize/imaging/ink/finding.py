@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from vectorize.errors import InputError
 from vectorize.imaging.device.blur import PIXEL_BLUR, measure_blur
-from vectorize.imaging.fields import histogram
+from vectorize.imaging.fields import INK_LEVEL, histogram
 from vectorize.imaging.ink.automatic import cover_automatically, is_one_tone
 from vectorize.imaging.ink.line_art import is_line_art
 from vectorize.imaging.ink.margins import drop_margins
-from vectorize.imaging.ink.specks import INK, remove_specks, speck_area
+from vectorize.imaging.ink.specks import remove_specks, speck_area
 from vectorize.imaging.ink.survey import is_light_on_dark, survey_page
 from vectorize.imaging.ink.threshold import cover_below, cover_sauvola, otsu_level
 
@@ -65,7 +65,7 @@ def find_ink(grey: NDArray[np.uint8], options: InkOptions = InkOptions()) -> Ink
     counts = histogram(grey)
     bilevel = bool(np.count_nonzero(counts) <= 2)
     if options.threshold == "auto" and is_one_tone(counts):
-        is_ink = (grey[0, 0] >= INK) == (options.ink == "light")
+        is_ink = (grey[0, 0] >= INK_LEVEL) == (options.ink == "light")
         return Ink(np.full_like(grey, 255 if is_ink else 0), PIXEL_BLUR, bilevel, notices)
     survey = survey_page(grey)
     light = options.ink == "light" or (options.ink == "auto" and is_light_on_dark(grey, survey))

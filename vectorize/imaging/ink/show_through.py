@@ -41,14 +41,14 @@ RULE_REACHES = 120
 LINE_OUTLINE = 2.6
 
 
-class Verso(NamedTuple):
+class ShowThrough(NamedTuple):
     """How the writing on the back of a page shows."""
 
     darkness: float  # its strokes are paler than this, and those on the front darker
     sharpness: float  # slope for darkness: an edge this sharp is on the front, however pale
 
 
-def find_verso(darkness: Bytes, hand: Hand) -> Verso | None:
+def find_show_through(darkness: Bytes, hand: Hand) -> ShowThrough | None:
     """Return the show-through of a page, or None unless its strokes fall into two layers that ignore each other."""
     tops = range(0, len(darkness), SAMPLE_ROWS)[:: max(round(darkness.size / SAMPLE_PIXELS), 1)]
     sample = np.vstack([darkness[top : top + SAMPLE_ROWS] for top in tops])
@@ -70,18 +70,18 @@ def find_verso(darkness: Bytes, hand: Hand) -> Verso | None:
     collides = pieces.areas(grow(bold, hand.reach))[letters] > 0
     if back > BLURRED * front and collides.mean() < COLLIDING:
         return None
-    return Verso(level, max(SHARPER * back, front))
+    return ShowThrough(level, max(SHARPER * back, front))
 
 
-def show_through(darkness: Bytes, marks: Mask, hand: Hand, verso: Verso) -> Mask:
+def marks_on_back(darkness: Bytes, marks: Mask, hand: Hand, show_through: ShowThrough) -> Mask:
     """Return those of `marks` that are on the back of the page."""
     peak, slope, _ = relief(darkness, hand.reach)
-    bold = marks & (peak >= verso.darkness) & (darkness >= verso.darkness / 2)
+    bold = marks & (peak >= show_through.darkness) & (darkness >= show_through.darkness / 2)
     pieces = Pieces(marks & ~bold)
     contacts, length = pieces.contacts(grow(bold, 1)), pieces.lengths()
     front = (contacts >= 2) & (pieces.outline <= HAIRLINE_REACHES * hand.reach)
     front |= (contacts == 1) & (pieces.outline < LETTER_REACHES / 2 * hand.reach)
-    front |= _sharpness(pieces, peak, slope) >= verso.sharpness
+    front |= _sharpness(pieces, peak, slope) >= show_through.sharpness
     front |= length >= RULE_REACHES * hand.reach
     front |= (length >= RULE_REACHES / 4 * hand.reach) & (pieces.outline <= LINE_OUTLINE * length)
     return pieces.select(~front)

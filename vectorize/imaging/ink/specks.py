@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from vectorize.imaging.fields import Bytes, grow, strips
+from vectorize.imaging.fields import INK_LEVEL, Bytes, grow, strips
 from vectorize.imaging.pieces import small_pieces
 
-# Coverage from here up is ink.
-INK = 128
 # An i's dot is about as wide as a stroke; a speck has less than this share of that width squared.
 SPECK_STROKE_SQUARES = 0.35
 
@@ -26,7 +24,7 @@ def remove_specks(coverage: Bytes, area: float, blur: float) -> None:
     # A piece that is cut by the margin and reaches the strip's own rows has more than `area` pixels in view.
     for strip in strips(coverage.shape, int(min(area, len(coverage))) + 1 + reach):
         band = coverage[strip.padded].copy()
-        ink = band >= INK
+        ink = band >= INK_LEVEL
         specks, pinholes = small_pieces(ink, area), small_pieces(~ink, area)
         if specks.any():
             band[specks | (grow(specks, reach) & ~grow(ink & ~specks, reach + 1))] = 0

@@ -5,10 +5,9 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from vectorize.imaging.fields import Bytes, Field, Floats, Mask, disc, grow, smooth, square, strips
+from vectorize.imaging.fields import INK_LEVEL, Bytes, Field, Floats, Mask, disc, grow, smooth, square, strips
 from vectorize.imaging.ink.marks import Hand, find_marks
-from vectorize.imaging.ink.show_through import find_verso, show_through
-from vectorize.imaging.ink.specks import INK
+from vectorize.imaging.ink.show_through import find_show_through, marks_on_back
 from vectorize.imaging.pieces import Pieces
 
 # Rows of context for a strip: enough to judge any piece that reaches it, and the clutter around.
@@ -40,13 +39,13 @@ TROUGH_SIGMA = 0.7
 def cover_strokes(darkness: Bytes, hand: Hand, solid: Field | None) -> Bytes:
     """Return the coverage of the marks in `darkness`; `solid` is the level of the page's even ink, if it has one."""
     coverage = np.zeros_like(darkness)
-    verso = find_verso(darkness, hand)
+    show_through = find_show_through(darkness, hand)
     for strip in strips(darkness.shape, MARGIN_REACHES * hand.reach):
         band = darkness[strip.padded]
         ridges = _ridges(band, hand.reach + 1)
         marks = find_marks(band, ridges, hand)
-        if verso:
-            marks[show_through(band, marks > 0, hand, verso)] = 0
+        if show_through:
+            marks[marks_on_back(band, marks > 0, hand, show_through)] = 0
         if not marks.any():
             continue
         marks = _bridge(band, marks, ridges, hand)
@@ -58,7 +57,7 @@ def cover_strokes(darkness: Bytes, hand: Hand, solid: Field | None) -> Bytes:
         cover = cv2.divide(band - ground, np.maximum(ink - ground, 1), scale=255, dtype=cv2.CV_8U)
         # Past the reach of a mark there is only the foot of its ramp, and then nothing.
         near = cv2.dilate(marks, disc(hand.reach))
-        cover = np.where(near > 0, cover, np.minimum(cover, INK // 2) * (cv2.dilate(near, disc(hand.reach)) > 0))
+        cover = np.where(near > 0, cover, np.minimum(cover, INK_LEVEL // 2) * (cv2.dilate(near, disc(hand.reach)) > 0))
         _settle_saddles(cover, troughs)
         coverage[strip.rows] = cover[strip.inner]
     return coverage
@@ -134,14 +133,14 @@ def _settle_saddles(cover: Bytes, troughs: Mask) -> None:
     No pixel changes sides. Without this a thin slanting line or gap falls apart into beads.
     """
     for view, gap in ((cover, troughs), (cover[:, ::-1], troughs[:, ::-1])):
-        ink = view >= INK
+        ink = view >= INK_LEVEL
         saddles = ink[:-1, :-1] & ink[1:, 1:] & ~ink[:-1, 1:] & ~ink[1:, :-1]
         rows, columns = np.divmod(np.flatnonzero(saddles), max(saddles.shape[1], 1))
         dark, light = ((rows, columns), (rows + 1, columns + 1)), ((rows, columns + 1), (rows + 1, columns))
         parted = gap[light[0]] & gap[light[1]]
-        most = 2 * INK - 3 - (view[light[0]].astype(np.int64) + view[light[1]]) // 2
-        least = 2 * INK - (view[dark[0]].astype(np.int64) + view[dark[1]]) // 2
+        most = 2 * INK_LEVEL - 3 - (view[light[0]].astype(np.int64) + view[light[1]]) // 2
+        least = 2 * INK_LEVEL - (view[dark[0]].astype(np.int64) + view[dark[1]]) // 2
         for side in dark:
-            np.minimum.at(view, side, np.where(parted, np.maximum(most, INK), 255).astype(np.uint8))
+            np.minimum.at(view, side, np.where(parted, np.maximum(most, INK_LEVEL), 255).astype(np.uint8))
         for side in light:
-            np.maximum.at(view, side, np.where(parted, 0, np.minimum(least, INK - 1)).astype(np.uint8))
+            np.maximum.at(view, side, np.where(parted, 0, np.minimum(least, INK_LEVEL - 1)).astype(np.uint8))

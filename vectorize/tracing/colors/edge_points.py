@@ -13,9 +13,10 @@ from vectorize.compiling import kernel
 from vectorize.imaging.color.lattice import FRAME, Indices, Labels, centres
 from vectorize.imaging.color.spaces import Colors
 from vectorize.imaging.device.blur import PIXEL_BLUR
-from vectorize.imaging.edges.contours import APERTURE_BLUR, INK_LEVEL, RAMP_BLUR, Contours, Pixels, edge_offset
+from vectorize.imaging.edges.contours import APERTURE_BLUR, RAMP_BLUR, Contours, Pixels, edge_offset
 from vectorize.imaging.edges.finding import WIDEST_CLEARANCE, Edges
 from vectorize.imaging.edges.noise import EdgeNoise, measure_noise
+from vectorize.imaging.fields import INK_LEVEL
 from vectorize.tracing.colors.network import Network
 
 Points = NDArray[np.complex128]

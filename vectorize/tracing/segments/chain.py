@@ -45,7 +45,8 @@ NODE = np.dtype((np.record, [
 ]))  # fmt: skip
 Nodes = NDArray[Any]
 
-RUN = np.dtype((np.record, [
+# Where one run's points, and the nodes fitted to them, lie in a batch's arrays.
+CHAIN = np.dtype((np.record, [
     ("start", np.int64),  # its points in a batch
     ("end", np.int64),
     ("closed", np.int64),
@@ -55,7 +56,7 @@ RUN = np.dtype((np.record, [
     ("head", np.int64),  # a node of the chain; the first of an open one
     ("samples", np.int64),  # how many condensed samples it has
 ]))  # fmt: skip
-Runs = NDArray[Any]
+Chains = NDArray[Any]
 
 
 @inline
@@ -145,14 +146,14 @@ def shape_segment(nodes: Nodes, k: int, kind: int, samples: Samples, costs: Cost
     elif kind == CONIC:
         apex = node.at + scaled(leave, tangent_reaches(node.at, leave, after.at, arrive)[0])
         weight = blend_weight(node.at, apex, after.at, samples, node.first, count)
-        node.lead = clamp(weight if weight > 0 else norm(leave + arrive) / 2, FLATTEST_CONIC, costs.sharpest)
+        node.lead = clamp(weight if weight > 0 else norm(leave + arrive) / 2, FLATTEST_CONIC, costs.max_conic_weight)
 
 
 @inner
-def insert_after(nodes: Nodes, run: Any, k: int, at: complex, tangent: complex, first: int) -> int:
+def insert_after(nodes: Nodes, chain: Any, k: int, at: complex, tangent: complex, first: int) -> int:
     """Add a smooth node inside segment k, and return it. The caller shapes both halves."""
-    new, after = run.used, nodes[k].next
-    run.used += 1
+    new, after = chain.used, nodes[k].next
+    chain.used += 1
     node = nodes[new]
     node.at, node.arrive, node.leave, node.first = at, tangent, tangent, first
     node.kind, node.lead, node.trail = nodes[k].kind, nodes[k].lead, nodes[k].trail

@@ -14,8 +14,8 @@ from vectorize.fitting.samples import Samples
 from vectorize.geometry.plane import norm, turn, unit
 from vectorize.tracing.segments.chain import (
     END,
+    Chains,
     Nodes,
-    Runs,
     arriving,
     insert_after,
     is_corner,
@@ -67,20 +67,22 @@ def _stretched(frame: Frame, vector: complex) -> complex:
 
 
 @kernel
-def round_runs(runs: Runs, samples: Samples, table: Nodes, costs: Costs, system: NDArray[np.float64]) -> None:
+def recognise_circles(
+    chains: Chains, samples: Samples, table: Nodes, costs: Costs, system: NDArray[np.float64]
+) -> None:
     """Replace by exact arcs whatever in each chain costs less as one circle or one ellipse."""
-    for r in range(len(runs) if costs.richest != PARABOLA else 0):
-        run = runs[r]
-        nodes, own = table[run.offset : run.offset + run.room], samples[run.start : run.start + run.samples]
+    for r in range(len(chains) if costs.richest != PARABOLA else 0):
+        chain = chains[r]
+        nodes, own = table[chain.offset : chain.offset + chain.room], samples[chain.start : chain.start + chain.samples]
         # The whole contour is tried first, then the stretch from each corner to the next.
-        for k in range(-1 if run.closed else 0, run.used):
-            whole, start = k < 0, run.head if k < 0 else k
+        for k in range(-1 if chain.closed else 0, chain.used):
+            whole, start = k < 0, chain.head if k < 0 else k
             stop = start if whole else _next_corner(nodes, k, costs)
-            if stop < 0 or len(own) < 4 or run.used + 4 > len(own) + 8:
+            if stop < 0 or len(own) < 4 or chain.used + 4 > len(own) + 8:
                 continue
-            frame, sweep = _cheaper_round(nodes, own, start, stop, whole, costs, system)
+            frame, sweep = _cheaper_ellipse(nodes, own, start, stop, whole, costs, system)
             if sweep != 0:
-                _write_arcs(nodes, run, own, start, stop, whole, frame, sweep, costs)
+                _write_arcs(nodes, chain, own, start, stop, whole, frame, sweep, costs)
                 if whole:
                     break
 
@@ -101,7 +103,7 @@ def _next_corner(nodes: Nodes, k: int, costs: Costs) -> int:
 
 
 @inner
-def _cheaper_round(
+def _cheaper_ellipse(
     nodes: Nodes, samples: Samples, start: int, stop: int, whole: bool, costs: Costs, system: NDArray[np.float64]
 ) -> tuple[Frame, float]:
     """Return the circle or ellipse that beats a stretch's segments, and the angle that it sweeps: 0 if none does."""
@@ -161,7 +163,7 @@ def _unblurred(oval: Oval, costs: Costs) -> Frame:
 @inner
 def _write_arcs(
     nodes: Nodes,
-    run: Any,
+    chain: Any,
     samples: Samples,
     start: int,
     stop: int,
@@ -200,9 +202,9 @@ def _write_arcs(
         ):
             step += 1
         if part < parts - 1:
-            k = insert_after(nodes, run, k, end, unit(arrive), first)
+            k = insert_after(nodes, chain, k, end, unit(arrive), first)
         elif not whole:
             nodes[stop].at, nodes[stop].arrive = end, unit(arrive)
         outward = onward
     nodes[start].smooth = whole
-    run.head = run.head if is_linked(nodes, run.head) else start
+    chain.head = chain.head if is_linked(nodes, chain.head) else start

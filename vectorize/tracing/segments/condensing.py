@@ -110,14 +110,14 @@ def _best_cut(points: Samples, start: int, end: int, price: float) -> tuple[int,
     origin, sums = points[start].point, NOTHING
     for i in range(start, end):
         sums = added(sums, points[i].point - origin, points[i].weight)
-        points[i].across = best_line(sums)[3]
+        points[i].scatter = best_line(sums)[3]
     _, _, along, across = best_line(sums)
     length, chord = math.sqrt(12 * max(along, 0.0) / sums.weight), norm(points[end - 1].point - origin)
     doubles_back = end - start > 2 and length > 1.5 * chord + 1
     cut, least, behind = start, across + price if doubles_back else across - CUT_GAIN * price, NOTHING
     for i in range(end - 1, start, -1):
         behind = added(behind, points[i].point - origin, points[i].weight)
-        cost = points[i - 1].across + best_line(behind)[3]
+        cost = points[i - 1].scatter + best_line(behind)[3]
         if cost < least:
             cut, least = i, cost
     if cut == start and end - start > 2 and length > LONGEST_PIECE:

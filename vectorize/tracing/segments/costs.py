@@ -36,7 +36,7 @@ class Costs(NamedTuple):
     farthest: float  # px that any corner may lie beyond the edge
     plainest: int  # the curve with the fewest parameters allowed
     richest: int
-    sharpest: float  # the greatest weight of a conic
+    max_conic_weight: float  # above 1, hyperbolas are allowed
     line: float  # the rest are prices, in parameters
     long_line: float  # taken off the price of a long line
     corner: float

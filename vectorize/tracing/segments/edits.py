@@ -170,7 +170,7 @@ def _blunt(job: Job, k: int) -> bool:
     if not 0.3 < depth < 0.5 * min(norm(nodes[following].at - node.at), norm(nodes[node.previous].at - node.at)):
         return False
     node.first = tip
-    new = nodes[insert_after(nodes, job.run, k, node.at + scaled(node.leave, depth), node.leave, (tip + 1) % total)]
+    new = nodes[insert_after(nodes, job.chain, k, node.at + scaled(node.leave, depth), node.leave, (tip + 1) % total)]
     node.at, node.kind, new.smooth = node.at - scaled(node.arrive, depth), LINE, 0
     reassign(nodes, k, samples)
     reassign(nodes, node.next, samples)

@@ -12,7 +12,7 @@ from vectorize.compiling import inline, inner, kernel, stage
 from vectorize.fitting.samples import Samples
 from vectorize.fitting.splines.blend import tangent_reaches
 from vectorize.geometry.plane import clamp, cross, dot, norm, scaled, unit
-from vectorize.tracing.segments.chain import END, LONGEST_HANDLE, SHORTEST_HANDLE, Nodes, Runs, store_tangents
+from vectorize.tracing.segments.chain import END, LONGEST_HANDLE, SHORTEST_HANDLE, Chains, Nodes, store_tangents
 from vectorize.tracing.segments.condensing import NOTHING, Pieces, added, condense
 from vectorize.tracing.segments.costs import (
     CUBIC,
@@ -78,29 +78,29 @@ class Lap(NamedTuple):
 
 @kernel
 def partition_runs(
-    runs: Runs, points: Samples, samples: Samples, table: Nodes, costs: Costs,
+    chains: Chains, points: Samples, samples: Samples, table: Nodes, costs: Costs,
     pieces: Pieces, unrolled: Samples, states: States, system: NDArray[np.float64],
 ) -> None:  # fmt: skip
     """Condense each run's points into `samples`, and write a first chain of lines and cubics into `table`."""
-    for r in range(len(runs)):
-        run = runs[r]
-        count = condense(points[run.start : run.end], run.closed > 0, costs.price, unrolled, pieces)
-        run.samples = total = pieces[count].first
+    for r in range(len(chains)):
+        chain = chains[r]
+        count = condense(points[chain.start : chain.end], chain.closed > 0, costs.price, unrolled, pieces)
+        chain.samples = total = pieces[count].first
         for i in range(total):
-            samples[run.start + i] = unrolled[i]
+            samples[chain.start + i] = unrolled[i]
             unrolled[total + i] = unrolled[i]
-        _rank_knots(pieces, count, run.closed > 0, costs)
-        lap, nodes = Lap(pieces, unrolled, states, run.closed > 0), table[run.offset : run.offset + run.room]
-        overlap, j = OVERLAP if run.closed else 0, 0
+        _rank_knots(pieces, count, chain.closed > 0, costs)
+        lap, nodes = Lap(pieces, unrolled, states, chain.closed > 0), table[chain.offset : chain.offset + chain.room]
+        overlap, j = OVERLAP if chain.closed else 0, 0
         while True:
             while j <= count + min(overlap, count):
                 if j > count:
                     pieces[j] = pieces[j - count]
                     pieces[j].first += total
                 pieces[j].arc = pieces[j - 1].arc + norm(pieces[j].knot - pieces[j - 1].knot) if j else 0.0
-                _reach(lap, j, max(2 * count // 3, 1) if run.closed else count, costs, system)
+                _reach(lap, j, max(2 * count // 3, 1) if chain.closed else count, costs, system)
                 j += 1
-            if _write_chain(lap, count, j - 1, run, nodes) or overlap >= min(count, LONGEST_LINE):
+            if _write_chain(lap, count, j - 1, chain, nodes) or overlap >= min(count, LONGEST_LINE):
                 break
             overlap *= 2
 
@@ -301,7 +301,7 @@ def _corner_cost(
 
 
 @inner
-def _write_chain(lap: Lap, count: int, last: int, run: Any, nodes: Nodes) -> bool:
+def _write_chain(lap: Lap, count: int, last: int, chain: Any, nodes: Nodes) -> bool:
     """Follow the cheapest outline back from the last knot, and link one lap of it. Return whether its ends match."""
     pieces, states = lap.pieces, lap.states
     j, shape = last, CURVED if states[last, CURVED].total < states[last, STRAIGHT].total else STRAIGHT
@@ -331,16 +331,16 @@ def _write_chain(lap: Lap, count: int, last: int, run: Any, nodes: Nodes) -> boo
                 nodes[i].at, nodes[i].first, nodes[i].kind, nodes[i].smooth = pieces[i].knot, pieces[i].first, LINE, 0
     else:
         nodes[k].at = pieces[0].knot
-    run.head, run.used = 0, stop - k
-    for i in range(run.used):
+    chain.head, chain.used = 0, stop - k
+    for i in range(chain.used):
         nodes[i] = nodes[k + i]
         node = nodes[i]
         node.first = node.first % total if lap.closed else node.first
-        node.previous, node.next = (i + run.used - 1) % run.used, (i + 1) % run.used
-        node.pinned, node.settled = not lap.closed and (i == 0 or i == run.used - 1), 0
-    if nodes[0].kind == LINE and nodes[run.used - 1].kind == LINE:
+        node.previous, node.next = (i + chain.used - 1) % chain.used, (i + 1) % chain.used
+        node.pinned, node.settled = not lap.closed and (i == 0 or i == chain.used - 1), 0
+    if nodes[0].kind == LINE and nodes[chain.used - 1].kind == LINE:
         nodes[0].smooth = 0
-    for i in range(run.used):
+    for i in range(chain.used):
         store_tangents(nodes, i)
     return miss < 2
 

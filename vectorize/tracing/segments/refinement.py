@@ -61,7 +61,7 @@ class Job(NamedTuple):
     samples: Samples
     saved: Nodes
     work: Any
-    run: Any
+    chain: Any
     costs: Costs
 
 
@@ -157,7 +157,7 @@ def refine(job: Job, window: Window, rounds: int, goal: float) -> float:
 @inner
 def refine_all(job: Job, rounds: int) -> None:
     """Sweep overlapping windows once round the chain."""
-    nodes, head = job.nodes, job.run.head
+    nodes, head = job.nodes, job.chain.head
     first = head
     while True:
         last, finished = first, False
@@ -219,7 +219,7 @@ def _settle(job: Job, window: Window) -> None:
             node.lead = clamp(node.lead, SHORTEST_HANDLE, LONGEST_HANDLE)
             node.trail = clamp(node.trail, SHORTEST_HANDLE, LONGEST_HANDLE)
         elif node.kind == CONIC:
-            node.lead = clamp(node.lead, FLATTEST_CONIC, job.costs.sharpest)
+            node.lead = clamp(node.lead, FLATTEST_CONIC, job.costs.max_conic_weight)
         store_tangents(job.nodes, k)
         if (k != window.low or window.low == window.high) and not node.pinned:
             reassign(job.nodes, k, job.samples)
@@ -264,7 +264,9 @@ def _assemble(job: Job, window: Window, size: int) -> None:
         if role >= LEAD:
             value = node.lead if role == LEAD else node.trail
             low, high = (
-                (SHORTEST_HANDLE, LONGEST_HANDLE) if node.kind == CUBIC else (FLATTEST_CONIC, job.costs.sharpest)
+                (SHORTEST_HANDLE, LONGEST_HANDLE)
+                if node.kind == CUBIC
+                else (FLATTEST_CONIC, job.costs.max_conic_weight)
             )
             if node.kind == CUBIC:
                 normal[i, i] += handle_stiffness(job.costs)

@@ -13,8 +13,8 @@ from vectorize.geometry.plane import chord_distance, clamp, dot, norm
 from vectorize.geometry.rational import nearest_root
 from vectorize.tracing.segments.chain import (
     END,
+    Chains,
     Nodes,
-    Runs,
     curve_of,
     insert_after,
     is_corner,
@@ -38,7 +38,7 @@ MOST_LAPS = 24
 INSISTENCE = 3.0
 
 SEGMENT = np.dtype((np.record, [
-    ("run", np.int64),
+    ("run", np.int64),  # its place in the batch
     ("kind", np.int64),
     ("first", np.int64),  # as in its node
     ("smooth", np.int64),
@@ -57,23 +57,23 @@ Segments = NDArray[Any]
 
 
 @kernel
-def repair_runs(
-    runs: Runs, points: Samples, table: Nodes, costs: Costs, saved: Nodes, work: Any, found: Segments
+def repair_chains(
+    chains: Chains, points: Samples, table: Nodes, costs: Costs, saved: Nodes, work: Any, found: Segments
 ) -> int:
     """Make every chain keep to its points' limits. Write the segments to `found`, and return how many there are."""
     written = 0
-    for r in range(len(runs)):
-        run = runs[r]
-        nodes = table[run.offset : run.offset + run.room]
-        job = Job(nodes, points[run.start : run.end], saved, work[0], run, costs)
-        for k in range(run.used):
+    for r in range(len(chains)):
+        chain = chains[r]
+        nodes = table[chain.offset : chain.offset + chain.room]
+        job = Job(nodes, points[chain.start : chain.end], saved, work[0], chain, costs)
+        for k in range(chain.used):
             nodes[k].settled = not is_linked(nodes, k) or nodes[k].kind == END
             if not nodes[k].settled and not nodes[k].pinned:
                 reassign(nodes, k, job.samples)
         lap, failed = 0, True
         while failed:
             failed = False
-            for k in range(run.used):
+            for k in range(chain.used):
                 if nodes[k].settled:
                     continue
                 verdict = judge(job, k)
@@ -88,7 +88,7 @@ def repair_runs(
                 if not node.settled:
                     failed = _mend(job, k, verdict, lap) or failed
             lap += 1
-        k = run.head
+        k = chain.head
         while True:
             node, row = nodes[k], found[written]
             if node.kind != END and node.at != nodes[node.next].at:
@@ -103,19 +103,19 @@ def repair_runs(
                 row.average, row.rms, row.largest, row.length = node.average, node.rms, node.largest, node.length
                 written += 1
             k = node.next
-            if k == run.head:
+            if k == chain.head:
                 break
     return written
 
 
 @kernel
-def move_to_points(runs: Runs, samples: Samples, table: Nodes) -> None:
+def move_to_points(chains: Chains, samples: Samples, table: Nodes) -> None:
     """Make the chains refer to their runs' measured points, instead of to the condensed samples."""
-    for r in range(len(runs)):
-        run = runs[r]
-        for k in range(run.offset, run.offset + run.used):
+    for r in range(len(chains)):
+        chain = chains[r]
+        for k in range(chain.offset, chain.offset + chain.used):
             node = table[k]
-            node.first = run.end - run.start if node.kind == END else samples[run.start + node.first].source
+            node.first = chain.end - chain.start if node.kind == END else samples[chain.start + node.first].source
 
 
 @stage
@@ -130,7 +130,7 @@ def _mend(job: Job, k: int, verdict: Verdict, lap: int) -> bool:
         return _follow_edge(job, k)
     for step in range(count):
         point = points[(node.first + step) % len(points)]
-        point.weight *= INSISTENCE if point.across > 0.9 else 1.0
+        point.weight *= INSISTENCE if point.excess > 0.9 else 1.0
     loose = verdict.loose_node
     if loose >= 0 and is_corner(nodes, loose) and not nodes[loose].pinned:
         # The sides meet too far out, so the corner goes where the edge turns.
@@ -170,7 +170,7 @@ def _drop_if_tiny(job: Job, k: int) -> bool:
         dot(after.arrive, after.leave) > 0.9 and (before.kind != LINE or after.kind > LINE) and after.kind != END
     )
     unlink(nodes, k)
-    node.settled, job.run.head = 1, node.next if job.run.head == k else job.run.head
+    node.settled, job.chain.head = 1, node.next if job.chain.head == k else job.chain.head
     _unsettle(nodes, before.previous, after.next)
     return True
 
@@ -207,7 +207,7 @@ def _follow_edge(job: Job, k: int) -> bool:
             distance = chord_distance(start, end, points[index].point) / abs(points[index].limit)
             if distance > furthest:
                 furthest, worst = distance, index
-        new = nodes[insert_after(nodes, job.run, k, points[worst].point, 1 + 0j, worst)]
+        new = nodes[insert_after(nodes, job.chain, k, points[worst].point, 1 + 0j, worst)]
         new.smooth, new.pinned, changed = 0, 1, True
     if changed:
         _unsettle(nodes, first, k)

@@ -19,14 +19,14 @@ from vectorize.fitting.conics.geometric import SYSTEM_SHAPE
 from vectorize.fitting.samples import SAMPLE, Samples
 from vectorize.geometry.plane import norm
 from vectorize.tracing.effort import core_count, report_progress
-from vectorize.tracing.segments.chain import END, NODE, RUN, Nodes, Runs
-from vectorize.tracing.segments.circles import round_runs
+from vectorize.tracing.segments.chain import CHAIN, END, NODE, Chains, Nodes
+from vectorize.tracing.segments.circles import recognise_circles
 from vectorize.tracing.segments.condensing import PIECE
 from vectorize.tracing.segments.costs import CUBIC, Costs
 from vectorize.tracing.segments.partition import STATE, partition_runs
 from vectorize.tracing.segments.refinement import workspace
-from vectorize.tracing.segments.repair import SEGMENT, Segments, move_to_points, repair_runs
-from vectorize.tracing.segments.simplification import simplify_runs
+from vectorize.tracing.segments.repair import SEGMENT, Segments, move_to_points, repair_chains
+from vectorize.tracing.segments.simplification import simplify_chains
 
 # Enough points to make the calls from Python cheap, and few enough to share out evenly and stay in the cache.
 BATCH_POINTS = 8000
@@ -58,7 +58,7 @@ def fit_runs(runs: Sequence[Run], costs: Costs) -> list[Segments]:
             filled = 0
         batches[-1].append(run)
         filled += len(run.points)
-    if batches and core_count() > 1 and awaits_compiling(simplify_runs):
+    if batches and core_count() > 1 and awaits_compiling(simplify_chains):
         _compile_on_two_cores()
     pool = ThreadPoolExecutor(core_count())
     try:
@@ -90,51 +90,51 @@ def _compile_on_two_cores() -> None:
 
 
 def _compile(refining: bool) -> None:
-    runs, samples, table = np.zeros(0, RUN), np.zeros(0, SAMPLE), np.zeros(0, NODE)
+    chains, samples, table = np.zeros(0, CHAIN), np.zeros(0, SAMPLE), np.zeros(0, NODE)
     costs = Costs(*(kind() for kind in get_type_hints(Costs).values()))
     if refining:
-        simplify_runs(runs, samples, table, costs, *workspace())
-        repair_runs(runs, samples, table, costs, *workspace(), np.zeros(0, SEGMENT))
+        simplify_chains(chains, samples, table, costs, *workspace())
+        repair_chains(chains, samples, table, costs, *workspace(), np.zeros(0, SEGMENT))
     else:
         pieces, states = np.zeros(0, PIECE), np.zeros((0, 2), STATE)
-        partition_runs(runs, samples, samples, table, costs, pieces, samples, states, np.zeros((7, 6)))
-        round_runs(runs, samples, table, costs, np.zeros(SYSTEM_SHAPE))
-        move_to_points(runs, samples, table)
+        partition_runs(chains, samples, samples, table, costs, pieces, samples, states, np.zeros((7, 6)))
+        recognise_circles(chains, samples, table, costs, np.zeros(SYSTEM_SHAPE))
+        move_to_points(chains, samples, table)
 
 
 def _fit_batch(batch: Sequence[Run], costs: Costs) -> list[Segments]:
     counts = np.array([len(run.points) for run in batch])
-    runs = np.zeros(len(batch), RUN)
-    runs["end"], runs["closed"] = np.cumsum(counts), [run.closed for run in batch]
-    runs["start"] = runs["end"] - counts
+    chains = np.zeros(len(batch), CHAIN)
+    chains["end"], chains["closed"] = np.cumsum(counts), [run.closed for run in batch]
+    chains["start"] = chains["end"] - counts
     # A chain may come to hold every point, beside as many rows again that splits and edits have used up.
-    runs["room"] = 2 * counts + 12
-    runs["offset"] = np.cumsum(runs["room"]) - runs["room"]
+    chains["room"] = 2 * counts + 12
+    chains["offset"] = np.cumsum(chains["room"]) - chains["room"]
     points, samples, table = (
         np.empty(counts.sum(), SAMPLE),
         np.empty(counts.sum(), SAMPLE),
-        np.empty(runs["room"].sum(), NODE),
+        np.empty(chains["room"].sum(), NODE),
     )
     _load(
-        runs, np.concatenate([run.points for run in batch]), np.concatenate([run.limits for run in batch]),
+        chains, np.concatenate([run.points for run in batch]), np.concatenate([run.limits for run in batch]),
         np.concatenate([run.importance for run in batch]), points,
     )  # fmt: skip
     saved, work = workspace()
-    for row, run in zip(runs, batch, strict=True):
+    for row, run in zip(chains, batch, strict=True):
         if run.earlier is not None:
             row["used"] = _resume(run.earlier, run, table[row["offset"] :])
     new = np.array([run.earlier is None for run in batch])
-    fresh, longest = runs[new], int(counts.max())
+    fresh, longest = chains[new], int(counts.max())
     pieces, states = np.empty(2 * longest + 4, PIECE), np.empty((2 * longest + 1, 2), STATE)
     partition_runs(
         fresh, points, samples, table, costs, pieces, np.empty(2 * longest, SAMPLE), states, np.zeros((7, 6))
     )
-    simplify_runs(fresh, samples, table, costs, saved, work)
-    round_runs(fresh, samples, table, costs, np.zeros(SYSTEM_SHAPE))
+    simplify_chains(fresh, samples, table, costs, saved, work)
+    recognise_circles(fresh, samples, table, costs, np.zeros(SYSTEM_SHAPE))
     move_to_points(fresh, samples, table)
-    runs[new] = fresh
+    chains[new] = fresh
     found = np.empty(len(points) + 1, SEGMENT)
-    found = found[: repair_runs(runs, points, table, costs, saved, work, found)].copy()
+    found = found[: repair_chains(chains, points, table, costs, saved, work, found)].copy()
     return np.split(found, np.searchsorted(found["run"], np.arange(1, len(batch))))
 
 
@@ -159,15 +159,15 @@ def _resume(segments: Segments, run: Run, table: Nodes) -> int:
 
 @kernel
 def _load(
-    runs: Runs,
+    chains: Chains,
     places: NDArray[np.complex128],
     limits: NDArray[np.float32],
     importance: NDArray[np.float32],
     points: Samples,
 ) -> None:
     """Copy the points in, and weigh each by the edge that it stands for."""
-    for r in range(len(runs)):
-        start, count, closed = runs[r].start, runs[r].end - runs[r].start, runs[r].closed
+    for r in range(len(chains)):
+        start, count, closed = chains[r].start, chains[r].end - chains[r].start, chains[r].closed
         for index in range(count):
             before = (index + count - 1) % count if closed else max(index - 1, 0)
             after = (index + 1) % count if closed else min(index + 1, count - 1)

@@ -7,7 +7,7 @@ from typing import Any
 from vectorize.compiling import inner, kernel, stage
 from vectorize.fitting.samples import Samples
 from vectorize.geometry.plane import norm
-from vectorize.tracing.segments.chain import END, Nodes, Runs, arriving, curve_of, is_corner, is_linked, leaving
+from vectorize.tracing.segments.chain import END, Chains, Nodes, arriving, curve_of, is_corner, is_linked, leaving
 from vectorize.tracing.segments.costs import CUBIC, LINE, Costs, corner_price, hook_price, line_discount, segment_price
 from vectorize.tracing.segments.edits import EDITS, SIMPLER_CURVE, apply_edit, edited_nodes, worth_trying
 from vectorize.tracing.segments.refinement import (
@@ -29,12 +29,12 @@ MOST_LAPS = 4
 
 
 @kernel
-def simplify_runs(runs: Runs, samples: Samples, table: Nodes, costs: Costs, saved: Nodes, work: Any) -> None:
+def simplify_chains(chains: Chains, samples: Samples, table: Nodes, costs: Costs, saved: Nodes, work: Any) -> None:
     """Refine and simplify each run's chain against its condensed samples."""
-    for r in range(len(runs)):
-        run = runs[r]
-        nodes, own = table[run.offset : run.offset + run.room], samples[run.start : run.start + run.samples]
-        job = Job(nodes, own, saved, work[0], run, costs)
+    for r in range(len(chains)):
+        chain = chains[r]
+        nodes, own = table[chain.offset : chain.offset + chain.room], samples[chain.start : chain.start + chain.samples]
+        job = Job(nodes, own, saved, work[0], chain, costs)
         refine_all(job, SWEEP_ROUNDS)
         if costs.richest != CUBIC:
             restrict_to_conics(job)
@@ -46,11 +46,11 @@ def simplify_runs(runs: Runs, samples: Samples, table: Nodes, costs: Costs, save
 
 @stage
 def _edit_all(job: Job, first_edit: int, last_edit: int) -> None:
-    nodes, run = job.nodes, job.run
-    for k in range(run.used):
+    nodes, chain = job.nodes, job.chain
+    for k in range(chain.used):
         nodes[k].settled = 0
     for _ in range(MOST_LAPS):
-        for k in range(run.used):
+        for k in range(chain.used):
             if nodes[k].settled or not is_linked(nodes, k):
                 continue
             nodes[k].settled = 1
@@ -83,12 +83,12 @@ def _attempt(job: Job, edit: int, k: int) -> bool:
     window = window_around(nodes, first, last)
     old = misfit(job, window) + _prices(job, window)
     save(job, window, EDIT)
-    used = job.run.used
+    used = job.chain.used
     if apply_edit(job, edit, k):
         cost = refine(job, window, EDIT_ROUNDS, old - _prices(job, window))
         if cost + _prices(job, window) < old:
-            if not is_linked(nodes, job.run.head):
-                job.run.head = first
+            if not is_linked(nodes, job.chain.head):
+                job.chain.head = first
             other = first
             while edit != SIMPLER_CURVE:
                 nodes[other].settled = 0
@@ -97,5 +97,5 @@ def _attempt(job: Job, edit: int, k: int) -> bool:
                 other = nodes[other].next
             return True
     restore(job, EDIT)
-    job.run.used = used
+    job.chain.used = used
     return False

@@ -23,7 +23,7 @@ END_MARGIN = 0.08
 
 @inline
 def can_split(job: Job, k: int) -> bool:
-    return bool(sample_count(job.nodes, k, len(job.samples)) >= 2 and job.run.used < len(job.samples))
+    return bool(sample_count(job.nodes, k, len(job.samples)) >= 2 and job.chain.used < len(job.samples))
 
 
 @inner
@@ -35,7 +35,7 @@ def split(job: Job, k: int, t: float) -> int:
     store_tangents(nodes, following)
     at, velocity, _ = evaluate(curve, t)
     count = sample_count(nodes, k, total)
-    new = insert_after(nodes, job.run, k, at, unit(velocity), (nodes[k].first + max(int(t * count), 1)) % total)
+    new = insert_after(nodes, job.chain, k, at, unit(velocity), (nodes[k].first + max(int(t * count), 1)) % total)
     head, tail = nodes[k], nodes[new]
     head.kind = tail.kind = CUBIC
     first, second = t / (3 * norm(at - curve.p0) + 1e-9), (1 - t) / (3 * norm(curve.p3 - at) + 1e-9)
@@ -101,4 +101,4 @@ def conics_from(job: Job, k: int, stop: int, allowance: float) -> None:
 
 @stage
 def restrict_to_conics(job: Job) -> None:
-    conics_from(job, job.run.head, job.run.head, 3 * segment_price(job.costs, job.costs.richest))
+    conics_from(job, job.chain.head, job.chain.head, 3 * segment_price(job.costs, job.costs.richest))

@@ -86,7 +86,7 @@ def _distance_to(curve: Curve, kind: int, point: complex) -> float:
 
 @inner
 def judge(job: Job, k: int) -> Verdict:
-    """Measure segment k against the measured points; each one's `across` becomes its ratio to its limit."""
+    """Measure segment k against the measured points; note each one's `excess`."""
     nodes, points, total = job.nodes, job.samples, len(job.samples)
     node, curve, count = nodes[k], curve_of(nodes, k), sample_count(nodes, k, total)
     folded = is_corner(nodes, k) and dot(arriving(nodes, k), leaving(nodes, k)) < FOLDED_COSINE
@@ -108,8 +108,8 @@ def judge(job: Job, k: int) -> Verdict:
         weight = norm(_point(job, index + 1) - _point(job, index - 1)) / 2
         if _leeway(corners, place) > 0:
             limit, weight = leeway if limit > 0 else limit, 0.0
-        points[index].across = distance / abs(limit)
-        verdict = _counted(verdict, distance, weight, points[index].across, index, -1)
+        points[index].excess = distance / abs(limit)
+        verdict = _counted(verdict, distance, weight, points[index].excess, index, -1)
     t, near, behind = 0.0, -1, curve.p0
     while True:
         place, velocity, _ = evaluate(curve, t)
@@ -150,7 +150,7 @@ def _index(job: Job, index: int) -> int:
     total = len(job.samples)
     if 0 <= index < total:
         return index
-    return index % total if job.run.closed else min(max(index, 0), total - 1)
+    return index % total if job.chain.closed else min(max(index, 0), total - 1)
 
 
 @inline

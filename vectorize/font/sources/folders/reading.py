@@ -18,8 +18,8 @@ from vectorize.errors import InputError, VectorizeWarning
 from vectorize.font.letters import Letter, Origin
 from vectorize.font.sources.folders.tones import Tones, measure_tones
 from vectorize.imaging.edges.finding import find_edges
+from vectorize.imaging.fields import INK_LEVEL
 from vectorize.imaging.ink import InkOptions, find_ink
-from vectorize.imaging.ink.specks import INK
 from vectorize.io.bitmap_fonts.charsets import unicode_character
 from vectorize.io.image import read_image
 from vectorize.io.image.grey import Grey
@@ -116,7 +116,7 @@ def _trace(char: str, grey: Grey, tones: Tones, options: InkOptions, tolerance: 
     ink = find_ink(page, options)
     if grey.min() == grey.max():
         ink = replace(ink, bilevel=False)  # The edge is the image's own, so it has no steps to smooth away.
-    rows = np.flatnonzero(ink.coverage.max(axis=1) >= INK) - margin
+    rows = np.flatnonzero(ink.coverage.max(axis=1) >= INK_LEVEL) - margin
     if not len(rows):
         return None
     drawing = trace_edges(find_edges(ink), tolerance, "cubic", None)

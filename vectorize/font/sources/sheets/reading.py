@@ -19,8 +19,9 @@ from vectorize.font.sources.sheets.blots import Blot, Mask, indices
 from vectorize.font.sources.sheets.cutting import Cut, cut_sheet
 from vectorize.font.sources.sheets.mismatch import draw_boxes
 from vectorize.font.sources.sheets.transcript import SKIP, text_rows
-from vectorize.imaging.edges.contours import INK_LEVEL, Contours
+from vectorize.imaging.edges.contours import Contours
 from vectorize.imaging.edges.finding import find_edges
+from vectorize.imaging.fields import INK_LEVEL
 from vectorize.imaging.ink import Ink, InkOptions
 from vectorize.io.image import Picture
 from vectorize.outline import Contour, Point, Segment
