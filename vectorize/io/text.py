@@ -26,9 +26,14 @@ def read_text(path: str | os.PathLike[str]) -> str:
         raise InputError(f"{path}: {(error.strerror or str(error)).lower()}") from error
 
 
+def marked_encoding(content: bytes) -> str | None:
+    """Return "utf-16" or "utf-32" if `content` starts with that byte-order mark."""
+    return next((encoding for mark, encoding in MARKS if content.startswith(mark)), None)
+
+
 def decode_text(content: bytes, name: str) -> str:
     """Decode as `read_text` does. A legacy code page is refused, since nothing in a file says which it is."""
-    encoding = next((encoding for mark, encoding in MARKS if content.startswith(mark)), "utf-8")
+    encoding = marked_encoding(content) or "utf-8"
     if encoding == "utf-8" and b"\0" in content:
         # UTF-16 with no mark: the high bytes of spaces, digits and line ends are zero.
         encoding = "utf-16-le" if content[1::2].count(0) >= content[::2].count(0) else "utf-16-be"

@@ -12,7 +12,7 @@ from vectorize.errors import InputError
 from vectorize.io.points.columns import find_layout
 from vectorize.io.points.numerals import Cell, to_numbers
 from vectorize.io.points.rows import split_table
-from vectorize.io.text import MARKS, decode_text
+from vectorize.io.text import decode_text, marked_encoding
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -43,7 +43,7 @@ def decode_points(content: bytes, name: str, decimal: str | None = None) -> NDAr
 def _text(content: bytes, name: str) -> str:
     if content.startswith(WORKBOOK_SIGNATURES):
         raise InputError(f"{name}: a workbook or an archive, not text; save the sheet as CSV")
-    if not content.startswith(tuple(mark for mark, _ in MARKS)) and content.count(0) <= UTF16_ZEROS * len(content):
+    if not marked_encoding(content) and content.count(0) <= UTF16_ZEROS * len(content):
         if 0 in content:
             line = content.count(b"\n", 0, content.index(0)) + 1
             raise InputError(f"{name}: not a text file: line {line} holds a NUL byte")

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import codecs
 import gzip
 import io
 import re
 import zlib
 from dataclasses import dataclass, field
 from xml.parsers import expat
+
+from vectorize.io.text import marked_encoding
 
 SVG_NAMESPACE = "http://www.w3.org/2000/svg"
 GZIP_MAGIC = b"\x1f\x8b"
@@ -63,12 +64,7 @@ def parse_document(data: bytes, max_bytes: int) -> Document:
 
 
 def _decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    else:
-        encoding = {b"<\0": "utf-16-le", b"\0<": "utf-16-be"}.get(data[:2], "utf-8-sig")
+    encoding = marked_encoding(data) or {b"<\0": "utf-16-le", b"\0<": "utf-16-be"}.get(data[:2], "utf-8-sig")
     try:
         return data.decode(encoding)
     except UnicodeDecodeError:
