@@ -16,7 +16,7 @@ from vectorize.errors import VectorizeWarning
 from vectorize.io.drawings.svg import encode
 from vectorize.io.image import Picture
 from vectorize.outline import Conic, Line
-from vectorize.tracing.colors import regions
+from vectorize.tracing.colors import labelling, regions
 from vectorize.tracing.colors.regions import trace_colors
 
 SIDE, ZOOM = 120, 8
@@ -224,7 +224,7 @@ def test_translucent_area_is_reported():
 @pytest.mark.parametrize("smoothness", [0, 4])
 def test_photograph_is_simplified_with_a_warning(monkeypatch, smoothness):
     monkeypatch.setattr(regions, "PHOTO_PIXELS", 100 * 100)
-    monkeypatch.setattr(regions, "PHOTO_CRACKS", 2000)
+    monkeypatch.setattr(labelling, "PHOTO_CRACKS", 2000)
     field = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(150, 200, 3)), (smoothness, smoothness, 0))
     with pytest.warns(VectorizeWarning, match="photograph"):
         drawing = traced(Image.fromarray(np.clip(128 + 50 * field / field.std(), 0, 255).astype(np.uint8)))

@@ -14,13 +14,11 @@ from vectorize.auditing.results import Box
 from vectorize.geometry.chords import Chords, Indices, Points, successors
 from vectorize.geometry.filling import Painting
 from vectorize.imaging.color.lattice import FRAME, Labels
-from vectorize.imaging.color.patches import absorb_patches
-from vectorize.imaging.color.spaces import Colors, to_hex, to_mixing
-from vectorize.imaging.color.unmixing import label_pixels
+from vectorize.imaging.color.spaces import Colors, to_hex
 from vectorize.imaging.edges.finding import Edges
 from vectorize.tracing.colors.edge_points import locate_edges
+from vectorize.tracing.colors.labelling import label_paints
 from vectorize.tracing.colors.network import build_network
-from vectorize.tracing.colors.regions import MOST_CRACKS, PHOTO_CRACKS
 
 # A piece of a paint that the outline lacks holds a square of this side (px). A thinner one may be a fringe.
 SOLID_SIDE = 3
@@ -42,11 +40,7 @@ class ColorImage:
 
 def color_image(rgba: NDArray[np.uint8], lab: Colors, tones: Tones) -> ColorImage:
     """Find the edges as the tracer does: between the image's own paints, since those are what its pixels blend."""
-    paints = tones.paints
-    pixels, mixing = to_mixing(rgba), np.vstack([to_mixing(paints.colors), np.zeros((1, 4), np.float32)])
-    sources = np.pad(label_pixels(rgba, lab, pixels, paints, mixing), 1, constant_values=FRAME)
-    pixels = np.pad(pixels, ((1, 1), (1, 1), (0, 0)), "edge")
-    sources = absorb_patches(sources, pixels, mixing, PHOTO_CRACKS if paints.continuous else MOST_CRACKS)[0]
+    sources, pixels, mixing, _ = label_paints(rgba, lab, tones.paints)
     network = build_network(np.append(tones.of_paint, [GROUND, FRAME]).astype(np.int16)[sources])
     found = locate_edges(network, sources, pixels, mixing)
     ring = np.repeat(np.arange(len(network.rings)), np.diff(network.loops.starts))

@@ -14,14 +14,13 @@ from numpy.typing import NDArray
 from vectorize.errors import VectorizeWarning
 from vectorize.imaging.color.lattice import FRAME, Labels
 from vectorize.imaging.color.palettes import Paints, find_paints, merge_paints
-from vectorize.imaging.color.patches import absorb_patches
 from vectorize.imaging.color.shading import join_shades
-from vectorize.imaging.color.spaces import Colors, from_hex, nearest_color, to_hex, to_lab, to_mixing
-from vectorize.imaging.color.unmixing import label_pixels
+from vectorize.imaging.color.spaces import Colors, from_hex, nearest_color, to_hex, to_lab
 from vectorize.io.image import Picture
 from vectorize.outline import Drawing, Shape
 from vectorize.tracing.colors.boundaries import CONTROLS, directed, fit_boundaries
 from vectorize.tracing.colors.edge_points import locate_edges
+from vectorize.tracing.colors.labelling import label_paints
 from vectorize.tracing.colors.network import Network, build_network
 from vectorize.tracing.colors.underlaps import underlap
 from vectorize.tracing.segments.calibration import calibrate, default_tolerance
@@ -31,10 +30,8 @@ from vectorize.tracing.topology.assembly import to_contour
 __all__ = ["trace_colors"]
 
 MOST_AUTO_COLORS = 32
-# A photograph is traced at this many pixels and this many px of boundary at most, which bounds the time.
-PHOTO_PIXELS, PHOTO_CRACKS = 500_000, 100_000
-# Flat art may have this many px of boundary: about a minute of work.
-MOST_CRACKS = 1_000_000
+# A photograph is traced at this many pixels at most, which bounds the time.
+PHOTO_PIXELS = 500_000
 # A paint that was found this near (CIELAB) to a given colour is that colour.
 SAME_COLOR = 1.5
 # Alpha between these levels, all over a square of this side (px), is a translucent area and no edge.
@@ -59,10 +56,7 @@ def trace_colors(
         rgba = _simplified(rgba)
         lab = to_lab(rgba[..., :3])
     paints, names = _named(paints, count, palette)
-    pixels, mixing = to_mixing(rgba), np.vstack([to_mixing(paints.colors), np.zeros((1, 4), np.float32)])
-    sources = np.pad(label_pixels(rgba, lab, pixels, paints, mixing), 1, constant_values=FRAME)
-    pixels = np.pad(pixels, ((1, 1), (1, 1), (0, 0)), "edge")
-    sources, thinned = absorb_patches(sources, pixels, mixing, PHOTO_CRACKS if paints.continuous else MOST_CRACKS)
+    sources, pixels, mixing, thinned = label_paints(rgba, lab, paints)
     if thinned and not paints.continuous:
         _warn(picture, "it has too many regions, so the smallest and faintest are left out")
     if not (palette or isinstance(colors, int) or paints.continuous):
