@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -31,16 +32,36 @@ def syntax(module):
     return ast.parse(PACKAGE.joinpath(*module).with_suffix(".py").read_text(encoding="utf-8"))
 
 
-def imported_parts(module):
+def imported_names(module, nodes):
+    """Return the paths, from the top of the package, of all that `nodes` import from it."""
     names = []
-    for node in ast.walk(syntax(module)):
+    for node in nodes:
         if isinstance(node, ast.Import):
             names += [alias.name.split(".") for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
             base = ["vectorize", *module][: -node.level] if node.level else []
             names += [base + (node.module.split(".") if node.module else []) + [alias.name] for alias in node.names]
-    inside = [name[1] if len(name) > 1 else "__init__" for name in names if name[0] == "vectorize"]
-    return {part if part in DEPTH else "__init__" for part in inside}
+    return [tuple(name[1:]) for name in names if name[0] == "vectorize"]
+
+
+def imported_parts(module):
+    names = imported_names(module, ast.walk(syntax(module)))
+    return {name[0] if name and name[0] in DEPTH else "__init__" for name in names}
+
+
+def running_nodes(node):
+    """Yield all below `node` that can run: the bodies of functions too, but not what only a type checker reads."""
+    for child in ast.iter_child_nodes(node):
+        if not (isinstance(child, ast.If) and ast.unparse(child.test) == "TYPE_CHECKING"):
+            yield child
+            yield from running_nodes(child)
+
+
+def imported_modules(module):
+    for name in imported_names(module, running_nodes(syntax(module))):
+        # The name is that of a module, of a package, or of something in either.
+        choices = (name, (*name, "__init__"), name[:-1], (*name[:-1], "__init__"))
+        yield next(choice for choice in choices if choice in MODULES)
 
 
 def libraries_loaded_by(code):
@@ -58,6 +79,13 @@ def test_imports_point_one_way_except_for_saving():
         if DEPTH[part] <= DEPTH[module[0]]
     }
     assert upward == {(("outline",), "io"), (("typeface",), "io")}
+
+
+def test_no_modules_import_each_other_in_a_cycle_except_for_saving():
+    imports = {module: set(imported_modules(module)) for module in MODULES}
+    imports["outline",].remove(("io", "drawings", "formats"))
+    imports["typeface",].remove(("io", "fonts", "formats"))
+    TopologicalSorter(imports).prepare()  # raises CycleError, which lists the modules
 
 
 def test_no_module_hides_a_function_that_its_package_exports():

@@ -13,7 +13,7 @@ from vectorize.fitting.conics.algebraic import average_gradient_conic
 from vectorize.fitting.conics.frames import normalised
 from vectorize.fitting.conics.general import ConicSection, design, substituted
 from vectorize.fitting.conics.iteration import HALVINGS, LONGEST_AXIS, MAX_ITERATIONS, exhausted, rounding_cost
-from vectorize.fitting.conics.orthogonal import best_circle
+from vectorize.fitting.conics.searching import best_circle
 from vectorize.fitting.results import Array, Solution
 
 # Keeps a point at the very centre, where the gradient is zero, from dividing by it; in 1 / RMS radii².

@@ -23,7 +23,7 @@ from vectorize.fitting.conics.iteration import (
     exhausted,
     rounding_cost,
 )
-from vectorize.fitting.conics.orthogonal import best_circle
+from vectorize.fitting.conics.searching import best_circle
 from vectorize.fitting.conics.shapes import Ellipse, rotation
 from vectorize.fitting.results import Array, Solution
 
