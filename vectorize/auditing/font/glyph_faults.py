@@ -7,11 +7,10 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fontTools.misc.bezierTools import calcCubicBounds
-
 from vectorize.font.design.anatomy import BASE, stances
 from vectorize.font.design.placing import MAX_OVERSHOOT
 from vectorize.font.design.silhouettes import Silhouette
+from vectorize.geometry.extremes import bulges
 from vectorize.outline import Cubic, Point
 from vectorize.typeface import Glyph
 
@@ -21,10 +20,7 @@ LEAST_BULGE_EM = 0.002
 BASELINE_SLACK_EM = 0.015
 # The basic Latin, Greek and Cyrillic alphabets. Letters beyond them, such as Ŋ and Қ, often have a tail.
 PLAIN = re.compile("[0-9A-Za-zΑ-ωЀ-џ]")
-# In the order of a box's sides.
-SIDES = ("leftmost", "lowest", "rightmost", "highest")
-# The extreme is placed on the nearest of this many points of its curve.
-PLACES = [step / 64 for step in range(65)]
+SIDES = {-1: "leftmost", -1j: "lowest", 1: "rightmost", 1j: "highest"}
 
 
 class Fault(NamedTuple):
@@ -38,15 +34,11 @@ class Fault(NamedTuple):
 def missing_extremes(glyph: Glyph, em: int, least_bulge: float = 0.0) -> Iterator[Fault]:
     """Yield each place where a curve turns back in x or y between two nodes, by more than `least_bulge`."""
     for curve in (s for contour in glyph.contours for s in contour.segments if isinstance(s, Cubic)):
-        bounds = calcCubicBounds(curve.start, curve.control1, curve.control2, curve.end)
-        for side, bound in enumerate(bounds):
-            axis, outward = side % 2, 1 if side > 1 else -1
-            bulge = min(outward * (bound - end[axis]) for end in (curve.start, curve.end))
-            if bulge > max(least_bulge, LEAST_BULGE_EM * em):
-                points = curve.at(PLACES)
-                x, y = points[(outward * points[:, axis]).argmax()].tolist()
-                message = f"A curve has no node at its {SIDES[side]} point, {bulge:.0f} units beyond its ends."
-                yield Fault("missing_extreme", (x, y), message)
+        controls = [complex(*point) for point in (curve.start, curve.control1, curve.control2, curve.end)]
+        for outward, point, height in bulges(controls):
+            if height > max(least_bulge, LEAST_BULGE_EM * em):
+                message = f"A curve has no node at its {SIDES[outward]} point, {height:.0f} units beyond its ends."
+                yield Fault("missing_extreme", (point.real, point.imag), message)
 
 
 def is_extreme_node(glyph: Glyph, node: Point) -> bool:

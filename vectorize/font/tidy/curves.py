@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from fontTools.misc.bezierTools import solveQuadratic, splitCubicAtTC
+from fontTools.misc.bezierTools import splitCubicAtTC
 
 from vectorize.font.tidy.handles import fit_cubic, grid_handle
 from vectorize.font.tidy.lines import nearest_grid_point
 from vectorize.font.tidy.pieces import MIN_SEGMENT_UNITS, Loop, Piece, Points, arriving, basis, leaving, on_grid, unit
+from vectorize.geometry.extremes import bulges, point_at, turning_parameters
 
 # An extreme that stands out by less than this from its neighbours is lost on the grid, or is the trace's noise.
 MIN_BULGE_UNITS = 1.0
@@ -117,7 +118,7 @@ def _fewest_cubics(path: SmoothPath, knots: list[Knot], tolerance: float) -> lis
         room = min(abs(knot.point - before.point), abs(knot.point - after.point))
         share = CROWDED_REFIT_TOLERANCES if room < CROWDED_TOLERANCES * tolerance else REFIT_TOLERANCES
         cubic, error = path.fit(before, after)
-        if error <= max(share * tolerance, MIN_REFIT_UNITS) and _bulge(cubic) <= MIN_BULGE_UNITS:
+        if error <= max(share * tolerance, MIN_REFIT_UNITS) and all(b.height <= MIN_BULGE_UNITS for b in bulges(cubic)):
             fitted[before, after] = cubic
         if room < MIN_SEGMENT_UNITS or (before, after) in fitted:
             del knots[index]
@@ -137,13 +138,6 @@ def _within(path: SmoothPath, start: Knot, end: Knot, limit: float) -> list[tupl
         if min(abs(middle.point - knot.point) for knot in (start, end)) > max(MIN_SEGMENT_UNITS, limit):
             return _within(path, start, middle, limit) + _within(path, middle, end, limit)
     return [(start, end, cubic)]
-
-
-def _bulge(cubic: Piece) -> float:
-    """Return how far `cubic` passes the box of its own ends."""
-    points = _STEPS @ np.array(cubic) - (cubic[0] + cubic[3]) / 2
-    half = (cubic[3] - cubic[0]) / 2
-    return max(np.abs(points.real).max() - abs(half.real), np.abs(points.imag).max() - abs(half.imag))
 
 
 def _extremes(cubics: Loop, axis: complex) -> list[Knot]:
@@ -167,12 +161,11 @@ def _turning_points(cubics: Loop, axis: complex) -> list[Knot]:
     knots = []
     for index, cubic in enumerate(cubics):
         a, b, c = ((q - p) / axis for p, q in pairwise(cubic))
-        roots = sorted(t for t in solveQuadratic((a - 2 * b + c).imag, 2 * (b - a).imag, a.imag) if 0 < t < 1)
+        roots = turning_parameters(cubic, 1j * axis)
         if (arriving(cubics[index - 1]) / axis).imag * (leaving(cubic) / axis).imag <= 1e-9:
             roots.insert(0, 0.0)
         for t in roots:
             s = 1 - t
-            point = s**3 * cubic[0] + 3 * s * t * (s * cubic[1] + t * cubic[2]) + t**3 * cubic[3]
             velocity = s * s * a + 2 * s * t * b + t * t * c or leaving(cubic) / axis
-            knots.append(Knot(index + t, point, axis * math.copysign(1, velocity.real)))
+            knots.append(Knot(index + t, point_at(cubic, t), axis * math.copysign(1, velocity.real)))
     return knots

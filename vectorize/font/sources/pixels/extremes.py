@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import math
 
-from fontTools.misc.bezierTools import solveQuadratic, splitCubicAtTC
+from fontTools.misc.bezierTools import splitCubicAtTC
 
+from vectorize.geometry.extremes import point_at, turning_parameters
 from vectorize.outline import Contour, Cubic, Line, Point, Segment
 
 Bezier = tuple[complex, ...]
@@ -31,12 +32,11 @@ def with_extremes(contour: Contour, slack: float) -> Contour:
 
 
 def _split(curve: Bezier, axis: complex, slack: float) -> list[Bezier]:
-    a, b, c, d = ((point / axis).real for point in curve)
-    turns = []
-    for t in sorted(solveQuadratic(d - a + 3 * (b - c), 2 * (a - 2 * b + c), b - a)):
-        value = (1 - t) ** 3 * a + 3 * t * (1 - t) * ((1 - t) * b + t * c) + t**3 * d
-        if 0 < t < 1 and min(abs(value - a), abs(value - d)) > slack:
-            turns.append(t)
+    turns = [
+        t
+        for t in turning_parameters(curve, axis)
+        if all(abs(((point_at(curve, t) - end) / axis).real) > slack for end in (curve[0], curve[3]))
+    ]
     return _parts(curve, turns) if turns else [curve]
 
 
