@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from vectorize.imaging.fields import Bytes, Floats, cell_means, histogram, interpolate, smooth, square, strips
 from vectorize.imaging.ink.margins import SIDES, drop_margins
@@ -22,6 +25,8 @@ HIGHEST_FREQUENCY = 0.3
 MARK_RADIUS = 12
 # A page has a direction when its edges line up this many times better along it than along the usual one.
 LEAST_ALIGNMENT = 2.5
+# Cells: the Gaussian that, with their sharing among cells, blurs points by one, and the room that it needs.
+POINT_SIGMA, POINT_MARGIN = 0.9, 8
 # The paper that fills new corners is sampled this many times along the longer side, under a median of this window.
 PAPER_CELLS = 96
 PAPER_WINDOW = 7
@@ -42,11 +47,24 @@ def measure_skew(grey: Bytes) -> float:
         return 0.0
     page = cell_means(grey, int(np.ceil(max(grey.shape) / MEASURED_SIDE)))
     angles = np.arange(-round(MOST_SKEW / SKEW_STEP) - 5, round(MOST_SKEW / SKEW_STEP) + 6) * SKEW_STEP
-    energy = _alignment(_marks(page), np.radians(angles))
+    energy = _alignment(cv2.Sobel(_marks(page), cv2.CV_32F, 0, 1), np.radians(angles))
     best = int(energy.argmax())
     if best in (0, len(angles) - 1) or energy[best] <= LEAST_ALIGNMENT * np.median(energy):
         return 0.0
     return round(float(angles[best]), 2) + 0.0
+
+
+def sharpest_rows(points: NDArray[np.complex128], angles: NDArray[np.float64], blur: float) -> float:
+    """Return which of the evenly spaced `angles`, in radians clockwise, lines up `points` best when blurred by px."""
+    cell = max(blur, np.ptp(points.real) / MEASURED_SIDE, np.ptp(points.imag) / MEASURED_SIDE)
+    x, y = ((axis - axis.min()) / cell + POINT_MARGIN for axis in (points.real, points.imag))
+    columns, rows = x.astype(np.intp), y.astype(np.intp)
+    density = np.zeros((rows.max() + POINT_MARGIN + 2, columns.max() + POINT_MARGIN + 2))
+    # Each point is shared among four cells, so that the grid favours no angle.
+    for row, share in ((rows, 1 - y % 1), (rows + 1, y % 1)):
+        np.add.at(density, (row, columns), share * (1 - x % 1))
+        np.add.at(density, (row, columns + 1), share * (x % 1))
+    return float(angles[_alignment(smooth(density, POINT_SIGMA), -angles).argmax()])
 
 
 def _marks(page: Floats) -> Floats:
@@ -57,13 +75,12 @@ def _marks(page: Floats) -> Floats:
     return cv2.morphologyEx(padded, kind, square(MARK_RADIUS))[inner]
 
 
-def _alignment(marks: Floats, angles: Floats) -> Floats:
-    """For each angle, the energy of the steps in the sums of `marks` along lines of that slope."""
-    steps = cv2.Sobel(marks, cv2.CV_32F, 0, 1)
+def _alignment(picture: NDArray[Any], angles: NDArray[np.floating]) -> Floats:
+    """For each angle, the energy of the sums of `picture` along lines that rise by it."""
     # Twice the width, so that the spectrum is smooth enough to be read between its samples.
-    height, width = (cv2.getOptimalDFTSize(2 * side) for side in steps.shape)
+    height, width = (cv2.getOptimalDFTSize(2 * side) for side in picture.shape)
     padded = np.zeros((height, width), np.float32)
-    padded[: len(steps), : steps.shape[1]] = steps
+    padded[: len(picture), : picture.shape[1]] = picture
     spectrum = cv2.dft(padded, flags=cv2.DFT_COMPLEX_OUTPUT)[: int(HIGHEST_FREQUENCY * height) + 2]
     power = np.fft.fftshift(spectrum[..., 0] ** 2 + spectrum[..., 1] ** 2, axes=1)
     frequencies = np.arange(1, len(power) - 1) / height

@@ -14,7 +14,8 @@ from vectorize.font.sources.sheets.lines import Line
 from vectorize.font.sources.sheets.matching import match_rows
 from vectorize.font.sources.sheets.rows import find_rows
 from vectorize.font.sources.sheets.ruling import RULE_LENGTH, erase_rules, find_rules
-from vectorize.font.sources.sheets.skew import find_skew, find_slant
+from vectorize.font.sources.sheets.skew import find_skew
+from vectorize.font.sources.sheets.slant import find_slant
 from vectorize.font.sources.sheets.transcript import SKIP
 
 # No letter is this many usual letters high, or both as large as one and this many usual strokes thick.

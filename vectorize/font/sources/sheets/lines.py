@@ -11,7 +11,7 @@ from statistics import median
 from vectorize.font.sources.sheets.blots import Blot
 from vectorize.font.sources.sheets.expectation import expect
 from vectorize.font.sources.sheets.rows import Row
-from vectorize.font.sources.sheets.skew import find_slant
+from vectorize.font.sources.sheets.slant import find_slant
 
 # A break in a stroke is narrower than this many cap heights, and than this share of the usual gap between letters.
 BREAK_GAP, BREAK_SHARE = 0.2, 0.55
