@@ -11,6 +11,7 @@ from vectorize.auditing.measure.comparison import Gaps
 from vectorize.auditing.measure.region import Region
 from vectorize.auditing.results import Corner
 from vectorize.geometry.chords import Floats, Indices, Mask, as_point
+from vectorize.geometry.corners import allowed_overshoot, hidden_reach
 from vectorize.tracing.segments.costs import LEAST_CORNER, SHARPEST_CORNER, Costs
 from vectorize.tracing.segments.validation import FOLDED_COSINE
 
@@ -45,10 +46,7 @@ def on_border(outline: Region) -> Mask:
 
 
 def find_restored(to_outline: Gaps, to_edge: Gaps, costs: Costs, limit: float) -> Restored:
-    """Return the corners whose two sides keep within `limit` px of the edge, and that blur could have hidden.
-
-    These are `validation.corner_reach` and `costs.overshoot` for all corners at once.
-    """
+    """Return the corners whose two sides keep within `limit` px of the edge, and that blur could have hidden."""
     outline, distances = to_edge.source, to_edge.distances
     points = outline.boundary.start
     joins, turns = find_joins(outline)
@@ -58,9 +56,9 @@ def find_restored(to_outline: Gaps, to_edge: Gaps, costs: Costs, limit: float) -
     sharp = (np.abs(turns) >= LEAST_CORNER - ROUNDING_TURN) | leaving[joins]
     joins, turns = joins[sharp], np.abs(turns[sharp])
     half_sine = np.cos(np.minimum(turns, math.acos(FOLDED_COSINE)) / 2)
-    reach = (2 * costs.blur + 1) / half_sine
-    taken_off = (0.7 * costs.rounding + 0.1 + costs.spread) / np.maximum(half_sine, math.cos(SHARPEST_CORNER / 2))
-    leeway = np.maximum(taken_off + 1.2, limit)
+    reach = hidden_reach(costs.blur, half_sine)
+    trusted_sine = np.maximum(half_sine, math.cos(SHARPEST_CORNER / 2))
+    leeway = np.maximum(allowed_overshoot(costs.rounding, costs.spread, trusted_sine), limit)
 
     corner, chord, ahead = outline.around(joins, 2 * reach)
     within = np.abs(points[chord] - points[joins][corner]) < reach[corner]

@@ -6,6 +6,7 @@ import math
 from typing import NamedTuple
 
 from vectorize.compiling import inline, inner
+from vectorize.geometry.corners import allowed_overshoot, hidden_reach
 from vectorize.geometry.plane import clamp, cross, dot, norm, turn, unit
 from vectorize.geometry.rational import Curve, evaluate
 
@@ -81,11 +82,24 @@ def hook_price(costs: Costs, curve: Curve) -> float:
     return costs.hook * costs.price * tight_turn(costs, curve)[0]
 
 
+_allowed_overshoot, _hidden_reach = inline(allowed_overshoot), inline(hidden_reach)
+
+
+@inline
+def _half_sine(arrive: complex, leave: complex) -> float:
+    return math.sqrt(max(1 + dot(arrive, leave), 1e-6) / 2)
+
+
 @inline
 def overshoot(costs: Costs, arrive: complex, leave: complex) -> float:
     """Return how far (px) a corner may lie from the measured edge: what blur takes off it, and a margin."""
-    half_sine = math.sqrt(max(1 + dot(arrive, leave), 1e-6) / 2)
-    return min((0.7 * costs.rounding + 0.1 + costs.spread) / half_sine + 1.1, costs.farthest)
+    return min(_allowed_overshoot(costs.rounding, costs.spread, _half_sine(arrive, leave)), costs.farthest)
+
+
+@inline
+def corner_reach(blur: float, arrive: complex, leave: complex) -> float:
+    """Return the distance from a corner within which blur hides the true edge; 0 for a join too slight to be one."""
+    return 0.0 if dot(arrive, leave) > math.cos(LEAST_CORNER) else _hidden_reach(blur, _half_sine(arrive, leave))
 
 
 class Wedge(NamedTuple):

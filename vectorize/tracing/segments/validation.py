@@ -10,7 +10,7 @@ from vectorize.fitting.splines.blend import arc_distance
 from vectorize.geometry.plane import chord_distance, clamp, dot, norm, unit
 from vectorize.geometry.rational import Curve, conic_apex, evaluate, hull_length, nearest_root
 from vectorize.tracing.segments.chain import END, arriving, curve_of, is_corner, leaving, sample_count
-from vectorize.tracing.segments.costs import CUBIC, LEAST_CORNER, LINE, overshoot
+from vectorize.tracing.segments.costs import CUBIC, LINE, corner_reach, overshoot
 from vectorize.tracing.segments.misfit import SHORTEST_SEGMENT
 from vectorize.tracing.segments.refinement import Job
 
@@ -34,15 +34,6 @@ class Verdict(NamedTuple):
     excess: float  # the largest ratio of a distance to its limit
     worst: int  # the point where that is
     loose_node: int  # a node of the segment that is too far from the edge, or -1
-
-
-@inline
-def corner_reach(blur: float, arrive: complex, leave: complex) -> float:
-    """Return the distance from a corner within which blur hides the true edge; 0 for a join too slight to be one."""
-    cosine = dot(arrive, leave)
-    if cosine > math.cos(LEAST_CORNER):
-        return 0.0
-    return (2 * blur + 1) / math.sqrt(max(1 + cosine, 1e-6) / 2)
 
 
 class Zone(NamedTuple):
