@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from vectorize.compiling import inner
 from vectorize.fitting.samples import Samples
+from vectorize.fitting.splines.handles import solve_handles
 from vectorize.geometry.plane import clamp, dot, norm, scaled
 from vectorize.geometry.rational import Curve, evaluate
 
@@ -25,21 +26,10 @@ def fit_handles(
     lead = trail = third = norm(end - start) / 3
     for done in range(rounds):
         curve = Curve(start, start + scaled(leave, lead), end - scaled(arrive, trail), end, 1.0)
-        c11 = c12 = c22 = x1 = x2 = 0.0
         for i in range(first, first + count):
             sample = samples[i % len(samples)]
-            t = sample.t = _reparameterised(curve, sample.point, sample.t) if done else sample.t / length
-            b1, b2 = 3 * t * (1 - t) ** 2, 3 * t * t * (1 - t)
-            rest = scaled(sample.point - start - scaled(end - start, b2 + t**3), sample.weight)
-            c11 += sample.weight * b1 * b1
-            c12 -= sample.weight * b1 * b2 * dot(leave, arrive)
-            c22 += sample.weight * b2 * b2
-            x1 += b1 * dot(rest, leave)
-            x2 -= b2 * dot(rest, arrive)
-        determinant = c11 * c22 - c12 * c12
-        if determinant <= 1e-12 * c11 * c22:
-            return third, third
-        lead, trail = (x1 * c22 - x2 * c12) / determinant, (c11 * x2 - c12 * x1) / determinant
+            sample.t = _reparameterised(curve, sample.point, sample.t) if done else sample.t / length
+        lead, trail = solve_handles(start, leave, end, arrive, samples, first, count, 1.0)
         if min(lead, trail) <= 1e-6 * length or max(lead, trail) > 2 * length:
             return third, third
     return lead, trail

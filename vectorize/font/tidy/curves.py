@@ -9,7 +9,8 @@ from itertools import pairwise
 import numpy as np
 from fontTools.misc.bezierTools import splitCubicAtTC
 
-from vectorize.font.tidy.handles import fit_cubic, grid_handle
+from vectorize.fitting.splines.handles import fit_cubic
+from vectorize.font.tidy.handles import MIN_HANDLE_UNITS, grid_handle
 from vectorize.font.tidy.lines import nearest_grid_point
 from vectorize.font.tidy.pieces import MIN_SEGMENT_UNITS, Loop, Piece, Points, arriving, basis, leaving, on_grid, unit
 from vectorize.geometry.extremes import bulges, point_at, turning_parameters
@@ -71,7 +72,7 @@ class SmoothPath:
             points: Points = basis(places - index) @ np.array(self.cubics[index])
         else:
             points = np.interp(near + (far - near) * _FIT_SHARES, self._lengths, self._points)
-        return fit_cubic(points, _FIT_SHARES, ends, tangents, far - near)
+        return fit_cubic(points, _FIT_SHARES, ends, tangents, far - near, min(MIN_HANDLE_UNITS, (far - near) / 3))
 
 
 def redrawn(cubics: Loop, start: Knot, end: Knot, tolerance: float) -> Loop:

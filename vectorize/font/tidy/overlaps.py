@@ -5,9 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from vectorize.font.tidy.pieces import Loop, Points, area, polygon
-
-# Chords are compared this many at a time with all the others, which bounds the memory for an intricate glyph.
-CHORDS_PER_BATCH = 512
+from vectorize.geometry.crossings import polygons_meet
 
 
 def overlap(loops: list[Loop]) -> bool:
@@ -19,7 +17,7 @@ def overlap(loops: list[Loop]) -> bool:
         around = sum(_winding(other, corners[0]) for other in polygons[:index] + polygons[index + 1 :])
         if around != (area(corners) < 0):
             return True
-    return _meet(polygons)
+    return polygons_meet(polygons)
 
 
 def united(loops: list[Loop]) -> list[Loop]:
@@ -55,28 +53,3 @@ def united(loops: list[Loop]) -> list[Loop]:
 def _winding(corners: Points, point: complex) -> int:
     rays = corners - point
     return round(float(np.angle(np.roll(rays, -1) * rays.conj()).sum()) / (2 * np.pi))
-
-
-def _meet(polygons: list[Points]) -> bool:
-    """Tell whether any two chords that are not neighbours have a point in common."""
-    starts = np.concatenate(polygons)
-    offsets = np.cumsum([0, *map(len, polygons)])
-    following = np.arange(1, len(starts) + 1)
-    following[offsets[1:] - 1] = offsets[:-1]
-    ends = starts[following]
-    left, right = np.minimum(starts.real, ends.real), np.maximum(starts.real, ends.real)
-    low, high = np.minimum(starts.imag, ends.imag), np.maximum(starts.imag, ends.imag)
-    for first in range(0, len(starts), CHORDS_PER_BATCH):
-        batch = slice(first, first + CHORDS_PER_BATCH)
-        i, j = np.nonzero((left[batch, None] <= right) & (right[batch, None] >= left))
-        i += first
-        near = (i < j) & (low[i] <= high[j]) & (high[i] >= low[j]) & (following[i] != j) & (following[j] != i)
-        a, b, c, d = starts[i[near]], ends[i[near]], starts[j[near]], ends[j[near]]
-        if np.any(_straddles(a, b, c, d) & _straddles(c, d, a, b)):
-            return True
-    return False
-
-
-def _straddles(a: Points, b: Points, c: Points, d: Points) -> np.ndarray:
-    along = (b - a).conj()
-    return ((c - a) * along).imag * ((d - a) * along).imag <= 0

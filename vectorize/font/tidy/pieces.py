@@ -25,11 +25,11 @@ CHORDS_PER_CUBIC = 16
 
 def basis(t: NDArray[np.float64]) -> NDArray[np.float64]:
     """Return the weights of a cubic's control points at each of `t`, shape (n, 4)."""
-    return (t[:, None] ** _POWERS) @ POWER_FORM
+    return (t[:, None] ** _POWERS) @ _POWER_FORM
 
 
 _POWERS = np.arange(4)
-POWER_FORM = np.array([[1.0, 0, 0, 0], [-3, 3, 0, 0], [3, -6, 3, 0], [-1, 3, -3, 1]])
+_POWER_FORM = np.array([[1.0, 0, 0, 0], [-3, 3, 0, 0], [3, -6, 3, 0], [-1, 3, -3, 1]])
 _CHORD_STARTS = basis(np.arange(CHORDS_PER_CUBIC) / CHORDS_PER_CUBIC)
 
 

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from vectorize.geometry.touching import TOUCHING
 from vectorize.imaging.color.lattice import FRAME
 from vectorize.tracing.colors.edge_points import EdgePoints, Points
 from vectorize.tracing.colors.junctions import place_junctions
@@ -15,10 +16,12 @@ from vectorize.tracing.segments.calibration import CLEARANCE_SHARE, LEAST_BILEVE
 from vectorize.tracing.segments.costs import Costs
 from vectorize.tracing.segments.repair import Segments
 from vectorize.tracing.segments.runs import Run
-from vectorize.tracing.topology.crossings import CELL, TOUCHING, find_crossings
+from vectorize.tracing.topology.crossings import find_crossings
 from vectorize.tracing.topology.outlines import fit_apart
 
 CONTROLS = ("p0", "p1", "p2", "p3")
+# px between regions that are searched for crossings side by side: more than any corner overshoots the page.
+REGION_GAP = 32.0
 # Points this near (px) to a junction are of pixels that blend three colours.
 JUNCTION_REACH = 1.0
 # Below this contrast (levels), noise moves an edge more, and the eye sees it less, in proportion.
@@ -85,7 +88,7 @@ def _crossings(
     ring_of = np.repeat(np.arange(len(rings)), [len(ring.uses) for ring in rings])[use_of]
     rows = np.concatenate([directed(fits, use) for use in uses], dtype=fits[0].dtype)
     # Neighbours touch all along their boundary, so each region is moved to a place of its own.
-    shifts = np.array([ring.piece for ring in rings])[ring_of] * (len(network.labels) + 4 * CELL) * 1j
+    shifts = np.array([ring.piece for ring in rings])[ring_of] * (len(network.labels) + REGION_GAP) * 1j
     for field in CONTROLS:
         rows[field] += shifts
     firsts = np.cumsum([0, *counts])

@@ -10,13 +10,14 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from vectorize.geometry.touching import LONGEST_CHORD
 from vectorize.imaging.edges.finding import Edges
 from vectorize.tracing.segments.calibration import point_importance, point_limits
 from vectorize.tracing.segments.costs import Costs
 from vectorize.tracing.segments.repair import SEGMENT, Segments
 from vectorize.tracing.segments.runs import Run, fit_runs
 from vectorize.tracing.topology.borders import cut_at_border, on_border
-from vectorize.tracing.topology.crossings import LONGEST_CHORD, find_crossings
+from vectorize.tracing.topology.crossings import find_crossings
 from vectorize.tracing.topology.shared_circles import join_circles
 
 # Near a crossing the outline is drawn this close (px) to the edge, a step a round. The edge itself crosses nothing.

@@ -1,0 +1,93 @@
+"""Where closed loops of curves cross, or come so near that they may once they are rounded for writing."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vectorize.compiling import inline, kernel
+from vectorize.geometry.chords import Floats, Indices, Mask, Points, successors
+from vectorize.geometry.neighbours import near_pairs
+from vectorize.geometry.plane import chord_distance, cross, norm
+from vectorize.geometry.rational import Curve, evaluate
+
+# Curves are compared as chords that stray from them by this much (px), and are no longer than this.
+FLATNESS, LONGEST_CHORD = 0.015, 7.0
+# Outlines this near (px) may touch once they are rounded for writing.
+TOUCHING = 0.08
+# The sides of the sharpest corner part by more than this for each px of outline between them.
+NARROWEST_PARTING = 0.025
+# The sides of a corner that turns more than this can cross within one chord of its point, so they get more chords.
+NEEDLE, NEEDLE_CHORDS = math.radians(125), 5
+
+CHORD = np.dtype((np.record, [
+    ("start", np.complex128),
+    ("end", np.complex128),
+    ("segment", np.int64),
+    ("loop", np.int64),
+    ("arc", np.float64),  # px of outline before it
+]))  # fmt: skip
+
+
+def find_touching(controls: Points, weight: Floats, straight: Mask, loops: Indices) -> tuple[Indices, Points]:
+    """Return the segments that cross or touch another, and about where; a segment may be listed several times.
+
+    `controls`, shape (n, 4), and `weight` are those of `rational`. `loops` numbers each segment's loop, in order.
+    """
+    sides = np.diff(controls.T, axis=0)
+    bent = np.sqrt(0.75 * np.abs(np.diff(sides, axis=0)).max(0) / FLATNESS)
+    lengths, counts = 3 * np.abs(sides).max(0), np.maximum(np.ceil(bent), 2)
+    # The longest chord decides how many others each is compared with, so fine detail needs short ones.
+    longest = float(np.clip(2 * lengths.sum() / counts.sum(), 1.0, LONGEST_CHORD))
+    counts = np.maximum(np.ceil(lengths / longest), counts).astype(np.int64)
+    following = successors(loops)
+    needle = np.abs(np.angle(sides[0, following] * sides[2].conj())) > NEEDLE
+    needle[following[needle]] = True
+    counts[needle & ~straight] *= NEEDLE_CHORDS
+    chords, perimeters = np.empty(counts.sum(), CHORD), np.zeros(loops.max() + 1)
+    _flatten(np.ascontiguousarray(controls), np.ascontiguousarray(weight), loops, counts, chords, perimeters)
+    touching = np.zeros(len(chords), np.bool_)
+    _mark(chords, perimeters, *near_pairs(chords["start"], chords["end"], TOUCHING), touching)
+    guilty = chords[touching]
+    return guilty["segment"], (guilty["start"] + guilty["end"]) / 2
+
+
+@kernel
+def _flatten(
+    controls: Points, weight: Floats, loops: Indices, counts: Indices, chords: NDArray[Any], perimeters: Floats
+) -> None:
+    written = 0
+    for i in range(len(controls)):
+        start = controls[i, 0]
+        curve = Curve(start, controls[i, 1], controls[i, 2], controls[i, 3], weight[i])
+        for step in range(1, counts[i] + 1):
+            chord = chords[written]
+            chord.start, chord.end = start, evaluate(curve, step / counts[i])[0]
+            chord.segment, chord.loop, chord.arc = i, loops[i], perimeters[loops[i]]
+            perimeters[loops[i]] += norm(chord.end - start)
+            written, start = written + 1, chord.end
+
+
+@kernel
+def _mark(chords: NDArray[Any], perimeters: Floats, firsts: Indices, seconds: Indices, touching: Mask) -> None:
+    for k in range(len(firsts)):
+        if _touch(chords[firsts[k]], chords[seconds[k]], perimeters):
+            touching[firsts[k]] = touching[seconds[k]] = True
+
+
+@inline
+def _touch(first: Any, second: Any, perimeters: Floats) -> bool:
+    a, b, c, d = first.start, first.end, second.start, second.end
+    between = math.inf
+    if first.loop == second.loop:
+        apart = second.arc - first.arc
+        between = min(apart - norm(b - a), perimeters[first.loop] - apart - norm(d - c))
+        if between < 1e-6:
+            return False
+    if cross(b - a, c - a) * cross(b - a, d - a) < -1e-18 and cross(d - c, a - c) * cross(d - c, b - c) < -1e-18:
+        return True
+    gap = min(chord_distance(a, b, c), chord_distance(a, b, d), chord_distance(c, d, a), chord_distance(c, d, b))
+    return gap < min(TOUCHING, NARROWEST_PARTING * between)
