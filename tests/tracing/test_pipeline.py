@@ -1,3 +1,5 @@
+import doctest
+
 import numpy as np
 import pytest
 
@@ -174,3 +176,10 @@ def test_ends_of_ragged_pen_strokes_grow_no_spikes():
     outline = np.concatenate([segment.at(T) for segment in drawing.segments])
     assert len(drawing.shapes) == 8
     assert distances(outline, [closed(stroke) for stroke in strokes]).max() < 1.3
+
+
+def test_the_example_in_the_docstring_holds():
+    (example,) = doctest.DocTestFinder().find(trace, globs={"trace": trace})
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted
+    assert not failed

@@ -87,13 +87,42 @@ def trace(
     palette: str | Sequence[str] | None = None,
     **image: Unpack[ImageKeywords],
 ) -> Drawing:
-    """Return the outline of the ink in an image: a path, a file's bytes, or a grey, RGB or RGBA array.
+    """Return the outline of the ink in an image, in its pixels, with y down.
 
-    No edge point is further than `tolerance` px from the outline, restored corners aside; by default it follows the
-    edge's noise. `curves` is "mixed", "cubic", "conic" or "quadratic", and `arcs` allows circular arcs alone; lines are
-    always allowed. `centerline` gives strokes along pen lines. `colors` (a number or "auto") or a `palette` traces flat
-    colours. The other keywords are the command's options for images, such as `threshold`, `crop` and `pages`.
-    Raise InputError for an unusable image or option.
+    Parameters
+    ----------
+    source
+        A path, a file's bytes, or an array: grey (rows, columns), RGB or RGBA (rows, columns, 3 or 4).
+    tolerance
+        No edge point is further than this many px from the outline, restored corners aside. By default it follows
+        the edge's noise.
+    curves
+        "mixed" (conics and cubics), "cubic", "conic", "quadratic" or "arcs". Lines are always allowed.
+    arcs
+        Allow circular arcs alone, as `curves="arcs"` does.
+    centerline
+        Give strokes along pen lines, instead of outlines round them.
+    colors
+        Trace this many flat colours, from 2 to 255, or "auto" to count them.
+    palette
+        Trace these flat colours, such as "#fff,#11aa33" or a sequence of them.
+    **image
+        The command's options for images: `threshold`, `ink`, `despeckle`, `keep_margins`, `crop`, `deskew`, `dpi`,
+        `pages`, `save_ink`, `max_pixels`, `max_pages` and `max_contours`.
+
+    Raises
+    ------
+    InputError
+        For an unusable image or option. An image without ink gives a VectorizeWarning and an empty Drawing.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> page = np.full((60, 80), 255, np.uint8)
+    >>> page[20:40, 10:70] = 0
+    >>> drawing = trace(page, tolerance=0.5)
+    >>> drawing.size, [type(segment).__name__ for segment in drawing.segments]
+    ((80, 60), ['Line', 'Line', 'Line', 'Line'])
     """
     tracing = trace_options(tolerance, curves, arcs, centerline, colors, palette)
     reading = reading_for(tracing, scan_options(**image))

@@ -44,6 +44,12 @@ WIDEST_ARC = math.radians(118)
 # A stretch shorter than this many times the tightest bend says little about its centre.
 SHORTEST_STRETCH = 8.0
 FLATTEST_ELLIPSE = 12.0
+# Samples needed for a circle and for an ellipse: more than their three and five parameters, so that a misfit shows.
+CIRCLE_SAMPLES, ELLIPSE_SAMPLES = 4, 7
+# A whole contour, or a stretch, that took more segments than this is no ellipse, and is spared the slow fit.
+ELLIPSE_SEGMENTS, ELLIPTIC_SEGMENTS = 6, 3
+# Radians: a whole contour must go once round its centre, and a stretch far enough to place it.
+WHOLE_SWEEP, LEAST_SWEEP = 6, 0.15
 
 
 class Frame(NamedTuple):
@@ -78,7 +84,7 @@ def recognise_circles(
         for k in range(-1 if chain.closed else 0, chain.used):
             whole, start = k < 0, chain.head if k < 0 else k
             stop = start if whole else _next_corner(nodes, k, costs)
-            if stop < 0 or len(own) < 4 or chain.used + 4 > len(own) + 8:
+            if stop < 0 or len(own) < CIRCLE_SAMPLES or chain.used + 4 > len(own) + 8:
                 continue
             frame, sweep = _cheaper_ellipse(nodes, own, start, stop, whole, costs, system)
             if sweep != 0:
@@ -123,14 +129,15 @@ def _cheaper_ellipse(
             first, count = (first + 1) % total, count - 1
         while count > 0 and norm(samples[(first + count - 1) % total].point - closing.apex) < closing.radius:
             count -= 1
-    if count < 4:
+    if count < CIRCLE_SAMPLES:
         return frame, 0.0
     for i in range(first, first + count):
         rival += samples[i % total].weight * samples[i % total].across ** 2
     fit = descend(samples, first, count, simple_circle(samples, first, count), True, ROUNDS, PRECISION, system)
     oval, cost = fit.oval, fit.cost + costs.price * (CIRCLE_PRICE if whole else ARC_PRICE)
     elliptic = costs.price * (ELLIPSE_PRICE if whole else ELLIPTIC_PRICE)
-    if costs.richest >= CONIC and 1 < segments <= (6 if whole else 3) and count > 6 and elliptic < min(cost, rival):
+    plausible = 1 < segments <= (ELLIPSE_SEGMENTS if whole else ELLIPTIC_SEGMENTS) and count >= ELLIPSE_SAMPLES
+    if costs.richest >= CONIC and plausible and elliptic < min(cost, rival):
         fit = descend(samples, first, count, oval, False, 2 * ROUNDS, PRECISION, system)
         if fit.converged and fit.cost + elliptic < cost:
             oval, cost = fit.oval, fit.cost + elliptic
@@ -143,7 +150,7 @@ def _cheaper_ellipse(
         ahead = _to_circle(frame, nodes[stop].at if beyond else samples[i % total].point)
         sweep, behind = sweep + turn(behind, ahead), ahead
     sound = frame.long < FLATTEST_ELLIPSE * frame.short and (
-        abs(sweep) > 6 if whole else 0.15 < abs(sweep) < 2 * math.pi
+        abs(sweep) > WHOLE_SWEEP if whole else LEAST_SWEEP < abs(sweep) < 2 * math.pi
     )
     return frame, sweep if sound else 0.0
 
@@ -193,6 +200,7 @@ def _write_arcs(
         end = frame.centre + _stretched(frame, onward)
         node.kind, node.lead = costs.plainest, math.cos(half)
         if node.kind == CUBIC:
+            # Handles h lift a cubic's middle by ¾·h·sin(half), which is to equal the arc's height, 1 − cos(half).
             handle = 4 / 3 * math.tan(abs(half) / 2) / norm(end - node.at)
             node.lead, node.trail = handle * norm(leave), handle * norm(arrive)
         step += 1

@@ -18,6 +18,8 @@ CUT_GAIN = 0.15
 LONGEST_PIECE = 20.0
 # Cutting is quadratic at worst, so it works on this many points at a time.
 BLOCK = 512
+# A stretch whose points spread over this many chords, and these px more, has doubled back, however straight it is.
+DOUBLED_CHORDS, DOUBLED_PX = 1.5, 1
 
 PIECE = np.dtype((np.record, [
     ("first", np.int64),  # its first sample
@@ -112,8 +114,9 @@ def _best_cut(points: Samples, start: int, end: int, price: float) -> tuple[int,
         sums = added(sums, points[i].point - origin, points[i].weight)
         points[i].scatter = best_line(sums)[3]
     _, _, along, across = best_line(sums)
+    # Points spread evenly over a length L have the variance L²/12.
     length, chord = math.sqrt(12 * max(along, 0.0) / sums.weight), norm(points[end - 1].point - origin)
-    doubles_back = end - start > 2 and length > 1.5 * chord + 1
+    doubles_back = end - start > 2 and length > DOUBLED_CHORDS * chord + DOUBLED_PX
     cut, least, behind = start, across + price if doubles_back else across - CUT_GAIN * price, NOTHING
     for i in range(end - 1, start, -1):
         behind = added(behind, points[i].point - origin, points[i].weight)

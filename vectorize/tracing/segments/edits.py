@@ -1,4 +1,8 @@
-"""The edits that a designer would try on a traced outline. Each says where it is worth trying, and makes itself."""
+"""The edits that a designer would try on a traced outline. Each says where it is worth trying, and makes itself.
+
+An edit is kept only if the refitted chain costs less, so the limits in `worth_trying` are there to save time, and are
+loose. A "price" is `Costs.price`, that of one parameter.
+"""
 
 from __future__ import annotations
 
@@ -31,6 +35,38 @@ EDITS = 9
 # No noise makes a smooth join look sharper than this.
 SOFTEST_COSINE = math.cos(math.radians(50))
 
+# A segment's mean squared distance from its best line, for each px² of its two handles' summed heights H.
+# An even bow is 1.5·H·t(1 − t), whose variance is 2.25·H²·(1/30 − 1/36) = H²/80; rounded down, to try more.
+BOW_VARIANCE = 0.01
+# The same for two lines whose joint is h off their chord: their heights are uniform, with the variance h²/12.
+KINK_VARIANCE = 0.08
+# Prices of misfit that one line may add in place of two segments, or of one curve: about twice what it can save.
+MERGED_LINE_PRICES, STRAIGHTENED_PRICES = 12, 8
+# A curve shorter than this many tightest bends may owe its whole bulge to its corners' blur, so it may add far more.
+STUBBY_BENDS, STUBBY_PRICES = 4, 40
+# Radians that one curve can follow: a little over a half turn for a cubic, and 120° for a conic.
+WIDEST_CUBIC_TURN, WIDEST_CONIC_TURN = 3.4, 2.1
+# Radians up to which a cubic is tried as a conic, since refitting may bring its tangents within the conic's range.
+WIDEST_TURN_TO_SIMPLIFY = 2.2
+# A segment may be a mere rounded corner up to a length made of the blur's share, the pixel grid's, and the noise's.
+COLLAPSE_ROUNDINGS, COLLAPSE_PX, COLLAPSE_ROOT_PRICES = 3, 2, 8
+# Its neighbours join smoothly if they turn by at most this many radians: such tangents cross at no reliable place.
+COLLAPSE_SMOOTH_TURN = 0.5
+# Their corner may cut either of them short by this many px, since noise puts nodes a little past it.
+COLLAPSE_CUT_PX = 1
+# Only sides that turn by over 120° meet so far beyond the edge that the tip may really be flat.
+POINTED_COSINE = -0.5
+# Each side needs this many samples: one for the flat tip, and two to keep its direction.
+BLUNT_SAMPLES = 3
+# The cut takes at least this many px off each side, or it would not show, and at most this share of the shorter.
+LEAST_CUT_PX, MOST_CUT_SHARE = 0.3, 0.5
+# Radians by which a curve must bend more tightly than the image can show, to be suspected of hiding a corner.
+HIDDEN_CORNER_TURN = 0.25
+# That corner's tangents are read no further than this (in t) to each side, so that they belong to the bend.
+MOST_TANGENT_STEP = 0.3
+# They must cross within this many times the distance between them; further, they are too nearly parallel.
+FURTHEST_APEX_CHORDS = 3
+
 
 @inline
 def _bulge(job: Job, k: int) -> float:
@@ -38,7 +74,7 @@ def _bulge(job: Job, k: int) -> float:
     curve = curve_of(job.nodes, k)
     chord = curve.p3 - curve.p0
     heights = abs(cross(unit(chord), curve.p1 - curve.p0)) + abs(cross(unit(chord), curve.p2 - curve.p0))
-    return 0.01 * heights**2 * norm(chord)
+    return BOW_VARIANCE * heights**2 * norm(chord)
 
 
 @inline
@@ -58,31 +94,38 @@ def worth_trying(job: Job, edit: int, k: int) -> bool:
     gentle = before.kind != END and dot(arrive, leave) > SOFTEST_COSINE
     if edit == MERGE_LINE:
         chord = after.at - before.at
-        kinked = 0.08 * cross(unit(chord), node.at - before.at) ** 2 * norm(chord)
-        return removable and gentle and kinked + _bulge(job, k) + _bulge(job, node.previous) < 12 * price
+        kinked = KINK_VARIANCE * cross(unit(chord), node.at - before.at) ** 2 * norm(chord)
+        added = kinked + _bulge(job, k) + _bulge(job, node.previous)
+        return removable and gentle and added < MERGED_LINE_PRICES * price
     if edit == MERGE_CURVE:
         turning = _turning(job, node.previous) + turn(arrive, leave) + _turning(job, k)
-        return removable and gentle and abs(turning) < (3.4 if job.costs.richest == CUBIC else 2.1)
+        widest = WIDEST_CUBIC_TURN if job.costs.richest == CUBIC else WIDEST_CONIC_TURN
+        return removable and gentle and abs(turning) < widest
     if edit == COLLAPSE:
-        short = norm(after.at - node.at) < 3 * job.costs.rounding + 2 + 8 * math.sqrt(price)
+        longest = COLLAPSE_ROUNDINGS * job.costs.rounding + COLLAPSE_PX + COLLAPSE_ROOT_PRICES * math.sqrt(price)
+        short = norm(after.at - node.at) < longest
         return removable and short and not after.pinned and after.next != node.previous
     if edit == STRAIGHTEN:
-        # Between two near corners, the whole bulge may be their blur.
-        stubby = norm(after.at - node.at) < 4 * job.costs.tightest
-        return node.kind != LINE and node.next != node.previous and _bulge(job, k) < (40 if stubby else 8) * price
+        stubby = norm(after.at - node.at) < STUBBY_BENDS * job.costs.tightest
+        allowed = (STUBBY_PRICES if stubby else STRAIGHTENED_PRICES) * price
+        return node.kind != LINE and node.next != node.previous and _bulge(job, k) < allowed
     if edit == SMOOTH:
         return is_corner(nodes, k) and gentle and (node.kind != LINE or before.kind != LINE)
     if edit == BEND:
         closing = is_corner(nodes, node.next) and dot(leave, leaving(nodes, node.next)) > SOFTEST_COSINE
         return node.kind == LINE and (closing or (is_corner(nodes, k) and gentle))
     if edit == BLUNT:
-        spare = (
-            sample_count(nodes, k, len(job.samples)) > 2 and sample_count(nodes, node.previous, len(job.samples)) > 2
-        )
-        return is_corner(nodes, k) and not node.pinned and dot(arrive, leave) < -0.5 and spare and can_split(job, k)
+        total = len(job.samples)
+        spare = min(sample_count(nodes, k, total), sample_count(nodes, node.previous, total)) >= BLUNT_SAMPLES
+        pointed = is_corner(nodes, k) and dot(arrive, leave) < POINTED_COSINE
+        return pointed and not node.pinned and spare and can_split(job, k)
     if edit == SHARPEN:
-        return node.kind != LINE and can_split(job, k) and tight_turn(job.costs, curve_of(nodes, k))[0] > 0.25
-    return node.kind == CUBIC and job.costs.plainest == CONIC and abs(_turning(job, k)) < 2.2
+        return (
+            node.kind != LINE
+            and can_split(job, k)
+            and tight_turn(job.costs, curve_of(nodes, k))[0] > HIDDEN_CORNER_TURN
+        )
+    return node.kind == CUBIC and job.costs.plainest == CONIC and abs(_turning(job, k)) < WIDEST_TURN_TO_SIMPLIFY
 
 
 @inline
@@ -123,6 +166,7 @@ def apply_edit(job: Job, edit: int, k: int) -> bool:
         if is_corner(nodes, following) and dot(after.arrive, after.leave) > SOFTEST_COSINE:
             after.smooth = 1
         # Bent evenly, the curve leaves its chord at a corner as steeply as at its other end.
+        # The mirror image of a direction d in the unit chord c is c²·conj(d).
         chord = unit(after.at - node.at)
         if not node.smooth:
             node.leave = chord * chord * arriving(nodes, following).conjugate()
@@ -144,11 +188,12 @@ def _collapse(job: Job, k: int) -> bool:
     ahead, behind = tangent_reaches(node.at, node.arrive, after.at, after.leave)
     angle = abs(turn(node.arrive, after.leave))
     apex = node.at + scaled(node.arrive, ahead)
-    meets = min(ahead, behind) > -1 and norm(apex - middle) < overshoot(job.costs, node.arrive, after.leave)
-    if angle > SHARPEST_CORNER or (angle > 0.5 and not meets):
+    near = norm(apex - middle) < overshoot(job.costs, node.arrive, after.leave)
+    meets = near and min(ahead, behind) > -COLLAPSE_CUT_PX
+    if angle > SHARPEST_CORNER or (angle > COLLAPSE_SMOOTH_TURN and not meets):
         return False
-    after.smooth = angle <= 0.5 and (before.kind != LINE or after.kind != LINE)
-    after.at, after.arrive = apex if angle > 0.5 else middle, node.arrive
+    after.smooth = angle <= COLLAPSE_SMOOTH_TURN and (before.kind != LINE or after.kind != LINE)
+    after.at, after.arrive = apex if angle > COLLAPSE_SMOOTH_TURN else middle, node.arrive
     if after.smooth:
         after.leave = unit(after.arrive + after.leave)
     after.first = (node.first + half) % len(job.samples)
@@ -166,8 +211,10 @@ def _blunt(job: Job, k: int) -> bool:
     node, following = nodes[k], nodes[k].next
     outward, behind = unit(node.arrive - node.leave), (node.first - 1) % total
     tip = behind if dot(samples[behind].point - samples[node.first].point, outward) > 0 else node.first
+    # Going back along a side by `depth` sinks by `depth` times its cosine with the bisector, down to the tip's level.
     depth = dot(node.at - samples[tip].point, outward) / dot(node.arrive, outward)
-    if not 0.3 < depth < 0.5 * min(norm(nodes[following].at - node.at), norm(nodes[node.previous].at - node.at)):
+    shorter = min(norm(nodes[following].at - node.at), norm(nodes[node.previous].at - node.at))
+    if not LEAST_CUT_PX < depth < MOST_CUT_SHARE * shorter:
         return False
     node.first = tip
     new = nodes[insert_after(nodes, job.chain, k, node.at + scaled(node.leave, depth), node.leave, (tip + 1) % total)]
@@ -182,10 +229,10 @@ def _sharpen(job: Job, k: int) -> bool:
     """Put a corner where segment k bends most tightly; the shorter side of it becomes a line."""
     nodes, costs, curve = job.nodes, job.costs, curve_of(job.nodes, k)
     t, following = tight_turn(costs, curve)[1], nodes[k].next
-    step = min(costs.tightest / (norm(evaluate(curve, t)[1]) + 1e-9), 0.3)
+    step = min(costs.tightest / (norm(evaluate(curve, t)[1]) + 1e-9), MOST_TANGENT_STEP)
     (start, arrive, _), (end, leave, _) = evaluate(curve, max(t - step, 0.0)), evaluate(curve, min(t + step, 1.0))
     ahead, behind = tangent_reaches(start, unit(arrive), end, unit(leave))
-    if min(ahead, behind) <= 0 or max(ahead, behind) > 3 * norm(end - start):
+    if min(ahead, behind) <= 0 or max(ahead, behind) > FURTHEST_APEX_CHORDS * norm(end - start):
         return False
     new = split(job, k, t)
     corner = nodes[new]

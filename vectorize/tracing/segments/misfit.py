@@ -16,6 +16,13 @@ HANDLE_STIFFNESS = 5.0  # parameters' price for a handle one whole chord from th
 SHORTEST_SEGMENT = 0.3
 # A foot this near (px) along the curve gives the distance across it to second order.
 FOOT_SLACK = 0.1
+# A foot is sought in this many steps, each at most this long in t, so that it cannot jump to another part of a bend.
+FOOT_STEPS, LONGEST_FOOT_STEP = 5, 0.3
+# Prices for each px by which a segment is too short: more than any fit could gain by it.
+SHORTFALL_PRICES = 1e3
+# The cost of a squared skew, in chords³ and in prices. Turning a tangent by θ moves the samples by about
+# θ·chord·t(1 − t), which costs only θ²·chord³/30; the prices hold an arc too short for that to count.
+SKEW_CHORD_CUBES, SKEW_PRICES = 2, 3e4
 
 
 @inline
@@ -34,7 +41,7 @@ def handle_stiffness(costs: Costs) -> float:
 @inline
 def skew_stiffness(nodes: Nodes, k: int, costs: Costs) -> float:
     """Return a weight for an arc's skew that far outdoes its samples' pull, so that arcs join smoothly."""
-    return 2 * norm(nodes[nodes[k].next].at - nodes[k].at) ** 3 + 3e4 * costs.price
+    return SKEW_CHORD_CUBES * norm(nodes[nodes[k].next].at - nodes[k].at) ** 3 + SKEW_PRICES * costs.price
 
 
 @inline
@@ -55,7 +62,8 @@ def segment_misfit(nodes: Nodes, k: int, samples: Samples, costs: Costs) -> floa
     if curve.v <= 0:
         return IMPOSSIBLE
     opening, closing = wedge_at(nodes, k, costs), wedge_at(nodes, node.next, costs)
-    cost = 1e3 * costs.price * max(SHORTEST_SEGMENT - norm(curve.p3 - curve.p0), 0.0) + skew_cost(nodes, k, costs)
+    cost = SHORTFALL_PRICES * costs.price * max(SHORTEST_SEGMENT - norm(curve.p3 - curve.p0), 0.0)
+    cost += skew_cost(nodes, k, costs)
     if node.kind == CUBIC:
         cost += handle_stiffness(costs) * ((node.lead - USUAL_HANDLE) ** 2 + (node.trail - USUAL_HANDLE) ** 2)
     t, i = 0.0, node.first
@@ -64,9 +72,10 @@ def segment_misfit(nodes: Nodes, k: int, samples: Samples, costs: Costs) -> floa
     for _ in range(sample_count(nodes, k, len(samples))):
         sample = samples[i]
         i = i + 1 if i + 1 < len(samples) else 0
-        for _step in range(5):
+        for _step in range(FOOT_STEPS):
             speed = dot(velocity, velocity) + 1e-12
-            t = clamp(t + clamp(dot(sample.point - place, velocity) / speed, -0.3, 0.3), 0.0, 1.0)
+            stride = clamp(dot(sample.point - place, velocity) / speed, -LONGEST_FOOT_STEP, LONGEST_FOOT_STEP)
+            t = clamp(t + stride, 0.0, 1.0)
             place, velocity, bend = evaluate(curve, t)
             if dot(sample.point - place, velocity) ** 2 < FOOT_SLACK**2 * speed:
                 break

@@ -47,6 +47,22 @@ JOIN_MARGIN = 5.0
 STRAIGHT_ENOUGH = 0.7
 # The model of a blurred corner is approximate, so its errors count a little less than others.
 WEDGE_TRUST = 0.8
+# The turn at a knot is read over this many tightest bends to each side, which clears the blur, or this many pieces.
+TURN_REACH_BENDS, TURN_REACH_PIECES = 1.5, 5
+# Blur bends the edge for 2.5 sigmas on each side of a corner, and the pixel grid adds this many px.
+GAP_ROUNDINGS, GAP_PX = 5, 1.0
+# An edge that is longer than its line by these px, and this share of itself, has doubled back.
+LINE_SLACK_PX, LINE_SLACK_SHARE = 1, 0.1
+# A cubic needs a sample for every so many px, within these counts, or it could swing anywhere between them.
+PX_PER_SAMPLE, FEWEST_SAMPLES, ENOUGH_SAMPLES = 2.5, 2.0, 4.0
+# An edge this many times as long as its chord is nearly a loop, which no one cubic follows.
+LOOP_CHORDS = 3
+# A free fit's handles, as shares of the chord, must be near enough to a chain's bounds to survive being clamped.
+SHORTEST_FREE_HANDLE, LONGEST_FREE_HANDLE = 0.02, 1.3
+# Spans that turn by over 41° are not joined smoothly: the estimate of that cost holds for small angles only.
+SMOOTHABLE_COSINE = 0.75
+# Bending two spans to meet costs this many prices, and their gap as if it ran along this many px of edge.
+FORCED_PRICES, FORCED_PX = 20, 10
 SHARPEST_COSINE, KINK_COSINE = math.cos(SHARPEST_CORNER), math.cos(KINK_TURN)
 
 # The cheapest outline of the run up to a knot, among those that end in a line, or in a curve.
@@ -118,10 +134,10 @@ def _rank_knots(pieces: Pieces, count: int, closed: bool, costs: Costs) -> None:
             pieces[j].reach = LONGEST_CURVE
             continue
         here, behind, ahead = pieces[j].knot, 0j, 0j
-        for step in range(1, 6):
-            if norm(behind) < 1.5 * costs.tightest:
+        for step in range(1, TURN_REACH_PIECES + 1):
+            if norm(behind) < TURN_REACH_BENDS * costs.tightest:
                 behind = here - pieces[(j - step) % count if closed else max(j - step, 0)].knot
-            if norm(ahead) < 1.5 * costs.tightest:
+            if norm(ahead) < TURN_REACH_BENDS * costs.tightest:
                 ahead = pieces[(j + step) % count if closed else min(j + step, count)].knot - here
         if dot(unit(behind), unit(ahead)) < SHARP_TURN_COSINE:
             pieces[j].reach = LONGEST_CURVE
@@ -136,7 +152,7 @@ def _least(states: States, j: int) -> float:
 @inline
 def _widest_gap(costs: Costs) -> float:
     """Return the length of edge (px) that blur can have bent round a corner."""
-    return 5 * costs.rounding + 1.0
+    return GAP_ROUNDINGS * costs.rounding + GAP_PX
 
 
 @stage
@@ -153,7 +169,7 @@ def _reach(lap: Lap, j: int, longest: int, costs: Costs, system: NDArray[np.floa
         span = line_span(sums, pieces[i].knot, end)
         # A stretch that doubles back on itself is near a line too, but is not one.
         slack = pieces[j].arc - pieces[i].arc - norm(span.end - span.start)
-        if i < j - 1 and slack > 1 + 0.1 * (pieces[j].arc - pieces[i].arc):
+        if i < j - 1 and slack > LINE_SLACK_PX + LINE_SLACK_SHARE * (pieces[j].arc - pieces[i].arc):
             break
         cost = span.cost - line_discount(costs, norm(span.end - span.start))
         if pieces[i].entry + cost + segment_price(costs, LINE) < states[j, STRAIGHT].total:
@@ -184,21 +200,21 @@ def _reach_by_curves(
         if not lowest <= i < straight_from or (step < j and i == favourite) or j - i > pieces[i].reach:
             continue
         length, known = pieces[j].arc - pieces[i].arc, states[i, CURVED]
-        # A long cubic could swing anywhere between too few samples.
-        if pieces[j].first - pieces[i].first < clamp(length / 2.5, 2.0, 4.0):
+        if pieces[j].first - pieces[i].first < clamp(length / PX_PER_SAMPLE, FEWEST_SAMPLES, ENOUGH_SAMPLES):
             continue
         needed = min(states[j, CURVED].total, states[j, STRAIGHT].total + margin)
         if step < j and _least(states, i) + known.bound > needed + margin:
             break
         hopeless = needed - pieces[i].entry - segment_price(costs, CUBIC)
-        if max(known.bound, shorter) >= hopeless or 3 * norm(end - pieces[i].knot) <= length:
+        if max(known.bound, shorter) >= hopeless or LOOP_CHORDS * norm(end - pieces[i].knot) <= length:
             continue
         span = cubic_span(
             lap.samples, pieces[i].first, pieces[j].first, pieces[i].knot, end, hopeless, costs.price, system
         )
         known.bound = min(span.cost, 2 * max(hopeless, 0.0) + margin)
         shorter = 0.5 * known.bound if step < j else 0.0
-        if span.cost < hopeless and min(span.lead, span.trail) > 0.02 and max(span.lead, span.trail) < 1.3:
+        sound = min(span.lead, span.trail) > SHORTEST_FREE_HANDLE and max(span.lead, span.trail) < LONGEST_FREE_HANDLE
+        if span.cost < hopeless and sound:
             _offer(lap, i, j, CURVED, span, span.cost + hook_price(costs, span_curve(span)), costs)
 
 
@@ -252,7 +268,11 @@ def _offer(lap: Lap, i: int, j: int, shape: int, span: Span, cost: float, costs:
 
 @inline
 def _end_variances(shape: int, length: float) -> tuple[float, float, float]:
-    """Return the variance of a fitted polynomial's end, its covariance with the slope, and that of the slope."""
+    """Return the variance of a fitted polynomial's end, its covariance with the slope, and that of the slope.
+
+    The normal matrix of 1, x, x², … over a unit length is Hilbert's. These are the first entries of its inverse, of
+    order 2 for a line and 4 for a cubic, scaled to `length`.
+    """
     length = max(length, 0.5)
     if shape == STRAIGHT:
         return 4 / length, 6 / length**2, 12 / length**3
@@ -262,11 +282,12 @@ def _end_variances(shape: int, length: float) -> tuple[float, float, float]:
 @inline
 def _smoothing_cost(before: Any, before_shape: int, span: Span, shape: int, lengths: tuple[float, float]) -> float:
     """Estimate what it adds to two free fits to make them meet with one tangent."""
-    if dot(before.arrive, span.leave) < 0.75:
+    if dot(before.arrive, span.leave) < SMOOTHABLE_COSINE:
         return IMPOSSIBLE
     offset, angle = cross(span.leave, span.start - before.end), cross(before.arrive, span.leave)
     first, second = _end_variances(before_shape, lengths[0]), _end_variances(shape, lengths[1])
     place, mixed, slope = first[0] + second[0], first[1] - second[1], first[2] + second[2]
+    # The least cost of closing d = (offset, angle) is dᵀV⁻¹d, where V is the two ends' summed covariance.
     return (slope * offset**2 - 2 * mixed * offset * angle + place * angle**2) / (place * slope - mixed**2)
 
 
@@ -277,7 +298,8 @@ def _corner_cost(
     """Return the cost of a corner that stands in for the pieces from knot h to knot i, and its apex."""
     pieces, between = lap.pieces, scaled(before.end + span.start, 0.5)
     # Any two spans can be bent to meet, at a cost; so every run has some outline.
-    forced = 20 * costs.price + 10 * dot(span.start - before.end, span.start - before.end) if h == i else IMPOSSIBLE
+    gap = span.start - before.end
+    forced = FORCED_PRICES * costs.price + FORCED_PX * dot(gap, gap) if h == i else IMPOSSIBLE
     ahead, behind = tangent_reaches(before.end, before.arrive, span.start, span.leave)
     sine = cross(before.arrive, span.leave)
     if abs(sine) < 1e-3 or dot(before.arrive, span.leave) < SHARPEST_COSINE:
@@ -285,7 +307,7 @@ def _corner_cost(
     if dot(before.arrive, span.leave) > KINK_COSINE and budget <= costs.price * (costs.corner + KINK_PRICE):
         return forced, between
     wedge = make_wedge(before.end + scaled(before.arrive, ahead), before.arrive, span.leave, costs.rounding)
-    # Where the apex cuts a span short, the samples beyond it are off the other side.
+    # Where the apex cuts a span short, the samples beyond it are off the other side: ∫(x·sine)² dx.
     cost = sine * sine * (max(-ahead, 0.0) ** 3 + max(-behind, 0.0) ** 3) / 3
     if h == i:
         # The knot is midway between two edge points, so it cuts the corner by more than they do.

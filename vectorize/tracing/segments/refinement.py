@@ -35,9 +35,25 @@ CONTROLS = 9  # four points and a weight
 MOST_NODES = 12  # in one window
 MOST_UNKNOWNS = 6 * MOST_NODES
 STEP, EDIT = 0, 1  # the two copies of a window that can be kept at once
+# The step (px, radians or chords) of the differences that say how an unknown moves the control points.
 NUDGE = 1e-6
 # A step that promises less than this share of a parameter's price is not worth taking.
 LEAST_GAIN = 0.04
+# Marquardt's damping starts slight, since a chain begins near its best; a good step divides it, a bad one multiplies.
+FIRST_DAMPING, DAMPING_FALL, DAMPING_RISE = 1e-4, 3, 20
+# Damped even where the samples see nothing: prices for a px² of a node's move, and for a radian² or chord² of the
+# rest. A unit of those moves a curve about ten times as far.
+MOVE_STIFFNESS, SHAPE_STIFFNESS = 30.0, 3e3
+# This share of a window's misfit counts as price there, so that a poor fit takes shorter steps.
+MISFIT_DAMPING = 0.1
+# Later steps are expected to bring the gain to no more than this many times what the next one promises.
+GAIN_MARGIN = 1.1
+# A step that promised less than this share of a price, and kept this share of its promise, has reached the bottom.
+LAST_GAIN, KEPT_PROMISE = 10 * LEAST_GAIN, 0.8
+# A handle or weight that presses against its bound is made this many times as stiff, which holds it there.
+BOUND_STIFFNESS = 1e9
+# A sweep moves on by this many nodes; the last of each window is the first of the next.
+SWEEP_STRIDE = 3
 
 WORK = np.dtype((np.record, [
     ("normal", np.float64, (MOST_UNKNOWNS + 1, MOST_UNKNOWNS)),
@@ -122,7 +138,7 @@ def misfit(job: Job, window: Window) -> float:
 def refine(job: Job, window: Window, rounds: int, goal: float) -> float:
     """Improve a window and return its misfit. Give up once it is plain that this will stay above `goal`."""
     work, price = job.work, job.costs.price
-    size, cost, damping, stale = _list_unknowns(job, window), misfit(job, window), 1e-4, True
+    size, cost, damping, stale = _list_unknowns(job, window), misfit(job, window), FIRST_DAMPING, True
     for _ in range(rounds if cost < IMPOSSIBLE else 0):
         if stale:
             _assemble(job, window, size)
@@ -131,11 +147,10 @@ def refine(job: Job, window: Window, rounds: int, goal: float) -> float:
                 work.system[i, j] = work.normal[i, j]
         for i in range(size):
             # Moves that the samples hardly see, as of a smooth node along its curve, are kept short.
-            work.system[i, i] += damping * (
-                work.normal[i, i] + (30.0 if work.role[i] <= ACROSS else 3e3) * (price + 0.1 * cost)
-            )
+            stiffness = MOVE_STIFFNESS if work.role[i] <= ACROSS else SHAPE_STIFFNESS
+            work.system[i, i] += damping * (work.normal[i, i] + stiffness * (price + MISFIT_DAMPING * cost))
         gain = solve_in_place(work.system, size)
-        if gain < LEAST_GAIN * price or cost - 1.1 * gain > goal + price:
+        if gain < LEAST_GAIN * price or cost - GAIN_MARGIN * gain > goal + price:
             break
         save(job, window, STEP)
         for i in range(size):
@@ -144,13 +159,13 @@ def refine(job: Job, window: Window, rounds: int, goal: float) -> float:
         trial = misfit(job, window)
         stale = trial < cost
         if stale:
-            done = cost - trial > 0.8 * gain and gain < 10 * LEAST_GAIN * price
-            cost, damping = trial, damping / 3
+            done = cost - trial > KEPT_PROMISE * gain and gain < LAST_GAIN * price
+            cost, damping = trial, damping / DAMPING_FALL
             if done:
                 break
         else:
             restore(job, STEP)
-            damping *= 20
+            damping *= DAMPING_RISE
     return cost
 
 
@@ -161,7 +176,7 @@ def refine_all(job: Job, rounds: int) -> None:
     first = head
     while True:
         last, finished = first, False
-        for _ in range(3):
+        for _ in range(SWEEP_STRIDE):
             finished = finished or nodes[last].next == head
             if nodes[last].next != first:
                 last = nodes[last].next
@@ -272,11 +287,17 @@ def _assemble(job: Job, window: Window, size: int) -> None:
                 normal[i, i] += handle_stiffness(job.costs)
                 normal[size, i] += handle_stiffness(job.costs) * (USUAL_HANDLE - value)
             if value <= low if normal[size, i] < 0 else value >= high:
-                normal[i, i] *= 1e9
+                normal[i, i] *= BOUND_STIFFNESS
 
 
 @inline
 def _control_equations(job: Job, k: int, curve: Curve) -> None:
+    """Sum the normal equations of segment k's samples in its control points and weight.
+
+    The curve is C = (B₀p₀ + vB₁p₁ + vB₂p₂ + B₃p₃) / W, with Bernstein's Bᵢ and W = 1 + 3(v − 1)t(1 − t). So ∂C/∂pᵢ is
+    pᵢ's coefficient, and ∂C/∂v = (B₁(p₁ − C) + B₂(p₂ − C)) / W. An error is way·(point − C); that the foot slides
+    changes it only to second order. The allowances for blur are taken as constant.
+    """
     local, samples, index = job.work.local, job.samples, job.nodes[k].first
     for i in range(CONTROLS + 1):
         for j in range(CONTROLS):

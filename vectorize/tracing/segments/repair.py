@@ -36,6 +36,16 @@ REPAIR_ROUNDS = 6
 MOST_LAPS = 24
 # A failing point's weight grows by this factor a lap, which draws a least-squares fit towards the minimax one.
 INSISTENCE = 3.0
+# Points beyond this share of their limit count as failing, or the refit would push them over it.
+NEAR_LIMIT = 0.9
+# Up to this many times over the limit new weights may be enough, so the segment is split only every other lap.
+REWEIGHTED_EXCESS = 1.3
+# A segment of fewer points cannot be split, and is given up after this many laps.
+FEWEST_TO_SPLIT, UNSPLIT_LAPS = 3, 5
+# A split keeps this far (in t) from both ends, so that neither part is a sliver.
+SPLIT_MARGIN = 0.25
+# Segments that turn by under 26° across a dropped one are joined smoothly.
+SMOOTH_COSINE = 0.9
 
 SEGMENT = np.dtype((np.record, [
     ("run", np.int64),  # its place in the batch
@@ -126,23 +136,23 @@ def _mend(job: Job, k: int, verdict: Verdict, lap: int) -> bool:
     count = sample_count(nodes, k, len(points))
     if lap < MOST_LAPS and _drop_if_tiny(job, k):
         return True
-    if lap >= MOST_LAPS or verdict.excess == np.inf or (count < 3 and lap > 5):
+    if lap >= MOST_LAPS or verdict.excess == np.inf or (count < FEWEST_TO_SPLIT and lap > UNSPLIT_LAPS):
         return _follow_edge(job, k)
     for step in range(count):
         point = points[(node.first + step) % len(points)]
-        point.weight *= INSISTENCE if point.excess > 0.9 else 1.0
+        point.weight *= INSISTENCE if point.excess > NEAR_LIMIT else 1.0
     loose = verdict.loose_node
     if loose >= 0 and is_corner(nodes, loose) and not nodes[loose].pinned:
         # The sides meet too far out, so the corner goes where the edge turns.
         nodes[loose].at, nodes[loose].pinned = points[nodes[loose].first].point, 1
-    elif (lap % 2 or verdict.excess > 1.3) and count >= 3 and can_split(job, k):
+    elif (lap % 2 or verdict.excess > REWEIGHTED_EXCESS) and count >= FEWEST_TO_SPLIT and can_split(job, k):
         t = nearest_root(curve_of(nodes, k), points[verdict.worst].point)[1]
         if node.kind != job.costs.richest and job.costs.richest == CUBIC:
             store_tangents(nodes, k)
             store_tangents(nodes, following)
             shape_segment(nodes, k, CUBIC, points, job.costs)
         else:
-            split(job, k, clamp(t, 0.25, 0.75))
+            split(job, k, clamp(t, SPLIT_MARGIN, 1 - SPLIT_MARGIN))
     cut = node.next != following
     window = window_around(nodes, k, following)
     refine(job, window, REPAIR_ROUNDS, IMPOSSIBLE)
@@ -167,7 +177,9 @@ def _drop_if_tiny(job: Job, k: int) -> bool:
     store_tangents(nodes, node.next)
     after.arrive = node.arrive
     after.smooth = (
-        dot(after.arrive, after.leave) > 0.9 and (before.kind != LINE or after.kind > LINE) and after.kind != END
+        dot(after.arrive, after.leave) > SMOOTH_COSINE
+        and (before.kind != LINE or after.kind > LINE)
+        and after.kind != END
     )
     unlink(nodes, k)
     node.settled, job.chain.head = 1, node.next if job.chain.head == k else job.chain.head

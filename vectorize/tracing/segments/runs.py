@@ -1,4 +1,4 @@
-"""Fit runs of edge points, open or closed, in batches on all cores."""
+"""Fit runs of edge points, open or closed, in batches on all cores. `_choose_segments` lists the stages."""
 
 from __future__ import annotations
 
@@ -21,15 +21,20 @@ from vectorize.geometry.plane import norm
 from vectorize.tracing.effort import core_count, report_progress
 from vectorize.tracing.segments.chain import CHAIN, END, NODE, Chains, Nodes
 from vectorize.tracing.segments.circles import recognise_circles
-from vectorize.tracing.segments.condensing import PIECE
+from vectorize.tracing.segments.condensing import PIECE, Pieces
 from vectorize.tracing.segments.costs import CUBIC, Costs
-from vectorize.tracing.segments.partition import STATE, partition_runs
+from vectorize.tracing.segments.partition import STATE, States, partition_runs
 from vectorize.tracing.segments.refinement import workspace
 from vectorize.tracing.segments.repair import SEGMENT, Segments, move_to_points, repair_chains
 from vectorize.tracing.segments.simplification import simplify_chains
+from vectorize.tracing.segments.spans import SPAN_SYSTEM_SHAPE
 
 # Enough points to make the calls from Python cheap, and few enough to share out evenly and stay in the cache.
 BATCH_POINTS = 8000
+# Rows beyond a chain's share, for the arcs that may replace even a tiny one.
+SPARE_NODES = 12
+# Px of edge that a point stands for even where its neighbours coincide, since moments are divided by weight.
+LEAST_EDGE = 0.05
 
 
 @dataclass(frozen=True)
@@ -96,46 +101,61 @@ def _compile(refining: bool) -> None:
         simplify_chains(chains, samples, table, costs, *workspace())
         repair_chains(chains, samples, table, costs, *workspace(), np.zeros(0, SEGMENT))
     else:
-        pieces, states = np.zeros(0, PIECE), np.zeros((0, 2), STATE)
-        partition_runs(chains, samples, samples, table, costs, pieces, samples, states, np.zeros((7, 6)))
+        partition_runs(chains, samples, samples, table, costs, *_partition_workspace(chains))
         recognise_circles(chains, samples, table, costs, np.zeros(SYSTEM_SHAPE))
         move_to_points(chains, samples, table)
 
 
-def _fit_batch(batch: Sequence[Run], costs: Costs) -> list[Segments]:
-    counts = np.array([len(run.points) for run in batch])
-    chains = np.zeros(len(batch), CHAIN)
-    chains["end"], chains["closed"] = np.cumsum(counts), [run.closed for run in batch]
+def _fit_batch(runs: Sequence[Run], costs: Costs) -> list[Segments]:
+    chains, points, table = _lay_out(runs)
+    new = np.array([run.earlier is None for run in runs])
+    chains[new] = _choose_segments(chains[new], points, table, costs)
+    return _validated(chains, points, table, costs)
+
+
+def _choose_segments(chains: Chains, points: Samples, table: Nodes, costs: Costs) -> Chains:
+    """The stages of a fit, in order. Each rewrites `chains` and their nodes in `table`; `_validated` comes last."""
+    samples = np.empty(len(points), SAMPLE)
+    partition_runs(chains, points, samples, table, costs, *_partition_workspace(chains))
+    simplify_chains(chains, samples, table, costs, *workspace())
+    recognise_circles(chains, samples, table, costs, np.zeros(SYSTEM_SHAPE))
+    move_to_points(chains, samples, table)
+    return chains
+
+
+def _validated(chains: Chains, points: Samples, table: Nodes, costs: Costs) -> list[Segments]:
+    """Return each chain's segments, repaired until they keep to their points' limits."""
+    found = np.empty(len(points) + 1, SEGMENT)
+    found = found[: repair_chains(chains, points, table, costs, *workspace(), found)].copy()
+    return np.split(found, np.searchsorted(found["run"], np.arange(1, len(chains))))
+
+
+def _lay_out(runs: Sequence[Run]) -> tuple[Chains, Samples, Nodes]:
+    """Return the runs as the kernels take them, with the nodes of any earlier fit in place."""
+    counts = np.array([len(run.points) for run in runs])
+    chains = np.zeros(len(runs), CHAIN)
+    chains["end"], chains["closed"] = np.cumsum(counts), [run.closed for run in runs]
     chains["start"] = chains["end"] - counts
     # A chain may come to hold every point, beside as many rows again that splits and edits have used up.
-    chains["room"] = 2 * counts + 12
+    chains["room"] = 2 * counts + SPARE_NODES
     chains["offset"] = np.cumsum(chains["room"]) - chains["room"]
-    points, samples, table = (
-        np.empty(counts.sum(), SAMPLE),
-        np.empty(counts.sum(), SAMPLE),
-        np.empty(chains["room"].sum(), NODE),
-    )
+    points, table = np.empty(counts.sum(), SAMPLE), np.empty(chains["room"].sum(), NODE)
     _load(
-        chains, np.concatenate([run.points for run in batch]), np.concatenate([run.limits for run in batch]),
-        np.concatenate([run.importance for run in batch]), points,
+        chains, np.concatenate([run.points for run in runs]), np.concatenate([run.limits for run in runs]),
+        np.concatenate([run.importance for run in runs]), points,
     )  # fmt: skip
-    saved, work = workspace()
-    for row, run in zip(chains, batch, strict=True):
+    for chain, run in zip(chains, runs, strict=True):
         if run.earlier is not None:
-            row["used"] = _resume(run.earlier, run, table[row["offset"] :])
-    new = np.array([run.earlier is None for run in batch])
-    fresh, longest = chains[new], int(counts.max())
-    pieces, states = np.empty(2 * longest + 4, PIECE), np.empty((2 * longest + 1, 2), STATE)
-    partition_runs(
-        fresh, points, samples, table, costs, pieces, np.empty(2 * longest, SAMPLE), states, np.zeros((7, 6))
-    )
-    simplify_chains(fresh, samples, table, costs, saved, work)
-    recognise_circles(fresh, samples, table, costs, np.zeros(SYSTEM_SHAPE))
-    move_to_points(fresh, samples, table)
-    chains[new] = fresh
-    found = np.empty(len(points) + 1, SEGMENT)
-    found = found[: repair_chains(chains, points, table, costs, saved, work, found)].copy()
-    return np.split(found, np.searchsorted(found["run"], np.arange(1, len(batch))))
+            chain["used"] = _resume(run.earlier, run, table[chain["offset"] :])
+    return chains, points, table
+
+
+def _partition_workspace(chains: Chains) -> tuple[Pieces, Samples, States, NDArray[np.float64]]:
+    """Return room for two laps of the longest run, even if each of its points is a piece."""
+    laps = 2 * int((chains["end"] - chains["start"]).max(initial=0))
+    return (
+        np.empty(laps + 4, PIECE), np.empty(laps, SAMPLE), np.empty((laps + 1, 2), STATE), np.zeros(SPAN_SYSTEM_SHAPE)
+    )  # fmt: skip
 
 
 def _resume(segments: Segments, run: Run, table: Nodes) -> int:
@@ -173,6 +193,5 @@ def _load(
             after = (index + 1) % count if closed else min(index + 1, count - 1)
             point = points[start + index]
             point.point, point.limit = places[start + index], limits[start + index]
-            point.weight = importance[start + index] * max(
-                norm(places[start + after] - places[start + before]) / 2, 0.05
-            )
+            edge = norm(places[start + after] - places[start + before]) / 2
+            point.weight = importance[start + index] * max(edge, LEAST_EDGE)

@@ -22,6 +22,8 @@ SETTLED = 0.5
 KNOT_WEIGHT = 0.15
 # Sliding along itself hardly changes a cubic's distances; this share of the weight keeps such steps short.
 SLIDE_DAMPING = 2e-6
+# The normal equations of a cubic's two handles (x and y) and two ends (across), with the right side as a last row.
+SPAN_SYSTEM_SHAPE = (7, 6)
 
 
 class Span(NamedTuple):
