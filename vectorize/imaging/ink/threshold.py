@@ -17,7 +17,11 @@ SAUVOLA_LEAST_WINDOW = 31
 
 
 def otsu_level(counts: NDArray[np.float64]) -> float:
-    """Return the level that splits a histogram with the most variance between the classes; the middle one of ties."""
+    """Return the level that splits a histogram with the most variance between the classes; the middle one of ties.
+
+    This is not scikit-image's, because the default threshold needs it, and that import would add 0.3 s to a trace
+    that takes 1.3 s. Theirs also takes the first of ties, which in clean art is the ink's own grey.
+    """
     below, sums = np.cumsum(counts), np.cumsum(counts * np.arange(len(counts)))
     between = (sums[-1] * below - sums * below[-1]) ** 2 / np.maximum(below * (below[-1] - below), 1)
     best = np.flatnonzero(between >= between.max() * (1 - 1e-12))
@@ -31,14 +35,13 @@ def cover_below(grey: Bytes, level: float, contrast: float) -> Bytes:
 
 def cover_sauvola(grey: Bytes, stroke: float, contrast: float) -> Bytes:
     """Return the coverage whose ink is exactly the pixels darker than Sauvola's local threshold."""
+    from skimage.filters import threshold_sauvola
+
     radius = int(max(SAUVOLA_WINDOW_STROKES * stroke, SAUVOLA_LEAST_WINDOW) // 2)
-    window = (2 * radius + 1, 2 * radius + 1)
     coverage = np.empty_like(grey)
     for strip in strips(grey.shape, radius):
         band = grey[strip.padded].astype(np.float32)
-        mean = cv2.blur(band, window)
-        deviation = np.sqrt(np.maximum(cv2.blur(band * band, window) - mean * mean, 0))
-        level = mean * (1 + SAUVOLA_K * (deviation / SAUVOLA_RANGE - 1))
+        level = threshold_sauvola(band, 2 * radius + 1, k=SAUVOLA_K, r=SAUVOLA_RANGE)
         coverage[strip.rows] = _ramp(band, np.maximum(level, 0.5), contrast)[strip.inner]
     return coverage
 
