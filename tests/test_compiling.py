@@ -14,6 +14,15 @@ from vectorize.caller import answer
 on_first_compile(lambda: print("compiling"))
 print(answer())
 """
+# The view ends before its array does, so the unchecked read is of memory that is there.
+OVERRUN = """
+import numpy as np
+from vectorize.caller import answer
+try:
+    print(answer(np.arange(9)[:3], 5))
+except IndexError:
+    print("raised")
+"""
 
 
 @pytest.fixture
@@ -31,10 +40,10 @@ def package(tmp_path):
     return folder
 
 
-def run(package, cache):
+def run(package, cache, program=PROGRAM, **settings):
     environment = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
-    environment["XDG_CACHE_HOME"] = str(cache)
-    command = [sys.executable, "-B", "-c", PROGRAM]
+    environment.update(settings, XDG_CACHE_HOME=str(cache))
+    command = [sys.executable, "-B", "-c", program]
     return subprocess.check_output(command, cwd=package.parent, env=environment, text=True).split()
 
 
@@ -47,3 +56,13 @@ def test_cache_is_used_until_a_called_function_changes(package, tmp_path):
 
 def test_kernels_run_where_no_cache_can_be_written(package):
     assert run(package, package / "caller.py") == ["compiling", "1"]
+
+
+@pytest.mark.parametrize("decorator", ["inner", "inline", "stage"])
+def test_bounds_checking_catches_an_overrun_and_shares_no_cache(package, tmp_path, decorator):
+    (package / "callee.py").write_text(
+        f"from vectorize.compiling import {decorator}\n@{decorator}\ndef value(row, i):\n    return row[i]\n"
+    )
+    (package / "caller.py").write_text((package / "caller.py").read_text().replace("()", "(row, i)"))
+    results = [run(package, tmp_path / "cache", OVERRUN, **mode) for mode in ({}, {"NUMBA_BOUNDSCHECK": "1"}, {})]
+    assert results == [["5"], ["raised"], ["5"]]

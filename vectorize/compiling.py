@@ -106,7 +106,9 @@ def _cache_folder(module: str, configured: str) -> Path:
     """Return a folder named after all the sources of `module`: numba itself watches only a kernel's own file."""
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
     name = module.removeprefix("vectorize.")
-    folder = Path(configured or home) / "vectorize" / f"{name}-{_digest(name)}"
+    # Nor does it tell kernels compiled under NUMBA_BOUNDSCHECK=1 from the others.
+    build = "vectorize/bounds-checked" if numba.config.BOUNDSCHECK else "vectorize"
+    folder = Path(configured or home) / build / f"{name}-{_digest(name)}"
     if not folder.is_dir():
         for other in folder.parent.glob(f"{name}-*"):
             with suppress(OSError):
