@@ -1,7 +1,7 @@
 """Measure accuracy, time and memory beside the other tracers that are installed, and print Markdown tables.
 
     pip install -e '.[benchmark]'      and potrace, from the system's packages
-    python -m scripts.benchmark [accuracy] [speed] [scale] [fonts]
+    python -m scripts.benchmark [readme] [accuracy] [speed] [scale] [fonts]
 
 The inputs are drawn from our own figures and an installed font, and kept in build/benchmark.
 """
@@ -21,17 +21,18 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from multiprocessing import get_context
 from subprocess import CalledProcessError
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import numpy as np
 from fontTools.ttLib import TTLibError
 from PIL import Image, ImageFont
 
-from scripts.peers import PEERS, installed_version
+from scripts.peers import PEERS, installed_version, thresholded
 from scripts.racing import MOST_RUNS, PATIENCE, Command, Cost, race, run
 from scripts.scoring import Score, read_outline, score
 from scripts.workloads import CONDITIONS, Workloads, default_font
@@ -43,10 +44,19 @@ PROGRAM = (sys.executable, "-m", "vectorize")
 SPIRAL_POINTS = (250_000, 1_000_000)
 BITMAP_GLYPHS = 3000
 FITTING_RUNS = 3
+README_TRACERS = {OURS: OURS, "potrace": "potrace", "potrace-x4": "potrace, enlarged 4 times", "vtracer": "vtracer"}
 DECIMALS = Score(mean=3, p99=2, segments=2, corners=2, kinks=3, lines=2, paths=2)
 
 Row = Sequence[str]
 Page = Callable[[Workloads], Path]
+PAGES: dict[str, Page] = {"text": Workloads.text, "drawing": Workloads.drawing, "book": Workloads.book}
+
+
+class Lap(NamedTuple):
+    """What one tracer spent on one page."""
+
+    whole: Cost  # for a peer, with the Python process that thresholds for it
+    alone: Cost | None  # of a peer that is a program of its own, given the finished bitmap
 
 
 @dataclass(frozen=True)
@@ -55,6 +65,7 @@ class Bench:
     warm_ups: Workloads
     tracers: tuple[str, ...]
     scratch: Path
+    laps: dict[tuple[str, str], Lap | None] = field(default_factory=dict)
 
     def cost(self, command_for: Callable[[Workloads], Command]) -> Cost:
         """Race a command, after a run on a tiny input that compiles the kernels and loads the libraries."""
@@ -66,6 +77,25 @@ class Bench:
     def tracing_cost(self, page: Page, tracer: str = OURS) -> Cost:
         return self.cost(lambda inputs: trace_command(tracer, page(inputs), self.scratch / "page.svg"))
 
+    def lap(self, page: str, tracer: str) -> Lap | None:
+        """Race a tracer on one of PAGES, once for all tables. Return None if a peer fails."""
+        if (page, tracer) not in self.laps:
+            try:
+                lap = Lap(self.tracing_cost(PAGES[page], tracer), self._cost_alone(PAGES[page], tracer))
+            except CalledProcessError as error:
+                _excuse_peer(tracer, error)
+                lap = None
+            self.laps[page, tracer] = lap
+        return self.laps[page, tracer]
+
+    def _cost_alone(self, page: Page, tracer: str) -> Cost | None:
+        peer = PEERS.get(tracer)
+        if peer is None or peer.command is None:
+            return None
+        bitmap = thresholded(page(self.inputs), peer.zoom)
+        command = peer.command(bitmap, self.scratch / "page.svg", self.scratch, peer.zoom)
+        return race(command, 1 if self.inputs.tiny else MOST_RUNS)
+
 
 def trace_command(tracer: str, image: Path, svg: Path) -> Command:
     if tracer == OURS:
@@ -73,28 +103,53 @@ def trace_command(tracer: str, image: Path, svg: Path) -> Command:
     return [sys.executable, "-m", "scripts.peers", tracer, image, svg]
 
 
+def readme(bench: Bench) -> None:
+    tracers, pages = [tracer for tracer in README_TRACERS if tracer in bench.tracers], ("drawing", "book")
+    scores = dict(_mean_scores(bench, ["scan"], tracers))["scan"]
+    rows = (
+        [README_TRACERS[tracer], *_headline(scores[tracer]), *(_spent(bench.lap(page, tracer)) for page in pages)]
+        for tracer in tracers
+    )
+    sizes = [f"{page}, {_megapixels(PAGES[page](bench.inputs))}" for page in pages]
+    _print_table(["tracer", "mean error", "segments ÷ the designer's", "corners (F1)", *sizes], rows)
+
+
+def _headline(result: Score | None) -> Row:
+    return [f"{result.mean:.3f} px", f"{result.segments:.2f}", f"{result.corners:.2f}"] if result else ["failed"] * 3
+
+
+def _spent(lap: Lap | None) -> str:
+    """Return the time from the grey image, which every tracer starts from, and the memory of the tracer's process."""
+    return f"{lap.whole.seconds:.1f} s, {(lap.alone or lap.whole).megabytes:,.0f} MB" if lap else "failed"
+
+
 def accuracy(bench: Bench) -> None:
     print("Against the true outlines, averaged over a sheet of letters and one of geometric figures.")
     print("`mean` and `p99` are in px. Higher is better for `corners` and `lines`, lower for the rest.\n")
-    # Compiles the kernels once, instead of in every worker.
-    run(trace_command(OURS, bench.warm_ups.glyph(), bench.scratch / "glyph.svg"))
     _print_table(["condition", "tracer", *Score._fields], _accuracy_rows(bench), text_columns=2)
 
 
 def _accuracy_rows(bench: Bench) -> Iterator[Row]:
+    for condition, scores in _mean_scores(bench, CONDITIONS, bench.tracers):
+        for tracer, means in scores.items():
+            cells = [f"{mean:.{n}f}" for mean, n in zip(means, DECIMALS, strict=True)] if means else ["failed"]
+            yield [condition, tracer, *cells]
+
+
+def _mean_scores(
+    bench: Bench, conditions: Iterable[str], tracers: Sequence[str]
+) -> Iterator[tuple[str, dict[str, Score | None]]]:
+    """Yield each condition with each tracer's score, averaged over the sheets; None where it failed on one."""
+    # Compiles the kernels once, instead of in every worker.
+    run(trace_command(OURS, bench.warm_ups.glyph(), bench.scratch / "glyph.svg"))
     with ProcessPoolExecutor(core_count(), get_context("spawn")) as pool:
         jobs = {
-            condition: [pool.submit(_scores, image, bench.tracers) for image in bench.inputs.scored(condition)]
-            for condition in CONDITIONS
+            condition: [pool.submit(_scores, image, tracers) for image in bench.inputs.scored(condition)]
+            for condition in conditions
         }
         for condition, sheets in jobs.items():
-            for tracer in bench.tracers:
-                scores = [sheet.result().get(tracer) for sheet in sheets]
-                if None in scores:
-                    yield [condition, tracer, "failed"]
-                else:
-                    means = zip(np.array(scores).mean(0), DECIMALS, strict=True)
-                    yield [condition, tracer, *(f"{mean:.{decimals}f}" for mean, decimals in means)]
+            scores = {tracer: [sheet.result().get(tracer) for sheet in sheets] for tracer in tracers}
+            yield condition, {name: None if None in own else Score(*np.mean(own, 0)) for name, own in scores.items()}
 
 
 def _scores(image: Path, tracers: Sequence[str]) -> dict[str, Score]:
@@ -114,9 +169,10 @@ def _scores(image: Path, tracers: Sequence[str]) -> dict[str, Score]:
 
 
 def speed(bench: Bench) -> None:
-    print(f"Whole processes, peers with their thresholding: the least of up to {MOST_RUNS} runs after a warm-up.")
-    print(f"No run is added after {PATIENCE:.0f} s. `text` is small anti-aliased letters, `drawing` a scan.\n")
-    _print_table(["page", "tracer", "seconds", "peak MB", "our time ÷ its"], _speed_rows(bench), text_columns=2)
+    print(f"The least of up to {MOST_RUNS} runs after a warm-up; no run is added after {PATIENCE:.0f} s.")
+    print("A peer's seconds and MB include the Python process that thresholds for it; `alone` is potrace's own.\n")
+    header = ["page", "tracer", "seconds", "peak MB", "our time ÷ its", "alone"]
+    _print_table(header, _speed_rows(bench), text_columns=2)
     starts = {
         "`vectorize --help`": bench.cost(lambda _: [*PROGRAM, "--help"]),
         "one small glyph": bench.tracing_cost(Workloads.glyph),
@@ -125,17 +181,15 @@ def speed(bench: Bench) -> None:
 
 
 def _speed_rows(bench: Bench) -> Iterator[Row]:
-    pages: dict[str, Page] = {"text": Workloads.text, "drawing": Workloads.drawing}
-    for name, page in pages.items():
-        label, costs = f"{name}, {_megapixels(page(bench.inputs))}", {}
+    for name, page in PAGES.items():
+        label, ours = f"{name}, {_megapixels(page(bench.inputs))}", bench.lap(name, OURS)
         for tracer in bench.tracers:
-            try:
-                cost = costs[tracer] = bench.tracing_cost(page, tracer)
-            except CalledProcessError as error:
-                _excuse_peer(tracer, error)
-                yield [label, tracer, "failed"]
+            lap = bench.lap(name, tracer)
+            if ours and lap:
+                alone = "{} s, {} MB".format(*_cells(lap.alone)) if lap.alone else ""
+                yield [label, tracer, *_cells(lap.whole), f"{ours.whole.seconds / lap.whole.seconds:.2f}", alone]
             else:
-                yield [label, tracer, *_cells(cost), f"{costs[OURS].seconds / cost.seconds:.2f}"]
+                yield [label, tracer, "failed"]
 
 
 def scale(bench: Bench) -> None:
@@ -187,7 +241,7 @@ def fonts(bench: Bench) -> None:
     _print_table(["a TrueType font from", "seconds", "peak MB"], rows)
 
 
-PARTS = {part.__name__: part for part in (accuracy, speed, scale, fonts)}
+PARTS = {part.__name__: part for part in (readme, accuracy, speed, scale, fonts)}
 
 
 def _excuse_peer(tracer: str, error: CalledProcessError) -> None:

@@ -2,6 +2,7 @@
 
 A peer gets the image with its lighting flattened and cut midway between ink and paper, so that the comparison is of
 tracing alone. `potrace-x4` enlarges the grey image first, the usual way to get the most from potrace.
+This process needs far more memory than potrace does, so `potrace_command` lets potrace be measured by itself.
 """
 
 import shutil
@@ -23,6 +24,8 @@ Page = NDArray[np.uint8]
 REDUCTION, PAPER_WINDOW, PAPER_BLUR = 8, 71, 9
 # px between the pixels that give the levels of ink and paper; several fall across a stem.
 SAMPLE_STEP = 4
+# Small print has no solid ink; its level is then this percentile of the dark pixels.
+THIN_INK_PERCENTILE = 10
 # px²: potrace's default, which has to grow with the enlargement.
 POTRACE_SPECK = 2
 # px: vtracer then uses about as many segments as the designer, and three times as many without it.
@@ -33,6 +36,8 @@ class Peer(NamedTuple):
     package: str
     write: Callable[[Page, Path, Path, int], None]  # given the page, the SVG, a scratch folder and the zoom
     zoom: int = 1
+    # For a program of its own: given the same, write its input and return the command that traces it.
+    command: Callable[[Page, Path, Path, int], list[str]] | None = None
 
 
 def thresholded(image: Path, zoom: int = 1) -> Page:
@@ -46,17 +51,22 @@ def thresholded(image: Path, zoom: int = 1) -> Page:
         sample = grey[::SAMPLE_STEP, ::SAMPLE_STEP]
         # Eroded, so that the blurred edges do not lighten the ink.
         solid = cv2.erode((sample < 0.5).astype(np.uint8), np.ones((3, 3), np.uint8)) > 0
-        middle = float(np.median(sample) + np.median(sample[solid])) / 2
+        ink = np.median(sample[solid]) if solid.any() else np.percentile(sample[sample < 0.5], THIN_INK_PERCENTILE)
+        middle = float(np.median(sample) + ink) / 2
     enlarged = cv2.resize(grey, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC) if zoom > 1 else grey
     page = (enlarged >= middle).view(np.uint8)
     page *= 255
     return page
 
 
-def _potrace(page: Page, svg: Path, scratch: Path, zoom: int) -> None:
+def potrace_command(page: Page, svg: Path, scratch: Path, zoom: int) -> list[str]:
     bitmap = str(scratch / "page.pbm")
     cv2.imwrite(bitmap, page)
-    subprocess.run(["potrace", "-s", "-u", "100", "-t", str(POTRACE_SPECK * zoom**2), bitmap, "-o", svg], check=True)
+    return ["potrace", "-s", "-u", "100", "-t", str(POTRACE_SPECK * zoom**2), bitmap, "-o", str(svg)]
+
+
+def _potrace(page: Page, svg: Path, scratch: Path, zoom: int) -> None:
+    subprocess.run(potrace_command(page, svg, scratch, zoom), check=True)
 
 
 def _vtracer(page: Page, svg: Path, scratch: Path, zoom: int) -> None:
@@ -74,8 +84,8 @@ def _autotrace(page: Page, svg: Path, scratch: Path, zoom: int) -> None:
 
 
 PEERS = {
-    "potrace": Peer("potrace", _potrace),
-    "potrace-x4": Peer("potrace", _potrace, zoom=4),
+    "potrace": Peer("potrace", _potrace, command=potrace_command),
+    "potrace-x4": Peer("potrace", _potrace, zoom=4, command=potrace_command),
     "vtracer": Peer("vtracer", _vtracer),
     "autotrace": Peer("pyautotrace", _autotrace),
 }

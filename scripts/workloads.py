@@ -30,6 +30,10 @@ SPIRAL_PITCH_PX = 12.0  # half ink, half paper
 EDGE_POINTS_PER_PX = 4 / math.pi
 SHEET_CHARACTERS = string.ascii_uppercase + string.ascii_lowercase + string.digits + "&@%#$*+<>.,:;!?\"'()-=/[]{}\\~"
 SHEET_COLUMNS, SHEET_PX_PER_EM = 13, 150
+# A page of 11 pt type at 300 dpi.
+BOOK_ROWS, BOOK_PX_PER_EM, BOOK_MEASURE_EMS, BOOK_LEADING_EMS, BOOK_MARGIN_EMS = 40, 46, 30, 1.3, 2
+# About as often as in English.
+BOOK_LETTERS = "eeeeeeeeeeeetttttttttaaaaaaaaoooooooiiiiiiinnnnnnnsssssshhhhhhrrrrrrddddllllcccuuummwwffggyyppbvk"
 BITMAP_PX, BITMAP_STROKES = 16, 8
 FIRST_IDEOGRAPH = 0x4E00
 
@@ -81,6 +85,24 @@ class Workloads:
     def drawing(self) -> Path:
         """Return a scan of 208 large shapes on 30 megapixels."""
         return self._scan("drawing.jpg", lambda width, height: (2 * width, 4 * height))
+
+    def book(self) -> Path:
+        """Return a scan of 40 close rows of small print, in made-up words."""
+
+        def draw(file: Path) -> None:
+            rng, em, rows = np.random.default_rng(SEED), BOOK_PX_PER_EM, 2 if self.tiny else BOOK_ROWS
+            face, margin = ImageFont.truetype(self.font, em), BOOK_MARGIN_EMS * em
+            measure, leading = BOOK_MEASURE_EMS * em, round(BOOK_LEADING_EMS * em)
+            page = Image.new("L", (measure + 2 * margin, rows * leading + 2 * margin))
+            for row in range(rows):
+                line = ""
+                while face.getlength(longer := line + _made_up_word(rng)) < measure:
+                    line = longer + " "
+                ImageDraw.Draw(page).text((margin, margin + row * leading), line, 255, face)
+            grey = scanner.Scanner().scan(np.asarray(page) / 255, rng)
+            Image.fromarray(grey).save(file, quality=JPEG_QUALITY)
+
+        return _cached(self.folder / "book.jpg", draw)
 
     def a0_sheet(self) -> Path:
         return self._scan("a0.jpg", lambda width, height: A0_PX)
@@ -149,6 +171,10 @@ class Workloads:
             Image.fromarray(page).save(file, quality=JPEG_QUALITY, dpi=(A0_DPI, A0_DPI))
 
         return _cached(self.folder / name, draw)
+
+
+def _made_up_word(rng: np.random.Generator) -> str:
+    return "".join(rng.choice(list(BOOK_LETTERS), rng.integers(2, 9)))
 
 
 def _save_coverage(inked: np.ndarray, file: Path) -> None:

@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from scripts.benchmark import Bench
 from scripts.peers import thresholded
 from scripts.racing import race
 from scripts.scanner import Scanner
 from scripts.scoring import Score, read_outline, score
+from scripts.workloads import Workloads, default_font
 
 SQUARE = '<path d="M20 20H80V80H20Z"/>'
 CIRCLE = '<circle cx="50" cy="50" r="30"/>'
@@ -63,6 +65,26 @@ def test_peers_get_a_scan_cut_at_the_true_edge(tmp_path, ink):
     Image.fromarray(grey).save(tmp_path / "bar.jpg", quality=90)
     widths = (thresholded(tmp_path / "bar.jpg", zoom=4)[4 * 510 : 4 * 690] == 0).sum(1) / 4
     assert widths.mean() == pytest.approx(40, abs=0.04)
+
+
+def test_peers_get_thin_strokes_at_about_their_width(tmp_path):
+    inked = np.zeros((600, 600))
+    for left in range(100, 500, 25):
+        inked[100:500, left : left + 4] = 1
+    Image.fromarray(Scanner().scan(inked, np.random.default_rng(0))).save(tmp_path / "stems.jpg", quality=90)
+    assert (thresholded(tmp_path / "stems.jpg") == 0).sum() == pytest.approx(inked.sum(), rel=0.05)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows does not report a child's memory")
+def test_a_program_is_measured_without_the_python_that_feeds_it(tmp_path, monkeypatch):
+    stand_in = tmp_path / "potrace"
+    stand_in.write_text("#!/bin/sh\n")
+    stand_in.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+    monkeypatch.setattr("scripts.workloads.CACHE", tmp_path)
+    inputs = Workloads(default_font(), tiny=True)
+    lap = Bench(inputs, inputs, ("potrace",), tmp_path).lap("book", "potrace")
+    assert lap.alone.megabytes < lap.whole.megabytes / 2
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows does not report a child's memory")
