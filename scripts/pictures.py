@@ -1,76 +1,124 @@
-"""Make the README's pictures from the sample scan: `python -m scripts.pictures`. Needs Chromium on PATH."""
+"""Make the manual's pictures from its examples: `python -m scripts.pictures`. Needs Chromium on PATH."""
 
 import shutil
 import sys
 import tempfile
+from collections.abc import Sequence
+from contextlib import chdir
 from io import BytesIO
 from pathlib import Path
 
-from PIL import Image
+import resvg_py
+import svgelements
+from PIL import Image, ImageDraw, ImageFont
 from playwright.sync_api import Page, sync_playwright
 
+from scripts.examples import SIZE, write_examples
 from vectorize.cli.program import main as vectorize
 
-ROOT = Path(__file__).parents[1]
-SAMPLE = ROOT / "fixtures" / "sample.jpg"
-WINDOW = {"width": 1280, "height": 900}
-DENSITY = 1.5  # picture px to a CSS px
+FOLDER = Path(__file__).resolve().parents[1] / "docs" / "pictures"
+COMMANDS = (
+    "trace scan.jpg -o scan.svg --report scan.html",
+    "trace sketch.png -o sketch.svg --centerline",
+    "trace logo.png -o logo.svg --colors auto",
+    "font sheet.jpg --text-file sheet.txt -o Revival.otf",
+    "trace scans/ -o out/ --report out/ --summary out/index.html",
+    "fit fixtures/rim.csv --shape ellipse --plot rim.svg",
+)
+WINDOW = {"width": 1320, "height": 895}
 # X, Y, W, H of the sample: a detail with lines, curves and corners.
 DETAIL = (140, 84, 200, 160)
-ENLARGEMENT = 4
+SPECIMEN = ("Mute foxes", "Rivet Gnus", "Hoist 1962")
 GAP_PX = 16
+PALETTE_COLORS = 256
+REFINEMENT = 100  # Without k-means on the palette, pale greys come out tinted.
 INK, TINT, ACCENT = "#17191f", "#dfe5fb", "#2848c8"
 
 
-def trace_picture(outline: Path) -> Image.Image:
-    """Return a detail of the scan beside the same detail of its outline, with nodes and handles."""
-    import resvg_py
-    import svgelements
+def rendered(svg: str, **size: int) -> Image.Image:
+    return Image.open(BytesIO(bytes(resvg_py.svg_to_bytes(svg_string=svg, background="#fff", **size))))
 
-    left, top, width, height = DETAIL
-    size = (width * ENLARGEMENT, height * ENLARGEMENT)
-    paths = [e for e in svgelements.SVG.parse(str(outline), reify=False).elements() if isinstance(e, svgelements.Path)]
-    fills, handles, nodes = [], [], []
-    for path in paths:
-        fills.append(f'<path d="{path.d(transformed=False)}" fill="{TINT}" stroke="{ACCENT}" stroke-width=".5"/>')
+
+def side_by_side(pictures: Sequence[Image.Image]) -> Image.Image:
+    width = sum(picture.width + GAP_PX for picture in pictures) - GAP_PX
+    row, left = Image.new("RGB", (width, max(picture.height for picture in pictures)), "white"), 0
+    for picture in pictures:
+        row.paste(picture, (left, 0))
+        left += picture.width + GAP_PX
+    return row
+
+
+def before_and_after(image: str, box: tuple[int, int, int, int], zoom: int, fill: str | None = None) -> Image.Image:
+    """Return a `box` of an image beside that of its outline, with nodes and handles. `fill` replaces the colours."""
+    left, top, width, height = box
+    size = (width * zoom, height * zoom)
+    document = svgelements.SVG.parse(str(Path(image).with_suffix(".svg")), reify=False)
+    shapes, handles, nodes, half = [], [], [], 3.5 / zoom
+    for path in (element for element in document.elements() if isinstance(element, svgelements.Path)):
+        paint = "none" if path.fill.value is None else fill or path.fill.hex
+        shapes.append(f'<path d="{path.d(transformed=False)}" fill="{paint}"/>')
         for segment in path.segments(transformed=False):
             if isinstance(segment, svgelements.CubicBezier):
                 for node, tip in ((segment.start, segment.control1), (segment.end, segment.control2)):
                     handles.append(f'<path d="M{node.x} {node.y}L{tip.x} {tip.y}"/>')
-                    handles.append(f'<circle cx="{tip.x}" cy="{tip.y}" r=".6"/>')
-            nodes.append(f'<rect x="{segment.end.x - 1.1}" y="{segment.end.y - 1.1}" width="2.2" height="2.2"/>')
-    svg = (
+                    handles.append(f'<circle cx="{tip.x}" cy="{tip.y}" r="{half / 2}"/>')
+            nodes.append(
+                f'<path d="M{segment.end.x - half} {segment.end.y - half}h{2 * half}v{2 * half}h{-2 * half}z"/>'
+            )
+    traced = rendered(
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{left} {top} {width} {height}" width="{size[0]}" '
-        f'height="{size[1]}">{"".join(fills)}<g stroke="{INK}" stroke-width=".2">{"".join(handles)}</g>'
-        f'<g fill="#fff" stroke="{INK}" stroke-width=".4">{"".join(nodes)}</g></svg>'
+        f'height="{size[1]}" stroke="{INK}"><g stroke="{ACCENT if fill else "none"}" stroke-width="{1.5 / zoom}">'
+        f'{"".join(shapes)}</g><g stroke-width="{0.7 / zoom}">{"".join(handles)}</g>'
+        f'<g fill="#fff" stroke-width="{1.2 / zoom}">{"".join(nodes)}</g></svg>'
     )
-    traced = Image.open(BytesIO(bytes(resvg_py.svg_to_bytes(svg_string=svg, background="#fff"))))
-    scan = Image.open(SAMPLE).crop((left, top, left + width, top + height)).resize(size, Image.Resampling.NEAREST)
-    picture = Image.new("RGB", (2 * size[0] + GAP_PX, size[1]), "white")
-    picture.paste(scan)
-    picture.paste(traced, (size[0] + GAP_PX, 0))
-    return picture
+    scan = Image.open(image).crop((left, top, left + width, top + height)).resize(size, Image.Resampling.NEAREST)
+    return side_by_side([scan, traced])
 
 
-def report_picture(page: Page, report: Path) -> bytes:
-    """Return a screenshot of the report."""
-    page.goto(report.as_uri())
+def font_picture() -> Image.Image:
+    """Return the sheet beside other words, set in the font that was built from it."""
+    sheet = Image.open("sheet.jpg")
+    words, face = Image.new("L", sheet.size, 255), ImageFont.truetype("Revival.otf", 96)
+    for row, text in enumerate(SPECIMEN, 1):
+        ImageDraw.Draw(words).text((40, 120 * row), text, 0, face, anchor="ls")
+    return side_by_side([sheet, words]).convert("L").point(lambda grey: grey | 7)  # Fewer greys: grain packs badly.
+
+
+def report_picture(page: Page) -> Image.Image:
+    page.goto(Path("scan.html").resolve().as_uri())
     page.wait_for_selector("#viewer[aria-busy=false]")
     page.check("#show-nodes")
     page.mouse.move(0, 0)
-    return page.screenshot(full_page=True)
+    return Image.open(BytesIO(page.screenshot()))
+
+
+def summary_picture(page: Page) -> Image.Image:
+    page.goto(Path("out/index.html").resolve().as_uri())
+    table = page.locator("section.card").bounding_box()
+    clip = {"x": 0, "y": 0, "width": WINDOW["width"], "height": table["y"] + table["height"] + GAP_PX}
+    return Image.open(BytesIO(page.screenshot(clip=clip)))
 
 
 def main() -> None:
     program = shutil.which("chromium") or sys.exit("chromium is not on PATH")
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        outline, report = Path(folder, "sample.svg"), Path(folder, "sample.html")
-        if vectorize(["trace", str(SAMPLE), "-o", str(outline), "--report", str(report)]):
+    with tempfile.TemporaryDirectory() as folder, chdir(folder), sync_playwright() as playwright:
+        write_examples(Path(folder))
+        if any(vectorize(command.split()) for command in COMMANDS):
             sys.exit(1)
-        trace_picture(outline).save(ROOT / "docs" / "trace.png", optimize=True)
-        browser = playwright.chromium.launch(executable_path=program)
-        page = browser.new_page(viewport=WINDOW, device_scale_factor=DENSITY, offline=True)
-        (ROOT / "docs" / "report.png").write_bytes(report_picture(page, report))
+        page = playwright.chromium.launch(executable_path=program).new_page(viewport=WINDOW, offline=True)
+        pictures = {
+            "trace": before_and_after("scan.jpg", DETAIL, 3, TINT),
+            "centerline": before_and_after("sketch.png", (0, 0, *SIZE), 2, TINT),
+            "colors": before_and_after("logo.png", (0, 0, *SIZE), 2),
+            "font": font_picture(),
+            "report": report_picture(page),
+            "summary": summary_picture(page),
+            "fit": rendered(Path("rim.svg").read_text(encoding="utf-8"), width=720),
+        }
+    FOLDER.mkdir(exist_ok=True)
+    for name, picture in pictures.items():
+        few = picture.convert("RGB").quantize(PALETTE_COLORS, Image.Quantize.MAXCOVERAGE, kmeans=REFINEMENT)
+        few.save(FOLDER / f"{name}.png", optimize=True)
 
 
 if __name__ == "__main__":

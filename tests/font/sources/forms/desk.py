@@ -16,7 +16,7 @@ from vectorize.font.sources.forms.printing import print_form
 from vectorize.io.drawings.pdf_writing import PdfPage, encode_pdf
 from vectorize.io.image import Picture
 
-# Format 1 as docs/font-template.md states it, in mm.
+# Format 1 as docs/reference/form.md states it, in mm.
 STEP = 1.25
 EM = 13 * STEP
 INDENT = 0.2  # ems from the box's side to the letter's origin
