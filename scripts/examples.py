@@ -17,6 +17,7 @@ COPIES = {
     "form.png": "forms/format-1.png",
     "fixtures/sample.jpg": "sample.jpg",
     "fixtures/rim.csv": "rim.csv",
+    "fixtures/sample-truth.svg": "sample-truth.svg",
 }
 SIZE = (300, 220)
 # Pillow draws without anti-aliasing, so figures are drawn this many times larger and reduced.
