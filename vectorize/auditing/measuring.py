@@ -52,12 +52,29 @@ def audit(
     max_bytes: int | None = None,
     **options: Unpack[ImageKeywords],
 ) -> Audit:
-    """Measure an outline, which is a Drawing or an SVG file's path or bytes, against an image.
+    """Measure an outline against an image. Raise InputError for an unusable image, outline or option.
 
-    It passes if no shape is missed or spurious and no distance is over `max_error` px. That is by default a Drawing's
-    own tolerance, or else what the edge's noise allows. An outline in flat colours is measured against the edges
-    between the image's colours. The other options are those of `trace`.
-    Raise InputError for an unusable image, outline or option.
+    It passes if no shape is missed or spurious and no distance is over the limit. An outline in flat colours is
+    measured against the edges between the image's colours.
+
+    Parameters
+    ----------
+    image
+        As for `trace`.
+    outline
+        A Drawing, or an SVG file's path or bytes.
+    max_error
+        The limit in px; by default a Drawing's own tolerance, or else what the edge's noise allows.
+    max_bytes
+        Raises the limit on the SVG's unpacked size.
+    **options
+        The options for images that the trace was made with; see `trace`.
+
+    Examples
+    --------
+    >>> result = audit("fixtures/sample.jpg", "fixtures/sample-truth.svg", max_error=1)
+    >>> result.passed, result.figures.mean < 0.1
+    (True, True)
     """
     if max_error is not None and not 0 <= max_error < math.inf:
         raise InputError(f"max_error must be 0 px or more and finite, not {max_error}")

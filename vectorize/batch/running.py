@@ -1,4 +1,8 @@
-"""Run a batch: hand out what is not yet done, and write and record what comes back."""
+"""Run a batch: hand out what is not yet done, and write and record what comes back.
+
+Only this process writes, so a worker's death leaves no partial file. Few tasks are in flight for each worker, so images
+are read only as they are needed.
+"""
 
 from __future__ import annotations
 

@@ -79,19 +79,46 @@ FAMILIES = {
 
 
 def methods(shape: str) -> tuple[str, ...]:
-    """Return the names of the methods that fit `shape`, the default first."""
+    """Return the names of the methods that fit a shape, the default first.
+
+    Parameters
+    ----------
+    shape
+        As for `fit`.
+
+    Examples
+    --------
+    >>> methods("bezier")
+    ('schneider', 'blend')
+    """
     if shape not in FAMILIES:
         raise InputError(f"unknown shape {shape!r}; the shapes are {', '.join(FAMILIES)}")
     return tuple(FAMILIES[shape].methods)
 
 
 def fit(points: ArrayLike, shape: str, method: str | None = None, **options: Any) -> Fit:
-    """Fit a line, circle, ellipse, conic or bezier to `points`, shape (n, 2), or a sphere to points of shape (n, 3).
+    """Fit a shape to points by least squares.
 
-    `method` is one of `methods(shape)`, by default the first; `options` are that method's own.
     Raise InputError, a ValueError, for too few, coincident, collinear or non-finite points, and its subclass
     WrongShapeError where the method finds another kind of curve. A fit that does not converge gives a
     VectorizeWarning and returns its best iterate, with `converged` false and the cause in `message`.
+
+    Parameters
+    ----------
+    points
+        Shape (n, 2), or (n, 3) for a sphere.
+    shape
+        "line", "circle", "sphere", "ellipse", "conic" or "bezier".
+    method
+        One of `methods(shape)`, by default the first.
+    **options
+        That method's own, such as max_iterations. The manual's Python reference lists them.
+
+    Examples
+    --------
+    >>> circle = fit([(1, 7), (2, 6), (5, 8), (7, 7), (9, 5), (3, 7)], "circle")
+    >>> print(f"{circle.radius:.4f} {circle.residual_norm:.3f}")
+    4.7142 1.108
     """
     names = methods(shape)
     method = names[0] if method is None else method

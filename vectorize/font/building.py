@@ -71,11 +71,35 @@ def build_font(
     max_bytes: int | None = None,
     **image: Unpack[ImageKeywords],
 ) -> Typeface:
-    """Return the typeface of a sheet of letters, a folder of glyph images, filled templates or a bitmap font.
+    r"""Return the typeface of some pictures of letters. Raise InputError for an unusable source or option.
 
-    A sheet needs its `text`, a line a row; for several sheets, a blank line parts their texts. If a row does not
-    match, the InputError names it, and a picture with numbered boxes is written to `mismatch_picture`.
-    The result has `save(path)`.
+    Parameters
+    ----------
+    sources
+        Sheets of letters or filled forms, each as for `trace`; a folder of glyph images; or a bitmap font.
+    text
+        A sheet's characters, a line a row. For several sheets, a blank line parts their texts.
+    family, style
+        The font's names; by default a bitmap font's own, or else "Untitled" and "Regular".
+    monospace
+        Give every glyph one advance.
+    repeats
+        "best" or "alternates"; by default the best copy is kept where copies agree as print does.
+    pixels
+        "exact" keeps a bitmap font's steps, and "smooth" fits curves to them.
+    tolerance, **image
+        As for `trace`.
+    mismatch_picture
+        Where to write the sheet with numbered boxes, if a row does not match its text.
+    max_bytes
+        Raises the limit on a bitmap font's unpacked size.
+
+    Examples
+    --------
+    >>> typeface = build_font("sheet.jpg", "HAMBURG\nfonts vex\nquiz 1926", family="Revival")
+    >>> typeface.metrics.units_per_em
+    1000
+    >>> typeface.save("Revival.otf")
     """
     picture = None if mismatch_picture is None else Path(mismatch_picture)
     scan = scan_options(**image)

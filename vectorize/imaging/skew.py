@@ -1,4 +1,8 @@
-"""How far a page is turned from level, and turning it back."""
+"""How far a page is turned from level, and turning it back.
+
+A 1-bit page comes back grey, with its steps smoothed. Its `Ink` should still be marked `bilevel`, or the fit follows
+what is left of them.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,8 @@
 """Every glyph's bitmap on one page with its final outline, so that a font is audited as any drawing is.
 
 A bitmap is moved by whole pixels and never resampled: the outline is mapped to it.
+
+Only ink that a letter's trace touches is its bitmap, so a mark that was dropped in cutting the sheet is not missed.
 """
 
 from __future__ import annotations

@@ -1,4 +1,8 @@
-"""Join a template, its stylesheets, scripts and data into one page that can load nothing else."""
+"""Join a template, its stylesheets, scripts and data into one page that can load nothing else.
+
+Its content security policy admits one script and one stylesheet by their hashes, and images and fonts only as `data:`
+addresses. Names and messages are escaped in templates, and set as text by scripts.
+"""
 
 from __future__ import annotations
 

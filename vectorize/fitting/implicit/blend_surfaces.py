@@ -46,10 +46,28 @@ def fit_blend(
     power: float = 2,
     touching: ArrayLike | None = None,
 ) -> Fit:
-    """Fit t^`power` = Π`surfaces` to `points`, shape (n, d), with t a combination of `basis`.
+    """Fit a surface that touches given ones, as a fillet does: t^power = Π surfaces.
 
-    The result touches each surface where t = 0 cuts it; `touching` holds points where it is known to.
-    `surfaces` and `basis` are written as for `fit_implicit`.
+    Parameters
+    ----------
+    points
+        Shape (n, d).
+    surfaces
+        Polynomials, written as for `fit_implicit`. The result touches each where t = 0 cuts it.
+    basis
+        The terms of which t is a combination.
+    power
+        The exponent of t.
+    touching
+        Points where the result is known to touch.
+
+    Examples
+    --------
+    The circle about (1, 1) that touches both axes is (x + y − 1)² = 2xy:
+
+    >>> fillet = fit_blend([(0.4, 0.2), (0.2, 0.4), (0.72, 0.04), (0.04, 0.72)], "x, y", "1, x, y")
+    >>> fillet.residual_norm < 1e-9
+    True
     """
     checked = finite_points(points)
     if not 1 < power < np.inf:

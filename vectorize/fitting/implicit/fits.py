@@ -44,11 +44,28 @@ class ImplicitShape:
 
 
 def fit_implicit(points: ArrayLike, basis: str | Sequence[Term], method: str = "simple") -> Fit:
-    """Fit the zero set of a combination of `basis` to `points`, shape (n, d).
+    """Fit the zero set of a combination of functions. The fit has `basis`, `coefficients` and `held`.
 
-    `basis` is a name in `BASES`, polynomials such as "1, x, y, x^2+y^2", or a list of such terms and of functions
-    from points to values. "simple" holds the last coefficient at 1, "pivoted" chooses the one to hold, and "exact"
-    demands a shape through every point. The fit has `basis`, `coefficients` and `held`.
+    Coefficients are in the points' own coordinates. Above degree 2, distances come from a descent on the surface, which
+    can miss a nearer sheet.
+
+    Parameters
+    ----------
+    points
+        Shape (n, d).
+    basis
+        A name in `BASES`, polynomials such as "1, x, y, x^2+y^2" (or in x1, x2, …), or a list of such terms and of
+        functions from points to values.
+    method
+        "simple" holds the last coefficient at 1, and so shuns shapes where that is near 0: its circles of flat arcs are
+        far too small. "pivoted" chooses the one to hold, which depends on the origin and the units. "exact" demands the
+        one shape through every point.
+
+    Examples
+    --------
+    >>> circle = fit_implicit([(5, 0), (0, 5), (-3, 4), (4, -3)], "1, x, y, x^2+y^2")
+    >>> print(f"{circle.coefficients[0]:.1f}")
+    -25.0
     """
     if method not in METHODS:
         raise InputError(f"unknown method {method!r} for a basis; its methods are {', '.join(METHODS)}")

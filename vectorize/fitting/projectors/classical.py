@@ -2,6 +2,8 @@
 
 Each takes one conic a point, (n, 3, 3), and points (n, 2) of order 1, and gives NaN where it finds no foot.
 They divide by zero on the way, so callers silence NumPy's warnings.
+
+WEP splits its pair of lines by eigenvectors, the less accurate of the paper's two ways.
 """
 
 from __future__ import annotations

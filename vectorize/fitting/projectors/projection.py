@@ -36,12 +36,27 @@ QUADRIC_LAYOUT = ((0, 3, 5, 6), (3, 1, 4, 7), (5, 4, 2, 8), (6, 7, 8, 9))
 def project(
     conic: ArrayLike, points: ArrayLike, *, method: str = "modified-eberly", polish: int = POLISH_STEPS
 ) -> Array:
-    """Return the nearest point of Ax² + Bxy + Cy² + Dx + Ey + F = 0 to each of `points`, shape (n, 2).
+    """Return the nearest point of a conic to each point. Where several are equally near, any one is returned.
 
-    Where several are equally near, as for a circle's centre, any one is returned.
-    `method` is "modified-eberly", "wep", "eberly" or "quartic"; feet that one of the last three loses are replaced
-    by the first's, with a VectorizeWarning. `polish` is the most Newton steps to take afterwards; True means two.
     Raise ValueError for a conic with no real point and for input that is not finite.
+
+    Parameters
+    ----------
+    conic
+        A to F of Ax² + Bxy + Cy² + Dx + Ey + F = 0, which may be degenerate. They are taken as exact, so centre remote
+        data first: their rounding alone moves a unit conic 10⁶ from the origin by about 1e-4.
+    points
+        Shape (n, 2), as is the result.
+    method
+        "modified-eberly" is the fastest and as accurate as any. "wep", "eberly" (poor near a parabola) and "quartic"
+        (poor on an axis) are for comparison; feet that they lose are replaced, with a VectorizeWarning.
+    polish
+        The most Newton steps to take afterwards; True means two.
+
+    Examples
+    --------
+    >>> project((1, 0, 4, 0, 0, -4), [(2, 1.5)]).round(4).tolist()
+    [[1.5119, 0.6546]]
     """
     name = re.sub("[ _]", "-", str(method).lower())
     if name not in PROJECTORS:
@@ -62,9 +77,19 @@ def project(
 
 
 def project_quadric(quadric: ArrayLike, points: ArrayLike) -> Array:
-    """Return the nearest point of a quadric surface to each of `points`, shape (n, 3).
+    """Return the nearest point of a quadric surface to each point. Ties and errors are as for `project`.
 
-    `quadric` holds the coefficients of x², y², z², xy, yz, zx, x, y, z and 1. Ties and errors are as for `project`.
+    Parameters
+    ----------
+    quadric
+        The coefficients of x², y², z², xy, yz, zx, x, y, z and 1.
+    points
+        Shape (n, 3), as is the result.
+
+    Examples
+    --------
+    >>> project_quadric((1, 1, 1, 0, 0, 0, 0, 0, 0, -1), [(0, 3, 4)]).round(4).tolist()
+    [[0.0, 0.6, 0.8]]
     """
     what = "a quadric is ten finite numbers, of x², y², z², xy, yz, zx, x, y, z and 1, with the first nine"
     matrix, queries = _as_matrix(quadric, QUADRIC_LAYOUT, what), _as_points(points, 3)

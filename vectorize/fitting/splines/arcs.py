@@ -23,10 +23,27 @@ NO_ARC = "no conic arc with these tangents fits the points: they inflect, or lie
 def fit_arc(
     points: ArrayLike, start: ArrayLike, leave: ArrayLike, end: ArrayLike, arrive: ArrayLike, free: str | None = None
 ) -> Fit:
-    """Fit to `points` the conic that leaves `start` in the direction `leave` and reaches `end` in that of `arrive`.
+    """Fit one conic arc between two tangents. Its weight is under 1 for an ellipse, and over 1 for a hyperbola.
 
-    `free` is "start", "end" or "both": such an end slides along its tangent to where the points put it. The tangents
-    may be parallel or diverge; the arc then comes as several `segments`, with their `weights`.
+    With parallel or diverging tangents, or a free end, an arc of a weight under ½ comes as several `segments`, with
+    their `weights`.
+
+    Parameters
+    ----------
+    points
+        Shape (n, 2).
+    start, end
+        The arc's ends.
+    leave, arrive
+        Its forward directions there. They may be parallel or diverge.
+    free
+        "start", "end" or "both". Such an end slides along its tangent to where the points put it.
+
+    Examples
+    --------
+    >>> arc = fit_arc([(4, 3), (3, 4)], start=(5, 0), leave=(0, 1), end=(0, 5), arrive=(-1, 0))
+    >>> print(f"{arc.weights[0]:.4f}")
+    0.7071
     """
     if free not in FREE_ENDS:
         raise InputError(f"free must be None, 'start', 'end' or 'both', not {free!r}")

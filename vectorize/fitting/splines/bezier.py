@@ -17,10 +17,29 @@ def fit_bezier(
     corner_angle: float = CORNER_ANGLE,
     method: str = "schneider",
 ) -> Fit:
-    """Fit cubics (Schneider 1990), or conics for the method "blend" (Pratt 1987), to ordered `points`, shape (n, 2).
+    """Fit a chain of curves to ordered points. It passes through their ends and corners as measured.
 
-    No point lies further from the `segments` than `tolerance`, which by default follows from the points' own noise.
-    Joins are smooth except where the run turns by over `corner_angle` degrees. By default a run is `closed` if its
-    last point repeats its first.
+    Between two points the curve may bulge by a quarter of their distance, so sparse points give a curve and not their
+    polygon. Residuals are positive toward the direction of travel turned by +90°.
+
+    Parameters
+    ----------
+    points
+        Shape (n, 2).
+    tolerance
+        How far a point may lie from the `segments`. By default (√(2 ln n) + 1.5) σ, for noise σ measured across the
+        curve, and at least 0.1% of the points' extent.
+    closed
+        Join the end to the start; by default, if the last point repeats the first.
+    corner_angle
+        degrees. A sharper turn between chords four tolerances long is a corner; other joins are G1.
+    method
+        "schneider" (1990) gives cubics; "blend" (Pratt 1987) gives conics, with their `weights`.
+
+    Examples
+    --------
+    >>> spline = fit_bezier([(x, x * x / 100) for x in range(30)], tolerance=0.5)
+    >>> len(spline.segments), spline.closed
+    (1, False)
     """
     return fit(points, "bezier", method, tolerance=tolerance, closed=closed, corner_angle=corner_angle)

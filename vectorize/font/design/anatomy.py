@@ -1,4 +1,7 @@
-"""Where each character's foot and head are expected, in terms of the levels that a typeface's letters share."""
+"""Where each character's foot and head are expected, in terms of the levels that a typeface's letters share.
+
+In a script that is not described, the baseline goes where most letters stand, and cropped letters all stand on it.
+"""
 
 from __future__ import annotations
 

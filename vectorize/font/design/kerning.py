@@ -1,4 +1,8 @@
-"""Kerning from the shapes: close up the pairs that leave a hole, and part those that would touch. Font units."""
+"""Kerning from the shapes: close up the pairs that leave a hole, and part those that would touch. Font units.
+
+Two figures, letters of two scripts, CJK and box drawing are not kerned. Where there are too many pairs, those that
+would touch are kept first, then unaccented ones, then the largest.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Traced outlines to those a type designer would keep. Lengths are font units, y up."""
+"""Traced outlines to those a type designer would keep. Lengths are font units, y up.
+
+Nodes are rounded first, and handles fitted afterwards. A slanted smooth join between very short handles can be a few
+degrees off, since the grid has few directions there.
+"""
 
 from __future__ import annotations
 

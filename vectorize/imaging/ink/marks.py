@@ -1,4 +1,7 @@
-"""Which dark things on a page were drawn, and which are grain, smudges, stains or show-through."""
+"""Which dark things on a page were drawn, and which are grain, smudges, stains or show-through.
+
+The constants were chosen with ten degraded pages of the DIBCO contests in view, so those pages are no fair test.
+"""
 
 from __future__ import annotations
 

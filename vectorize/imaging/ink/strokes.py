@@ -1,4 +1,7 @@
-"""Coverage for ink whose darkness varies: each edge lies midway between its own stroke and the paper beside it."""
+"""Coverage for ink whose darkness varies: each edge lies midway between its own stroke and the paper beside it.
+
+Where two inks have no common level, thin strokes come out slightly too wide.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Write contours as compact SVG path data, with as few decimals as keep their place and their smoothness."""
+"""Write contours as compact SVG path data, with as few decimals as keep their place and their smoothness.
+
+The fitter leaves a reserve of its tolerance for writing. Rounding takes part of it, and turning conics into cubics the
+rest. Relative coordinates are differences of rounded absolute ones, so rounding does not accumulate.
+"""
 
 import math
 from collections.abc import Iterator

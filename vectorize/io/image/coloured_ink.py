@@ -1,4 +1,7 @@
-"""Choose how colour becomes grey, so that ink which differs from its paper mainly in hue is not lost."""
+"""Choose how colour becomes grey, so that ink which differs from its paper mainly in hue is not lost.
+
+Both conversions are linear in the ink's coverage, so edges stay in place.
+"""
 
 from collections.abc import Callable
 from functools import partial, reduce

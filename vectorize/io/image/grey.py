@@ -1,4 +1,7 @@
-"""Turn pixels of any depth, colour and transparency into 8-bit grey, or 8-bit RGBA."""
+"""Turn pixels of any depth, colour and transparency into 8-bit grey, or 8-bit RGBA.
+
+Files of 16-bit colour arrive from Pillow with their upper 8 bits only.
+"""
 
 import math
 

@@ -1,4 +1,9 @@
-"""Read an SVG outline into the pixels of the image that it was traced from."""
+"""Read an SVG outline into the pixels of the image that it was traced from.
+
+Contours keep the file's order and direction, so a shape may hold several pieces of ink, and its fill rule tells the
+holes. A stroke keeps its width, but not its caps and joins. Only the XML is parsed by a library, so that every
+expansion counts against the limits.
+"""
 
 from __future__ import annotations
 

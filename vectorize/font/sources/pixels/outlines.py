@@ -1,4 +1,7 @@
-"""The exact outline of a glyph's pixels. Coordinates are pixels from the pen, y up."""
+"""The exact outline of a glyph's pixels. Coordinates are pixels from the pen, y up.
+
+Pixels that meet diagonally give contours that touch at that point, but no contour touches itself.
+"""
 
 from __future__ import annotations
 

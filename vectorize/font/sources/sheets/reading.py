@@ -1,4 +1,7 @@
-"""From a picture of a sheet and its text to traced letters."""
+"""From a picture of a sheet and its text to traced letters.
+
+On a turned sheet the traced outlines are turned back; the picture is not resampled.
+"""
 
 from __future__ import annotations
 
