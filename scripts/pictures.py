@@ -84,19 +84,23 @@ def font_picture() -> Image.Image:
     return side_by_side([sheet, words]).convert("L").point(lambda grey: grey | 7)  # Fewer greys: grain packs badly.
 
 
+def screenshot_down_to(page: Page, selector: str) -> Image.Image:
+    last = page.locator(selector).first.bounding_box()
+    clip = {"x": 0, "y": 0, "width": WINDOW["width"], "height": last["y"] + last["height"] + GAP_PX / 2}
+    return Image.open(BytesIO(page.screenshot(clip=clip, full_page=True)))
+
+
 def report_picture(page: Page) -> Image.Image:
     page.goto(Path("scan.html").resolve().as_uri())
     page.wait_for_selector("#viewer[aria-busy=false]")
     page.check("#show-nodes")
     page.mouse.move(0, 0)
-    return Image.open(BytesIO(page.screenshot()))
+    return screenshot_down_to(page, "#viewer")
 
 
 def summary_picture(page: Page) -> Image.Image:
     page.goto(Path("out/index.html").resolve().as_uri())
-    table = page.locator("section.card").bounding_box()
-    clip = {"x": 0, "y": 0, "width": WINDOW["width"], "height": table["y"] + table["height"] + GAP_PX}
-    return Image.open(BytesIO(page.screenshot(clip=clip)))
+    return screenshot_down_to(page, "section.card")
 
 
 def main() -> None:
