@@ -20,7 +20,7 @@ LAYERS = [
     {"imaging", "fitting", "io"},
     {"geometry"},
     {"typeface"},
-    {"outline", "compiling"},
+    {"outline", "compiling", "effort"},
     {"errors"},
 ]
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}

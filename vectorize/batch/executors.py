@@ -11,7 +11,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from vectorize.batch.tasks import Result, Settings, Task, compile_kernels, run_task
-from vectorize.tracing.effort import Progress, core_count
+from vectorize.effort import Progress, core_count
 
 # Bytes that a worker needs for a large page. More workers than fit would only be killed.
 WORKER_MEMORY = 1_500_000_000

@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from vectorize.batch.outcomes import Fit
+from vectorize.effort import Progress, supervised
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.io.drawings.formats import encode_drawing
 from vectorize.io.image import ReadOptions, page_numbers
 from vectorize.outline import Drawing
-from vectorize.tracing.effort import Progress, supervised
 from vectorize.tracing.pipeline import TraceOptions, trace_picture
 from vectorize.tracing.scanning import Scan, ScanOptions, numbered, read_picture, scan_picture
 

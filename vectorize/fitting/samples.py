@@ -12,6 +12,8 @@ SAMPLE = np.dtype((np.record, [
     ("weight", np.float64),  # px of edge that it stands for, times its importance
     ("limit", np.float64),  # how far from it the curve may pass
     ("source", np.int64),  # index of the first measured point that it summarises
+    ("opening", np.complex128),  # that point, and the last
+    ("closing", np.complex128),
     ("t", np.float64),  # parameter of its foot on the curve
     ("tangent", np.complex128),  # the curve's direction there
     ("across", np.float64),  # its signed distance from the curve

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import cv2
@@ -101,6 +103,27 @@ def smooth(image: NDArray[Any], sigma: float) -> NDArray[Any]:
     """Return `image` under a Gaussian of `sigma` elements, cut at three sigmas."""
     size = 2 * int(np.ceil(3 * sigma)) + 1
     return cv2.GaussianBlur(image, (size, size), sigma)
+
+
+@lru_cache(maxsize=64)
+def gaussian_filter(variance: float) -> Floats:
+    """Return the taps of a Gaussian that has this variance (px²) on the grid, however narrow it is."""
+    if variance < 1e-4:
+        return np.ones(1, np.float32)
+    reach = math.ceil(3 * math.sqrt(variance) + 0.2)
+    squares, narrowing = np.arange(-reach, reach + 1) ** 2, min(0.5 / variance, -math.log(min(variance / 2, 0.5)))
+    for _ in range(6):  # Newton's method on the logarithm of the variance
+        taps = np.exp(-narrowing * squares)
+        taps /= taps.sum()
+        second = taps @ squares
+        narrowing += math.log(second / variance) * second / (taps @ squares**2 - second**2)
+    return taps.astype(np.float32)
+
+
+def blur_by(image: Floats, sigma: float) -> Floats:
+    """Return `image` under a Gaussian of exactly this sigma, continuing it beyond its border."""
+    taps = gaussian_filter(sigma * sigma)
+    return cv2.sepFilter2D(image, -1, taps, taps, borderType=cv2.BORDER_REPLICATE)
 
 
 def square(radius: int) -> Bytes:

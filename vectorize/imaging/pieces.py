@@ -43,6 +43,11 @@ class Pieces:
         """Return how many pixels each piece has in `within`."""
         return np.bincount(self._labels[within.ravel()], minlength=self.count)
 
+    def total(self, image: Bytes | Floats) -> NDArray[np.float64]:
+        """Return the sum of `image` over each piece."""
+        pixels = np.flatnonzero(self.mask)
+        return np.bincount(self._labels[pixels], image.ravel()[pixels], self.count).astype(np.float64)
+
     def spread(self, values: Floats) -> Floats:
         """Return the image in which each piece has its one of `values`."""
         return values[self._labels].reshape(self.mask.shape)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Unpack
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.io.image import Picture, Source
 from vectorize.outline import Drawing
+from vectorize.tracing.enlarging import enlarged, reduced_tolerance
 from vectorize.tracing.scanning import ImageKeywords, Scan, ScanOptions, read_picture, scan_options, scan_picture
 from vectorize.tracing.warming import finish_warming
 
@@ -165,6 +166,9 @@ def trace_edges(edges: Edges, tolerance: float | None, curves: str, dpi: tuple[f
     from vectorize.tracing.topology.assembly import to_shapes
     from vectorize.tracing.topology.outlines import fit_outlines
 
+    if edges.original:
+        small, grid = edges.original
+        return enlarged(trace_edges(small, reduced_tolerance(tolerance, grid), curves, dpi), grid, tolerance)
     tolerance = default_tolerance(edges) if tolerance is None else float(tolerance)
     fits = fit_outlines(edges, calibrate(edges, tolerance, curves))
     return Drawing(edges.size, to_shapes(fits, edges.contours.shapes.tolist()), dpi, tolerance)

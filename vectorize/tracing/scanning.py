@@ -36,6 +36,7 @@ class ImageKeywords(TypedDict, total=False):
     ink: str
     despeckle: float | None
     keep_margins: bool
+    tone: str | float
     crop: Box | None
     deskew: bool
     dpi: float | tuple[float, float] | None

@@ -9,8 +9,9 @@ import numpy as np
 from vectorize.auditing.measure.region import Region
 from vectorize.geometry.chords import Chords, Points, successors
 from vectorize.geometry.filling import Painting
+from vectorize.imaging.edges.contours import on_border
 from vectorize.imaging.edges.finding import Edges
-from vectorize.tracing.topology.borders import cut_at_border, on_border
+from vectorize.tracing.topology.borders import cut_at_border
 
 
 def image_region(edges: Edges) -> Region:

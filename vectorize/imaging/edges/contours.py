@@ -37,6 +37,10 @@ class Contours:
         return self.points[self.starts[index] : self.starts[index + 1]]
 
 
+def on_border(points: NDArray[np.complex128], size: tuple[int, int]) -> NDArray[np.bool_]:
+    return np.asarray((points.real == 0) | (points.imag == 0) | (points.real == size[0]) | (points.imag == size[1]))
+
+
 def find_contours(coverage: Pixels, blur: float) -> Contours:
     """Return a point between every ink pixel and each paper pixel beside it, linked into contours.
 

@@ -11,7 +11,7 @@ from vectorize.imaging.fields import Bytes, histogram
 from vectorize.imaging.ink.even import cover_evenly, explains, solid_ink
 from vectorize.imaging.ink.grain import GRAINY, comb, grain_smoothing, ink_grain, noise_smoothing
 from vectorize.imaging.ink.marks import measure_hand
-from vectorize.imaging.ink.paper import Paper, estimate_paper, flatten
+from vectorize.imaging.ink.paper import Paper, estimate_paper, flatten, plain_paper
 from vectorize.imaging.ink.strokes import cover_strokes
 from vectorize.imaging.ink.survey import Survey
 from vectorize.imaging.ink.threshold import cover_below, otsu_level
@@ -27,44 +27,49 @@ LEAST_DEVIATIONS = 6.0
 LEAST_DARKNESS = 10
 
 
+class Account(NamedTuple):
+    coverage: Bytes
+    paper: Paper
+    even: bool  # one even ink explains all of the page
+    noiseless: bool  # half of the page is its commonest grey and its darkest
+
+
 def is_one_tone(counts: NDArray[np.float64]) -> bool:
     """Tell whether the greys of a histogram are too close for any of them to be ink on another."""
     levels = np.flatnonzero(counts)
     return bool(255 * (levels[-1] - levels[0]) <= LEAST_DARKNESS * levels[-1])
 
 
-def cover_automatically(grey: Bytes, counts: NDArray[np.float64], survey: Survey) -> tuple[Bytes, bool]:
-    """Return the coverage of the dark ink in `grey`, and whether one even ink explains all of the page.
-
-    Its histogram `counts` has two levels or more.
-    """
+def cover_automatically(grey: Bytes, counts: NDArray[np.float64], survey: Survey) -> Account:
+    """Return the coverage of the dark ink in `grey`, whose histogram `counts` has two levels or more."""
     levels = np.flatnonzero(counts)
     darkest, lightest = int(levels[0]), int(levels[-1])
+    noiseless = bool(counts[darkest] + counts[darkest + 1 :].max() >= PURE_SHARE * grey.size)
     if counts[darkest] + counts[lightest] >= PURE_SHARE * grey.size:
         coverage = cover_below(grey, (darkest + lightest) / 2, lightest - darkest)
         if len(levels) == 2 or explains(coverage, 0.0, survey.spread):
-            return coverage, True
+            return Account(coverage, plain_paper(lightest, grey.shape), True, noiseless)
 
     paper = estimate_paper(grey, survey)
     page = _Page.flattened(grey, paper, survey, 0.0)
     if smoothing := noise_smoothing(page.typical, page.noise, survey.stroke):
         page = _Page.flattened(grey, paper, survey, smoothing)
     if page.typical < max(LEAST_DEVIATIONS * page.noise, LEAST_DARKNESS):
-        return np.zeros_like(grey), False
+        return Account(np.zeros_like(grey), paper, False, noiseless)
 
     solid = solid_ink(page.darkness, page.typical, page.noise, page.spread)
     grain = 0.0
     if solid is not None:
         coverage = cover_evenly(page.darkness, solid)
         if explains(coverage, 255 * page.noise / page.typical, page.spread):
-            return coverage, True
+            return Account(coverage, paper, True, noiseless)
         del coverage
     elif (grain := ink_grain(page.darkness, page.typical)) > GRAINY:
         if (wider := grain_smoothing(grain, survey.stroke)) > smoothing:
             page = _Page.flattened(grey, paper, survey, wider)
         page = _Page.measured(comb(page.darkness), paper, page.spread)
     hand = measure_hand(page.darkness, page.typical, page.noise, grain, page.spread, survey.stroke)
-    return cover_strokes(page.darkness, hand, solid), False
+    return Account(cover_strokes(page.darkness, hand, solid), paper, False, noiseless)
 
 
 class _Page(NamedTuple):

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import cv2
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +26,7 @@ def coarsened(ink: Ink) -> Ink:
         # Cut again while it is small, so that the enlarged edge is a smooth ramp.
         small = cv2.GaussianBlur(np.where(small >= INK_LEVEL, 255, 0).astype(np.uint8), (0, 0), 0.7)
         coverage = np.asarray(cv2.resize(small, (width, height), interpolation=cv2.INTER_CUBIC), np.uint8)
-    return ink if cell == 1 else replace(ink, coverage=coverage, blur=0.8 * cell, bilevel=False)
+    return ink if cell == 1 else Ink(coverage, 0.8 * cell, False, ink.notices)
 
 
 def _edge_points(coverage: NDArray[np.uint8]) -> int:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
 from vectorize.imaging.fields import (
+    INK_LEVEL,
     Bytes,
     Field,
     Floats,
@@ -102,6 +103,30 @@ def estimate_paper(grey: Bytes, survey: Survey) -> Paper:
     steps = _steps(ceiling, bare, STEP_CONTRAST * survey.contrast, radius, edge_cells)
     steps = grow(steps & ~grow(solid, radius + edge_cells), radius) & ~solid
     return Paper(Field(np.maximum(paper, 1), cell), bare, steps, radius * cell)
+
+
+def plain_paper(level: int, shape: tuple[int, ...]) -> Paper:
+    """Return paper that has one grey all over a page."""
+    cell = 64
+    cells = np.full([-(-side // cell) for side in shape], level, np.float32)
+    return Paper(Field(cells, cell), np.zeros(cells.shape, np.bool_), np.zeros(cells.shape, np.bool_), 0)
+
+
+def continued_under(paper: Paper, marks: Bytes) -> Paper:
+    """Return `paper` with what lies under `marks` taken from around them. A broad mark dents the first estimate."""
+    hidden = grow(cell_maxima(marks, paper.grey.cell) >= INK_LEVEL, 1)
+    if hidden.all():
+        return paper
+    around = interpolate(paper.grey.values, (~hidden).astype(np.float32), 1.0)
+    steps = paper.steps & grow(paper.steps & paper.bare, max(paper.radius // paper.grey.cell, 1))
+    return replace(paper, grey=Field(np.where(hidden, around, paper.grey.values), paper.grey.cell), steps=steps)
+
+
+def relative_grey(grey: Bytes, paper: Paper, rows: slice) -> Floats:
+    """Return the grey of `rows` as a share of the paper's. Noise and sharpening take it beyond 1."""
+    gains = Field(255 / paper.grey.values, paper.grey.cell).at(rows, grey.shape[1])
+    _follow_steps(gains, grey, rows, paper, 0.0)
+    return cv2.multiply(grey[rows], gains, scale=1 / 255, dtype=cv2.CV_32F)
 
 
 def flatten(grey: Bytes, paper: Paper, smoothing: float = 0.0) -> Bytes:

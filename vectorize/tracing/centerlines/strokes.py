@@ -16,6 +16,7 @@ from vectorize.tracing.centerlines.landings import land_stems
 from vectorize.tracing.centerlines.mesh import triangulate
 from vectorize.tracing.centerlines.solids import find_solids, solid_edges
 from vectorize.tracing.centerlines.travel import plan_travel
+from vectorize.tracing.enlarging import enlarged, reduced_tolerance
 from vectorize.tracing.scanning import Scan
 from vectorize.tracing.segments.calibration import DRAWN_PRICES, PEN_PRICES, calibrate, default_tolerance
 from vectorize.tracing.segments.costs import Costs
@@ -42,6 +43,10 @@ LEAST_SPACING = 0.05
 def trace_centerlines(scan: Scan, tolerance: float | None, curves: str) -> Drawing:
     """Return the solid areas and dots as filled shapes, then each pen line as one stroked path along its middle."""
     edges = scan.edges
+    if edges.original:
+        small, grid = edges.original
+        drawing = trace_centerlines(scan._replace(edges=small), reduced_tolerance(tolerance, grid), curves)
+        return enlarged(drawing, grid, tolerance)
     costs = calibrate(edges, default_tolerance(edges) if tolerance is None else float(tolerance), curves)
     tolerance = _default_tolerance(edges) if tolerance is None else float(tolerance)
     if not len(edges.contours):
@@ -89,7 +94,7 @@ def _centre_costs(costs: Costs, tolerance: float) -> Costs:
         float(np.interp(costs.spread, RAGGED_SPREADS, prices)) for prices in zip(DRAWN_PRICES, PEN_PRICES, strict=True)
     )
     price = costs.price * float(np.interp(costs.spread, RAGGED_SPREADS, (1.0, RAGGED_PRICE)))
-    costs = costs._replace(price=price, blur=0.0, rounding=ROUNDING, farthest=OVERSHOOT)
+    costs = costs._replace(price=price, blur=0.0, shrinking=0.0, rounding=ROUNDING, farthest=OVERSHOOT)
     limit = tolerance - writing_reserve(tolerance)
     return costs._replace(tolerance=limit, line=line, long_line=long_line, corner=corner, hook=hook)
 

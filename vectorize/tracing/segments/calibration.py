@@ -22,6 +22,12 @@ CURVES = {
 }
 # The price of a parameter (px³) where there is no noise, for each px² of blur, and for each px³ of noise power.
 LEAST_PRICE, BLUR_PRICE, NOISE_PRICE = 0.008, 0.012, 2.5
+# A corrected edge is rid of the errors that the first two allow for, but for these.
+CORRECTED_LEAST_PRICE, CORRECTED_BLUR_PRICE = 0.002, 0.006
+# Its corners are still rounded as by this share of the blur.
+LEFT_ROUNDING = 0.3
+# It runs into the tip of a true needle, so a corner far beyond it is false: parameters for each px².
+SPIKE_PRICE = 20.0
 # The steps of a one-bit edge repeat, so a curve can gain more from following them than their power suggests.
 STEP_PRICE = 0.2
 # The default tolerance is this many times the edge's RMS noise, and at least this (px).
@@ -39,6 +45,8 @@ PEN_SLACK = 0.5
 
 
 def default_tolerance(edges: Edges) -> float:
+    if edges.original:
+        return round(edges.original[1].factor * default_tolerance(edges.original[0]), 2)
     return round(_noise_tolerance(edges) * (1 + PEN_SLACK * _pen_likeness(edges)), 2)
 
 
@@ -47,6 +55,8 @@ def _noise_tolerance(edges: Edges) -> float:
 
 
 def _rounding(edges: Edges) -> float:
+    if edges.corrected:
+        return LEFT_ROUNDING * edges.blur
     return math.hypot(edges.blur, GRID_BLUR, 0.0 if edges.bilevel else edges.noise.spread / 2)
 
 
@@ -66,14 +76,20 @@ def _pen_likeness(edges: Edges) -> float:
 def calibrate(edges: Edges, tolerance: float, curves: str) -> Costs:
     noise = edges.noise
     price = LEAST_PRICE + BLUR_PRICE * edges.blur**2 + NOISE_PRICE * noise.power + STEP_PRICE * edges.bilevel
+    if edges.corrected:
+        price = CORRECTED_LEAST_PRICE + CORRECTED_BLUR_PRICE * edges.blur**2 + NOISE_PRICE * noise.power
     price *= min(max((tolerance / default_tolerance(edges)) ** 2, 0.02), 1e3)
     rounding, tightest, pen = _rounding(edges), _tightest_bend(edges), _pen_likeness(edges)
-    farthest, *prices = (
+    farthest, line, long_line, corner, hook = (
         float(drawn + pen * (penned - drawn))
         for drawn, penned in zip((3 * rounding + 4.5, *DRAWN_PRICES), (PEN_OVERSHOOT, *PEN_PRICES), strict=True)
     )
     limit = tolerance - writing_reserve(tolerance)
-    return Costs(price, float(edges.blur), rounding, limit, noise.spread, tightest, farthest, *CURVES[curves], *prices)
+    shrinking = 0.0 if edges.corrected else float(edges.blur)
+    lengths = float(edges.blur), shrinking, rounding, limit, noise.spread, tightest, farthest
+    return Costs(
+        price, *lengths, *CURVES[curves], line, long_line, corner, hook, SPIKE_PRICE if edges.corrected else 0.0
+    )
 
 
 def point_limits(edges: Edges, costs: Costs) -> NDArray[np.float32]:

@@ -97,6 +97,18 @@ def sample_count(nodes: Nodes, k: int, total: int) -> int:
 
 
 @inner
+def edge_tip(nodes: Nodes, k: int, samples: Samples) -> complex:
+    """Return the measured point nearest to node k, of those that begin or end the condensed samples around it."""
+    at, total = nodes[k].at, len(samples)
+    tip = samples[nodes[k].first].opening
+    for step in range(-2, 2):
+        sample = samples[(nodes[k].first + step + 2 * total) % total]
+        for end in (sample.opening, sample.closing):
+            tip = end if dot(end - at, end - at) < dot(tip - at, tip - at) else tip
+    return complex(tip)
+
+
+@inner
 def curve_of(nodes: Nodes, k: int) -> Curve:
     """Return the segment that leaves node k. Its `v` is 0 where no conic has these tangents."""
     node = nodes[k]

@@ -159,7 +159,7 @@ def _cheaper_ellipse(
 def _unblurred(oval: Oval, costs: Costs) -> Frame:
     """Give back what blur took from a convex edge."""
     long, short, axis = oval_axes(oval)
-    shrink, most = costs.blur**2 / 2, min(costs.blur, costs.tolerance) / 2
+    shrink, most = costs.shrinking**2 / 2, min(costs.shrinking, costs.tolerance) / 2
     if oval.beta == 0 and oval.alpha == oval.gamma:
         long, axis = short, 1 + 0j
     return Frame(

@@ -98,6 +98,8 @@ def condense(points: Samples, closed: bool, price: float, samples: Samples, piec
             sample = samples[kept + i]
             sample.point = origin + centre + scaled(direction, (2 * i - 1) * math.sqrt(max(along, 0.0) / sums.weight))
             sample.weight, sample.source = sums.weight / share, start + i * ((end - start) // 2)
+            sample.opening = points[sample.source].point
+            sample.closing = last if i == share - 1 else points[start + (end - start) // 2 - 1].point
         count, kept, start = count + 1, kept + share, end
     pieces[count].first = kept
     pieces[count].knot = pieces[0].knot if closed else points[len(points) - 1].point

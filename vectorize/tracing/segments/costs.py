@@ -19,6 +19,10 @@ LONG_LINE = 16.0
 CONIC_PRICE, CUBIC_PRICE, KINK_PRICE = 4.5, 5.5, 3.5
 # A corner that turns less than this pays the kink's price too; one that turns twice as much pays none of it.
 KINK_TURN = math.radians(23)
+# px: a corner may lie this far from the nearest edge point merely because the points are apart.
+SPIKE_SLACK = 0.3
+# From the first turn a tip may really be flat, and from the second it is a needle.
+POINTED_COSINE, NEEDLE_COSINE = math.cos(math.radians(120)), math.cos(math.radians(160))
 # A join that turns less than this is no corner that blur could have hidden.
 LEAST_CORNER = math.radians(20)
 # Sides that turn more than this meet too far away to trust.
@@ -30,6 +34,7 @@ class Costs(NamedTuple):
 
     price: float  # px³ of squared distance, summed along the edge, that one parameter must save
     blur: float  # px
+    shrinking: float  # px: the blur that has drawn bends inward; none once the edge is corrected
     rounding: float  # px: the blur that would round corners as much as they are
     tolerance: float  # px
     spread: float  # px, RMS of the edge's noise
@@ -42,6 +47,7 @@ class Costs(NamedTuple):
     long_line: float  # taken off the price of a long line
     corner: float
     hook: float  # for each radian of a bend tighter than `tightest`
+    spike: float  # for each px² by which a needle lies further beyond the edge than rounding explains
 
 
 @inline
@@ -60,6 +66,16 @@ def corner_price(costs: Costs, arrive: complex, leave: complex) -> float:
     """Designers seldom draw a shallow kink, so one needs far more evidence than a plain corner does."""
     shallowness = clamp(2 - abs(turn(arrive, leave)) / KINK_TURN, 0.0, 1.0)
     return costs.price * (costs.corner + KINK_PRICE * shallowness)
+
+
+@inline
+def spike_price(costs: Costs, arrive: complex, leave: complex, beyond: float) -> float:
+    """Return the price of a corner that lies `beyond` px from the edge.
+
+    Distances are measured from the edge, so without this the flat end of a thin stroke would become a needle.
+    """
+    pointed = clamp((dot(arrive, leave) - POINTED_COSINE) / (NEEDLE_COSINE - POINTED_COSINE), 0.0, 1.0) ** 2
+    return costs.price * costs.spike * pointed * max(beyond - costs.rounding - SPIKE_SLACK, 0.0) ** 2
 
 
 @inner

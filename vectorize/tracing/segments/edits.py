@@ -16,6 +16,7 @@ from vectorize.tracing.segments.chain import (
     END,
     arriving,
     curve_of,
+    edge_tip,
     insert_after,
     is_corner,
     leaving,
@@ -25,7 +26,7 @@ from vectorize.tracing.segments.chain import (
     store_tangents,
     unlink,
 )  # fmt: skip
-from vectorize.tracing.segments.costs import CONIC, CUBIC, LINE, SHARPEST_CORNER, overshoot, tight_turn
+from vectorize.tracing.segments.costs import CONIC, CUBIC, LINE, POINTED_COSINE, SHARPEST_CORNER, overshoot, tight_turn
 from vectorize.tracing.segments.refinement import Job
 from vectorize.tracing.segments.splitting import can_split, split
 
@@ -54,12 +55,10 @@ COLLAPSE_ROUNDINGS, COLLAPSE_PX, COLLAPSE_ROOT_PRICES = 3, 2, 8
 COLLAPSE_SMOOTH_TURN = 0.5
 # Their corner may cut either of them short by this many px, since noise puts nodes a little past it.
 COLLAPSE_CUT_PX = 1
-# Only sides that turn by over 120° meet so far beyond the edge that the tip may really be flat.
-POINTED_COSINE = -0.5
-# Each side needs this many samples: one for the flat tip, and two to keep its direction.
-BLUNT_SAMPLES = 3
+# Each side needs this many samples: one for the flat tip, and one to hold it.
+BLUNT_SAMPLES = 2
 # The cut takes at least this many px off each side, or it would not show, and at most this share of the shorter.
-LEAST_CUT_PX, MOST_CUT_SHARE = 0.3, 0.5
+LEAST_CUT_PX, MOST_CUT_SHARE = 0.3, 0.75
 # Radians by which a curve must bend more tightly than the image can show, to be suspected of hiding a corner.
 HIDDEN_CORNER_TURN = 0.25
 # That corner's tangents are read no further than this (in t) to each side, so that they belong to the bend.
@@ -212,7 +211,8 @@ def _blunt(job: Job, k: int) -> bool:
     outward, behind = unit(node.arrive - node.leave), (node.first - 1) % total
     tip = behind if dot(samples[behind].point - samples[node.first].point, outward) > 0 else node.first
     # Going back along a side by `depth` sinks by `depth` times its cosine with the bisector, down to the tip's level.
-    depth = dot(node.at - samples[tip].point, outward) / dot(node.arrive, outward)
+    end = edge_tip(nodes, k, samples) if job.costs.spike > 0 else samples[tip].point
+    depth = dot(node.at - end, outward) / dot(node.arrive, outward)
     shorter = min(norm(nodes[following].at - node.at), norm(nodes[node.previous].at - node.at))
     if not LEAST_CUT_PX < depth < MOST_CUT_SHARE * shorter:
         return False

@@ -67,7 +67,7 @@ def segment_misfit(nodes: Nodes, k: int, samples: Samples, costs: Costs) -> floa
     if node.kind == CUBIC:
         cost += handle_stiffness(costs) * ((node.lead - USUAL_HANDLE) ** 2 + (node.trail - USUAL_HANDLE) ** 2)
     t, i = 0.0, node.first
-    shrink, most = costs.blur**2 / 2, min(costs.blur, costs.tolerance) / 2
+    shrink, most = costs.shrinking**2 / 2, min(costs.shrinking, costs.tolerance) / 2
     place, velocity, bend = evaluate(curve, t)
     for _ in range(sample_count(nodes, k, len(samples))):
         sample = samples[i]

@@ -28,6 +28,7 @@ from vectorize.tracing.segments.costs import (
     make_wedge,
     overshoot,
     segment_price,
+    spike_price,
     wedge_error,
 )  # fmt: skip
 from vectorize.tracing.segments.spans import Span, cubic_span, line_span, span_curve
@@ -319,6 +320,9 @@ def _corner_cost(
         nearest = min(nearest, norm(sample.point - wedge.apex))
     if cost >= min(budget, forced) or nearest > overshoot(costs, before.arrive, span.leave):
         return forced, between
+    for k in range(pieces[h].first - 1, pieces[i].first):
+        nearest = min(nearest, norm(lap.samples[k].closing - wedge.apex), norm(lap.samples[k + 1].opening - wedge.apex))
+    cost += spike_price(costs, before.arrive, span.leave, nearest)
     return cost + corner_price(costs, before.arrive, span.leave), wedge.apex
 
 

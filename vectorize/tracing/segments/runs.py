@@ -1,29 +1,29 @@
-"""Fit runs of edge points, open or closed, in batches on all cores. `_choose_segments` lists the stages."""
+"""Fit runs of edge points, open or closed, in batches on all cores. `_fit_batch` lists the stages."""
 
 from __future__ import annotations
 
 import subprocess
 import sys
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from subprocess import DEVNULL
-from typing import get_type_hints
+from typing import NamedTuple, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.compiling import awaits_compiling, kernel
+from vectorize.effort import core_count, on_all_cores, report_progress
 from vectorize.fitting.conics.geometric import SYSTEM_SHAPE
 from vectorize.fitting.samples import SAMPLE, Samples
 from vectorize.geometry.plane import norm
-from vectorize.tracing.effort import core_count, report_progress
 from vectorize.tracing.segments.chain import CHAIN, END, NODE, Chains, Nodes
 from vectorize.tracing.segments.circles import recognise_circles
 from vectorize.tracing.segments.condensing import PIECE, Pieces
 from vectorize.tracing.segments.costs import CUBIC, Costs
 from vectorize.tracing.segments.partition import STATE, States, partition_runs
+from vectorize.tracing.segments.pixel_samples import gather_samples
 from vectorize.tracing.segments.refinement import workspace
 from vectorize.tracing.segments.repair import SEGMENT, Segments, move_to_points, repair_chains
 from vectorize.tracing.segments.simplification import simplify_chains
@@ -37,15 +37,23 @@ SPARE_NODES = 12
 LEAST_EDGE = 0.05
 
 
+class PixelPull(NamedTuple):
+    """A run's points laid on an earlier fit, and where the pixels have moved them."""
+
+    laid: NDArray[np.complex128]
+    moved: NDArray[np.complex128]
+
+
 @dataclass(frozen=True)
 class Run:
-    """Points to be fitted in order. An open run keeps its two ends exactly."""
+    """Points to be fitted in order. An open run keeps its two ends exactly. Runs fitted together are at one stage."""
 
     points: NDArray[np.complex128]
     closed: bool
     limits: NDArray[np.float32]  # px that the curve may pass from each; negative where even a corner may not exceed it
     importance: NDArray[np.float32]  # 1 for an ordinary point
     earlier: Segments | None = None  # a fit to be mended for new limits, instead of starting afresh
+    pixels: PixelPull | None = None  # with this, the earlier fit is first refined against the pixels
 
     def __post_init__(self) -> None:
         # The kernels check no bounds.
@@ -65,16 +73,12 @@ def fit_runs(runs: Sequence[Run], costs: Costs) -> list[Segments]:
         filled += len(run.points)
     if batches and core_count() > 1 and awaits_compiling(simplify_chains):
         _compile_on_two_cores()
-    pool = ThreadPoolExecutor(core_count())
-    try:
-        fits: list[Segments] = []
-        for done, fitted in enumerate(pool.map(lambda batch: _fit_batch(batch, costs), batches), 1):
-            fits += fitted
-            if runs[0].earlier is None:  # Mending is brief, and would start the count again.
-                report_progress(done / len(batches))
-        return fits
-    finally:
-        pool.shutdown(cancel_futures=True)
+    fits: list[Segments] = []
+    for done, fitted in enumerate(on_all_cores(lambda batch: _fit_batch(batch, costs), batches), 1):
+        fits += fitted
+        if runs[0].earlier is None:  # Later passes are brief, and would start the count again.
+            report_progress(done / len(batches))
+    return fits
 
 
 def _compile_on_two_cores() -> None:
@@ -107,20 +111,17 @@ def _compile(refining: bool) -> None:
 
 
 def _fit_batch(runs: Sequence[Run], costs: Costs) -> list[Segments]:
+    """The stages of a fit, in order. Each rewrites `chains` and their nodes in `table`."""
     chains, points, table = _lay_out(runs)
-    new = np.array([run.earlier is None for run in runs])
-    chains[new] = _choose_segments(chains[new], points, table, costs)
-    return _validated(chains, points, table, costs)
-
-
-def _choose_segments(chains: Chains, points: Samples, table: Nodes, costs: Costs) -> Chains:
-    """The stages of a fit, in order. Each rewrites `chains` and their nodes in `table`; `_validated` comes last."""
     samples = np.empty(len(points), SAMPLE)
-    partition_runs(chains, points, samples, table, costs, *_partition_workspace(chains))
-    simplify_chains(chains, samples, table, costs, *workspace())
-    recognise_circles(chains, samples, table, costs, np.zeros(SYSTEM_SHAPE))
-    move_to_points(chains, samples, table)
-    return chains
+    if runs[0].earlier is None:
+        partition_runs(chains, points, samples, table, costs, *_partition_workspace(chains))
+        _improve(chains, samples, table, costs)
+    elif pulls := [run.pixels for run in runs if run.pixels]:
+        laid, moved = map(np.concatenate, zip(*pulls, strict=True))
+        gather_samples(chains, points, laid, moved, samples, table)
+        _improve(chains, samples, table, costs._replace(rounding=0.0))
+    return _validated(chains, points, table, costs)
 
 
 def _validated(chains: Chains, points: Samples, table: Nodes, costs: Costs) -> list[Segments]:
@@ -128,6 +129,12 @@ def _validated(chains: Chains, points: Samples, table: Nodes, costs: Costs) -> l
     found = np.empty(len(points) + 1, SEGMENT)
     found = found[: repair_chains(chains, points, table, costs, *workspace(), found)].copy()
     return np.split(found, np.searchsorted(found["run"], np.arange(1, len(chains))))
+
+
+def _improve(chains: Chains, samples: Samples, table: Nodes, costs: Costs) -> None:
+    simplify_chains(chains, samples, table, costs, *workspace())
+    recognise_circles(chains, samples, table, costs, np.zeros(SYSTEM_SHAPE))
+    move_to_points(chains, samples, table)
 
 
 def _lay_out(runs: Sequence[Run]) -> tuple[Chains, Samples, Nodes]:

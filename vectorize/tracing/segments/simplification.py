@@ -6,9 +6,29 @@ from typing import Any
 
 from vectorize.compiling import inner, kernel, stage
 from vectorize.fitting.samples import Samples
-from vectorize.geometry.plane import norm
-from vectorize.tracing.segments.chain import END, Chains, Nodes, arriving, curve_of, is_corner, is_linked, leaving
-from vectorize.tracing.segments.costs import CUBIC, LINE, Costs, corner_price, hook_price, line_discount, segment_price
+from vectorize.geometry.plane import dot, norm
+from vectorize.tracing.segments.chain import (
+    END,
+    Chains,
+    Nodes,
+    arriving,
+    curve_of,
+    edge_tip,
+    is_corner,
+    is_linked,
+    leaving,
+)
+from vectorize.tracing.segments.costs import (
+    CUBIC,
+    LINE,
+    POINTED_COSINE,
+    Costs,
+    corner_price,
+    hook_price,
+    line_discount,
+    segment_price,
+    spike_price,
+)
 from vectorize.tracing.segments.edits import EDITS, SIMPLER_CURVE, apply_edit, edited_nodes, worth_trying
 from vectorize.tracing.segments.refinement import (
     EDIT,
@@ -70,7 +90,10 @@ def _prices(job: Job, window: Window) -> float:
         elif nodes[k].kind != END:
             total += hook_price(job.costs, curve_of(nodes, k))
         if is_corner(nodes, k):
-            total += corner_price(job.costs, arriving(nodes, k), leaving(nodes, k))
+            arrive, leave = arriving(nodes, k), leaving(nodes, k)
+            total += corner_price(job.costs, arrive, leave)
+            if dot(arrive, leave) < POINTED_COSINE:
+                total += spike_price(job.costs, arrive, leave, norm(edge_tip(nodes, k, job.samples) - nodes[k].at))
         k = nodes[k].next
         if k == window.high:
             return total

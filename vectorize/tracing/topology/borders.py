@@ -10,10 +10,6 @@ Points = NDArray[np.complex128]
 CENTRE_MARGIN = 0.05
 
 
-def on_border(points: Points, size: tuple[int, int]) -> NDArray[np.bool_]:
-    return np.asarray((points.real == 0) | (points.imag == 0) | (points.real == size[0]) | (points.imag == size[1]))
-
-
 def cut_at_border(points: Points, size: tuple[int, int]) -> list[tuple[Points, NDArray[np.int64]]]:
     """Return the open runs that make up a contour which touches the border, each with its points' indices.
 

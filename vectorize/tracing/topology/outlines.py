@@ -11,13 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.geometry.touching import LONGEST_CHORD
+from vectorize.imaging.edges.contours import on_border
 from vectorize.imaging.edges.finding import Edges
 from vectorize.tracing.segments.calibration import point_importance, point_limits
 from vectorize.tracing.segments.costs import Costs
 from vectorize.tracing.segments.repair import SEGMENT, Segments
 from vectorize.tracing.segments.runs import Run, fit_runs
-from vectorize.tracing.topology.borders import cut_at_border, on_border
+from vectorize.tracing.topology.borders import cut_at_border
 from vectorize.tracing.topology.crossings import find_crossings
+from vectorize.tracing.topology.pixel_fit import with_pixel_pulls
 from vectorize.tracing.topology.shared_circles import join_circles
 
 # Near a crossing the outline is drawn this close (px) to the edge, a step a round. The edge itself crosses nothing.
@@ -33,6 +35,8 @@ Crossings = dict[int, tuple[list[int], list[complex]]]
 def fit_outlines(edges: Edges, costs: Costs) -> list[Segments]:
     """Return the segments of each of `edges.contours`."""
     runs, owners = _runs(edges, costs)
+    if runs and edges.corrected:
+        runs = with_pixel_pulls(runs, owners, costs, edges.corrected)
     fits = fit_apart(runs, costs, partial(_crossings, owners)) if runs else []
     bounds = np.searchsorted(owners, np.arange(len(edges.contours) + 1)).tolist()
     return [fits[a] if b == a + 1 else np.concatenate(fits[a:b]) for a, b in pairwise(bounds)]
@@ -87,7 +91,7 @@ def _crossings(owners: NDArray[np.int64], fits: list[Segments], suspects: set[in
 
 def _mend(runs: list[Run], fits: list[Segments], changed: list[int], costs: Costs) -> None:
     """Validate the `changed` fits again, in place, against their runs' present limits."""
-    mended = fit_runs([replace(runs[index], earlier=fits[index]) for index in changed], costs)
+    mended = fit_runs([replace(runs[index], earlier=fits[index], pixels=None) for index in changed], costs)
     for index, fit in zip(changed, mended, strict=True):
         fits[index] = fit
 

@@ -45,7 +45,7 @@ def join_circles(runs: Sequence[Run], fits: list[Segments], costs: Costs) -> lis
             if joint[2] < circle[2] + _fit(own, centres[other], radii[other])[2] + ARC_PRICE * costs.price:
                 members, points, circle, waiting[other] = [*members, other], together, joint, False
         for run, rows in (arcs[member] for member in members if len(members) > 1):
-            _move_onto(fits[run], rows, circle[0], circle[1] + costs.blur**2 / (2 * circle[1]))
+            _move_onto(fits[run], rows, circle[0], circle[1] + costs.shrinking**2 / (2 * circle[1]))
             changed.add(run)
     return sorted(changed)
 

@@ -103,7 +103,7 @@ def _isolate(ink: Ink, mask: Mask, glyphs: Sequence[Sequence[Blot]]) -> tuple[In
     kept = (owners > 0).view(np.uint8)
     # The grey slope around a letter says where its edge is, so it stays.
     slope = cv2.dilate(kept, np.ones((2 * math.ceil(2 * ink.blur) + 3,) * 2, np.uint8)) > mask
-    return replace(ink, coverage=ink.coverage * (slope | kept)), owners
+    return ink.without((slope | kept) == 0), owners
 
 
 def _owners_of_shapes(contours: Contours, owners: NDArray[np.float32]) -> list[int]:

@@ -2,7 +2,7 @@ import numpy as np
 
 import vectorize
 from tests.drawing_board import disc, render
-from vectorize.tracing.effort import core_count, supervised
+from vectorize.effort import core_count, supervised
 
 
 def test_progress_rises_to_one_and_fewer_cores_give_the_same_drawing():

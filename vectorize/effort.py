@@ -1,11 +1,14 @@
 """How many cores a trace may use, and who hears of its progress. Neither changes the result."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
-Progress = Callable[[float], None]  # takes the share done, from 0 to 1
+Task = TypeVar("Task")
+Result = TypeVar("Result")Progress = Callable[[float], None]  # takes the share done, from 0 to 1
 
 _CORES: ContextVar[int | None] = ContextVar("cores", default=None)
 _PROGRESS: ContextVar[Progress | None] = ContextVar("progress", default=None)
@@ -14,6 +17,15 @@ _PROGRESS: ContextVar[Progress | None] = ContextVar("progress", default=None)
 def core_count() -> int:
     available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(available, _CORES.get() or available)
+
+
+def on_all_cores(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+    """Yield the results in order. After an error or an interrupt no further task is begun."""
+    pool = ThreadPoolExecutor(core_count())
+    try:
+        yield from pool.map(work, tasks)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def report_progress(share: float) -> None:

@@ -1,0 +1,107 @@
+"""Undo the blur far enough to tell which pieces of ink there are, on a grid twice as fine as the pixels.
+
+Coverage lies between 0 and 1, and nearly everywhere on one of those bounds, which lets a deconvolution resolve more
+than a linear filter can. Nothing pushes it towards them, so shading and stains stay smooth instead of becoming
+stipple. A hairline is then a narrow ridge and a gap a narrow valley. Both come out too wide, and settle later.
+"""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from vectorize.imaging.device.model import Device
+from vectorize.imaging.fields import Bytes, Floats, blur_by, gaussian_filter
+
+FINENESS = 2
+ITERATIONS, MOMENTUM = 12, 0.8
+# px² of the fine grid: each iteration smooths by this variance, or the grid's finest waves would grow unchecked.
+SMOOTHING = 0.045
+# px²: averaging the fine grid blurs this much less than a pixel's aperture, and enlarging it this much more.
+GRID_VARIANCE = 0.03
+# A ridge is compared with what lies this many sigmas of the lens to either side, and at least a pixel.
+RIDGE_SIGMAS = 0.9
+# A ridge counts as ink when it stands out by a sixth of full coverage, and a valley as a gap when it dips by a quarter.
+RIDGE_GAIN, VALLEY_GAIN = 2.0, 1.0
+# Relief of up to this many deviations of the paper's noise is ignored.
+NOISE_DEVIATIONS = 2.0
+# px: tiles of this side stay in the processor's cache. They overlap by this many px, and sigmas of the lens.
+TILE, OVERLAP, OVERLAP_SIGMAS = 192, 3, 4
+# A tile whose coverage varies by less than this has no edge.
+FLAT = 0.1
+
+
+class Restored(NamedTuple):
+    """Levels of 255 on the fine grid."""
+
+    sharp: Bytes  # the deconvolved coverage
+    ridges: Bytes  # how far it stands above both its sides
+    ink: Bytes  # over half where there is ink
+
+
+def restore(seen: Floats, device: Device) -> Restored:
+    """Return what lies behind the blurred coverage `seen`."""
+    height, width = seen.shape
+    margin = OVERLAP + math.ceil(OVERLAP_SIGMAS * device.blur)
+    restored = Restored(*np.zeros((3, FINENESS * height, FINENESS * width), np.uint8))
+    calm = cv2.blur(seen, (3, 3))
+    for rows, inner_rows, fine_rows in _spans(height, margin):
+        for columns, inner_columns, fine_columns in _spans(width, margin):
+            least, most = cv2.minMaxLoc(calm[rows, columns])[:2]
+            if most < FLAT:
+                continue
+            parts: tuple[Bytes | int, ...] = (255, 0, 255)
+            if least <= 1 - FLAT:
+                tile = _in_relief(_deconvolved(seen[rows, columns], device.blur), device)
+                parts = tuple(part[inner_rows, inner_columns] for part in tile)
+            for whole, part in zip(restored, parts, strict=True):
+                whole[fine_rows, fine_columns] = part
+    return restored
+
+
+def _spans(length: int, margin: int) -> list[tuple[slice, slice, slice]]:
+    """Return each tile's pixels, and on the fine grid the part that counts: within the tile, and within the whole."""
+    cuts = np.linspace(0, length, math.ceil(length / TILE) + 1).astype(int).tolist()
+    return [
+        (
+            slice(max(low - margin, 0), high + margin),
+            slice(FINENESS * min(low, margin), FINENESS * (min(low, margin) + high - low)),
+            slice(FINENESS * low, FINENESS * high),
+        )
+        for low, high in pairwise(cuts)
+    ]
+
+
+def _deconvolved(seen: Floats, blur: float) -> Bytes:
+    """Projected gradient descent with momentum, on the squared difference from `seen`."""
+    size, fine_size = seen.shape[::-1], (FINENESS * seen.shape[1], FINENESS * seen.shape[0])
+    sigma, calming = math.sqrt(max(blur**2 - GRID_VARIANCE, 0)), gaussian_filter(SMOOTHING)
+    wanted = blur_by(seen, sigma)
+    cover = ahead = cv2.resize(seen, fine_size, interpolation=cv2.INTER_CUBIC).clip(0, 1)
+    for _ in range(ITERATIONS):
+        lacking = wanted - blur_by(cv2.resize(ahead, size, interpolation=cv2.INTER_AREA), math.sqrt(2) * sigma)
+        better = cv2.resize(lacking, fine_size, interpolation=cv2.INTER_LINEAR)
+        better += ahead
+        better = cv2.sepFilter2D(better, -1, calming, calming, borderType=cv2.BORDER_REPLICATE)
+        cv2.threshold(better, 0, 0, cv2.THRESH_TOZERO, better)
+        cv2.threshold(better, 1, 0, cv2.THRESH_TRUNC, better)
+        ahead, cover = cv2.addWeighted(better, 1 + MOMENTUM, cover, -MOMENTUM, 0), better
+    return cv2.convertScaleAbs(cover, alpha=255)
+
+
+def _in_relief(sharp: Bytes, device: Device) -> Restored:
+    far = round(FINENESS * max(RIDGE_SIGMAS * device.blur, 1))
+    near, (height, width) = far // 2, sharp.shape
+    padded = cv2.copyMakeBorder(sharp, far, far, far, far, cv2.BORDER_REPLICATE)
+    below = above = sharp
+    for dy, dx in ((0, far), (far, 0), (near, far), (far, near), (-near, far), (far, -near)):
+        sides = [padded[far + y : far + y + height, far + x : far + x + width] for y, x in ((dy, dx), (-dy, -dx))]
+        below, above = cv2.min(below, cv2.max(*sides)), cv2.max(above, cv2.min(*sides))
+    floor = 255 * NOISE_DEVIATIONS * device.noise
+    ridges, valleys = (cv2.addWeighted(high, 1, low, -1, -floor) for high, low in ((sharp, below), (above, sharp)))
+    ink = cv2.addWeighted(cv2.addWeighted(sharp, 1, ridges, RIDGE_GAIN, 0), 1, valleys, -VALLEY_GAIN, 0)
+    return Restored(sharp, ridges, ink)

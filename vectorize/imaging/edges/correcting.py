@@ -1,0 +1,126 @@
+"""The corrected edge: the polygons that, seen through the device, give the page's pixels."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from vectorize.effort import on_all_cores
+from vectorize.imaging.device.lens import Points, lens_of
+from vectorize.imaging.device.restoring import FINENESS
+from vectorize.imaging.edges.contours import RAMP_BLUR, Contours, find_contours, on_border
+from vectorize.imaging.edges.polygons import evenly_spaced, free_discs, neighbours, outward_normals, without_specks
+from vectorize.imaging.edges.settling import Manner, Track, settle
+from vectorize.imaging.fields import Bytes, Floats, Strip, strips
+
+Size = tuple[int, int]
+# Gives the coverage of some rows, and how far each of their pixels is to be believed.
+Evidence = Callable[[slice], tuple[Floats, Floats]]
+
+SMOOTH = Manner(steps=6, stiffness=0.8, corner=0.05)
+# Each round spaces the points anew and turns their lines to the edge as it now lies.
+ROUNDS = 2
+# px²: a smaller contour cannot be written.
+LEAST_AREA = 0.15
+# Points are this many px apart, or this many sigmas of the lens if that is more.
+SPACING, SPACING_SIGMAS = 0.7, 0.55
+# In one round a point moves by at most this share of its free disc, which is at most this many spacings.
+DISC_SHARE, DISC_SPACINGS = 0.8, 1.4
+# px: half the least width of a stroke or a gap.
+THINNEST = 0.08
+# px of blank around the pixels. Ink that touches the page's border is carried this far beyond it.
+BORDER, BEYOND = 8, 4.0
+# px: no other point comes nearer to the border.
+INSIDE = 0.02
+# A strip sees this many px, and sigmas of the lens, of its neighbours.
+CONTEXT, CONTEXT_SIGMAS = 6, 5
+
+
+class Correction(NamedTuple):
+    """What an outline is matched to."""
+
+    evidence: Evidence
+    size: Size
+    blur: float  # px: the sigma of the lens
+
+
+def correct_edge(fine: Bytes, correction: Correction, speck: float) -> Contours:
+    """Return the edge of restored ink, without pieces and holes that prove to be under `speck` px²."""
+    contours = first_edge(fine)
+    for _ in range(ROUNDS):
+        if len(contours):
+            contours, track = track_of(contours, correction.size, correction.blur)
+            contours = replace(contours, points=settle_page(track, correction, SMOOTH))
+            contours = without_specks(contours, max(speck, LEAST_AREA))
+    return contours
+
+
+def first_edge(fine: Bytes) -> Contours:
+    """Return the contours of restored ink, in px."""
+    contours = find_contours(fine, RAMP_BLUR)
+    return replace(contours, points=contours.points / FINENESS)
+
+
+def track_of(contours: Contours, size: Size, blur: float) -> tuple[Contours, Track]:
+    """Return `contours` evenly spaced, and the lines along which their points may move, on a page with its BORDER."""
+    spacing = max(SPACING, SPACING_SIGMAS * blur)
+    before, after = neighbours(contours.starts)
+    fixed = on_border(contours.points, size)
+    contours = evenly_spaced(contours, spacing, fixed | fixed[before] | fixed[after])
+    points, (before, after) = contours.points, neighbours(contours.starts)
+    normals, free = outward_normals(points, before, after), ~on_border(points, size)
+    inward, outward = (
+        DISC_SHARE * free * np.maximum(radii - THINNEST, 0)
+        for radii in free_discs(points, normals, DISC_SPACINGS * spacing)
+    )
+    return contours, Track(off_page(points, size), normals, before, after, -inward, outward)
+
+
+def off_page(points: Points, size: Size) -> Points:
+    """Return points on a page with its BORDER. The lens must not see paper where ink runs off the page."""
+    x, y = (
+        axis + BORDER + BEYOND * ((axis == side) * 1.0 - (axis == 0))
+        for axis, side in zip((points.real, points.imag), size, strict=True)
+    )
+    return x + 1j * y
+
+
+def back_on_page(points: Points, size: Size) -> Points:
+    """Undo `off_page`."""
+    x, y = (
+        np.where(np.abs(axis - side / 2) > (side + BEYOND) / 2, axis.clip(0, side), axis.clip(INSIDE, side - INSIDE))
+        for axis, side in zip((points.real - BORDER, points.imag - BORDER), size, strict=True)
+    )
+    return x + 1j * y
+
+
+def settle_page(track: Track, correction: Correction, manner: Manner) -> Points:
+    """Settle a page's points strip by strip. Each starts from the same track, so their order does not matter."""
+    evidence, size, blur = correction
+    lens, settled, heights = lens_of(blur), track.points.copy(), track.points.imag - BORDER
+    row_of = heights.clip(0, size[1] - 1).astype(np.int32)
+
+    def settle_strip(strip: Strip) -> None:
+        top = strip.padded.start
+        chosen = np.flatnonzero((row_of >= top - BEYOND) & (row_of < strip.padded.stop + BEYOND))
+        own = (row_of[chosen] >= strip.rows.start) & (row_of[chosen] < strip.rows.stop)
+        if own.any():
+            seen, trust = (np.pad(image, BORDER) for image in evidence(strip.padded))
+            settled[chosen[own]] = settle(_part(track, chosen, top), seen, trust, lens, manner)[own] + 1j * top
+
+    list(on_all_cores(settle_strip, strips(size[::-1], CONTEXT + math.ceil(CONTEXT_SIGMAS * blur))))
+    return back_on_page(settled, size)
+
+
+def _part(track: Track, chosen: np.ndarray, top: int) -> Track:
+    """Return the `chosen` points, measured from the row `top`. One whose neighbour is left out becomes its own."""
+    links = []
+    for neighbour in (track.before[chosen], track.after[chosen]):
+        place = np.searchsorted(chosen, neighbour).clip(max=len(chosen) - 1)
+        links.append(np.where(chosen[place] == neighbour, place, np.arange(len(chosen))))
+    points, normals = track.points[chosen] - 1j * top, track.normals[chosen]
+    return Track(points, normals, links[0], links[1], track.least[chosen], track.most[chosen])

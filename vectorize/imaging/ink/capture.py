@@ -1,0 +1,93 @@
+"""A page as it was captured: its greys, its paper and the device, from which the light itself can be had."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from vectorize.imaging.device.blur import PIXEL_BLUR
+from vectorize.imaging.device.model import Device
+from vectorize.imaging.device.patches import sample_patches
+from vectorize.imaging.fields import Bytes, Floats
+from vectorize.imaging.ink.automatic import Account
+from vectorize.imaging.ink.paper import Paper, continued_under, relative_grey
+from vectorize.imaging.ink.survey import Survey
+
+# px: a picture on paper of one exact grey was drawn by a program if its edges are this sharp, and JPEG has not even
+# touched it if they are this sharp.
+DRAWN_BLUR, EXACT_BLUR = 0.45, 0.33
+# Where a file states no tone, the search starts between linear and sRGB.
+UNKNOWN_TONE = 1.5
+# px²: a survey's edges are wider than the lens by the pixel's aperture, and by another in taking differences.
+SURVEY_VARIANCE = 2 * PIXEL_BLUR**2
+LEAST_GUESS = 0.3  # px of blur; from none at all the search would find no slope
+# One ink explains a page that has lumps up to this. Print has under 0.01; pencil and a nib's ink have 0.015 and more.
+# The further the tone is from linear, the worse the half-way level does, so from the first tone to the second it rises.
+EXPLAINED, EXPLAINED_TONES = (0.013, 0.02), (1.4, 2.0)
+# It may have this much where the ink is known to be even, and where strokes are too thin for any level to follow:
+LOOSELY_EXPLAINED = 0.03
+THIN_STROKES = (1.5, 1.8)  # px, from wholly to not at all
+# A device is plain when its sharpening and halo move an edge by less than the noise does.
+PLAIN_SHARPENING, PLAIN_HALO = 0.3, 0.1
+# Strokes of this many sigmas, and px, are far enough apart for each edge to be read alone.
+BROAD_SIGMAS, BROAD_PIXELS = 3.0, 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class Capture:
+    grey: Bytes  # with the ink dark
+    paper: Paper
+    device: Device
+    misfit: float  # the RMS of what the device leaves unexplained near ink, as a share of the ink's contrast
+    lumps: float  # that of its part which is no noise, as a share of the darkness that the ink reaches
+
+    def greys(self, rows: slice) -> Floats:
+        """Return the greys of `rows` as shares of the paper's."""
+        return relative_grey(self.grey, self.paper, rows)
+
+    def coverage(self, rows: slice) -> Floats:
+        """Return the share of each pixel of `rows` that ink covers, as the lens alone has blurred it."""
+        start, stop = rows.start, min(rows.stop, len(self.grey))
+        top, bottom = max(start - self.device.reach, 0), min(stop + self.device.reach, len(self.grey))
+        return self.device.coverage(self.greys(slice(top, bottom)))[start - top : stop - top]
+
+
+def measure_capture(
+    grey: Bytes, account: Account, survey: Survey, blur: float, inverted: bool, tone: float | None, stated: float | None
+) -> Capture:
+    """Measure the device of a page whose `account` has edges of sigma `blur`.
+
+    `tone` is the user's and is kept. `stated` is the file's, where the search starts: few files state the truth.
+    """
+    paper = continued_under(account.paper, account.coverage)
+    white = float(np.median(paper.grey.values))
+    drawn = account.noiseless and blur <= DRAWN_BLUR
+    guess = Device(
+        tone=tone or (1.0 if drawn else stated or UNKNOWN_TONE),
+        blur=math.sqrt(max(survey.spread**2 - SURVEY_VARIANCE, LEAST_GUESS**2)),
+        ink=min(int(grey.min()) / white, 0.99),
+        white=white / 255,
+        inverted=inverted,
+    )
+    if drawn and blur <= EXACT_BLUR and account.even:
+        return Capture(grey, paper, replace(guess, blur=0.0), 0.0, 0.0)
+    patches = sample_patches(partial(relative_grey, grey, paper), grey, account.coverage, survey.spread)
+    from vectorize.imaging.device.measuring import measure_device
+
+    known = ("tone", "sharpening", "radius", "halo") if drawn else ("tone",) if tone else ()
+    measured = None if patches is None else measure_device(patches, guess, known)
+    return Capture(grey, paper, *measured or (replace(guess, tone=tone or 1.0), math.inf, math.inf))
+
+
+def needs_correcting(capture: Capture, account: Account, survey: Survey) -> bool:
+    """Tell whether the device explains the page, and puts its edge elsewhere than the half-way level does."""
+    device = capture.device
+    strict = float(np.interp(device.tone, EXPLAINED_TONES, EXPLAINED))
+    limit = float(np.interp(survey.thin_stroke, THIN_STROKES, (LOOSELY_EXPLAINED, strict)))
+    if capture.lumps > (LOOSELY_EXPLAINED if account.even else limit):
+        return False
+    plain = device.tone == 1 and device.sharpening < PLAIN_SHARPENING and device.halo < PLAIN_HALO
+    return not (plain and account.even and survey.thin_stroke > BROAD_SIGMAS * device.spread + BROAD_PIXELS)
