@@ -33,6 +33,31 @@ def render(
     return np.clip(np.rint(grey), 0, 255).astype(np.uint8)
 
 
+def photograph(
+    polygons: Iterable[ArrayLike],
+    size: tuple[int, int],
+    blur: float = 0.8,
+    *,
+    srgb: bool = True,
+    sharpening: float = 0,
+    ink: float = 0.04,
+    paper: float = 0.75,
+    noise: float = 0.006,
+    seed: int = 0,
+) -> NDArray[np.uint8]:
+    """Return `polygons` as a scanner or a camera stores them. `ink`, `paper` and `noise` are light, from 0 to 1.
+
+    The light is blurred on a grid four times finer, summed into pixels, given its tone curve and then sharpened.
+    """
+    width, height = size
+    fine = coverage([4 * np.asarray(polygon) for polygon in polygons], (4 * width, 4 * height))
+    cover = ndimage.gaussian_filter(fine, 4 * blur, mode="nearest").reshape(height, 4, width, 4).mean((1, 3))
+    light = np.clip(paper + (ink - paper) * cover + np.random.default_rng(seed).normal(0, noise, cover.shape), 0, 1)
+    grey = np.where(light < 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055) if srgb else light
+    grey = grey + sharpening * (grey - ndimage.gaussian_filter(grey, 1.5))
+    return np.clip(np.rint(255 * grey), 0, 255).astype(np.uint8)
+
+
 def rectangle(width: float, height: float, degrees: float, center: ArrayLike) -> Points:
     """Return the four corners of a tilted rectangle."""
     cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))

@@ -8,7 +8,8 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 Task = TypeVar("Task")
-Result = TypeVar("Result")Progress = Callable[[float], None]  # takes the share done, from 0 to 1
+Result = TypeVar("Result")
+Progress = Callable[[float], None]  # takes the share done, from 0 to 1
 
 _CORES: ContextVar[int | None] = ContextVar("cores", default=None)
 _PROGRESS: ContextVar[Progress | None] = ContextVar("progress", default=None)
