@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import tomllib
 from contextlib import suppress
 from pathlib import Path
 
@@ -57,6 +58,21 @@ def test_a_damaged_page_spares_the_later_ones(run, contents):
     _, lines = run("a.tif -o out --max-pixels 1000")
     assert sorted(contents("out")) == ["a-001.svg", "a-003.svg"]
     assert sum(line.startswith("vectorize: error: a.tif, page 2: ") for line in lines) == 1
+
+
+def test_another_tone_or_the_first_release_s_record_is_traced_again(scan, traced, monkeypatch):
+    scan("s/a.png")
+    with monkeypatch.context() as release:
+        release.setattr(running, "product_version", lambda: "0.1.0")
+        assert traced("s -o out") == ["a.svg"]
+    version = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]["version"]
+    monkeypatch.setattr(running, "product_version", lambda: version)
+    assert traced("s -o out") == ["a.svg"]
+    assert traced("s -o out --tone auto") == []
+    assert traced("s -o out --tone 1.8") == ["a.svg"]
+    assert traced("s -o out --tone 1.80") == []
+    entry = json.loads(Path("out", RECORD_NAME).read_text().splitlines()[-1])
+    assert (list(entry), entry["version"]) == (["version", "key", "page", "total", "files", "fit", "warnings"], 1)
 
 
 def test_a_second_run_redoes_only_what_is_missing_or_changed(scan, traced, monkeypatch):

@@ -35,6 +35,18 @@ class Threshold(click.ParamType):
         return int(text)
 
 
+class Tone(click.ParamType):
+    """The name of a tone curve, or a gamma. The library says which ones it takes."""
+
+    name = "tone"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str | float:
+        try:
+            return float(value)
+        except ValueError:
+            return str(value).lower()
+
+
 class Box(click.ParamType):
     """X,Y,W,H in whole pixels."""
 
@@ -103,6 +115,14 @@ _IMAGE_OPTIONS = (
         default="auto",
         show_default=True,
         help="Whether the ink is darker or lighter than the paper.",
+    ),
+    click.option(
+        "--tone",
+        type=Tone(),
+        default="auto",
+        show_default=True,
+        metavar="[auto|linear|srgb|GAMMA]",
+        help="How the file's greys relate to light, which sets the weight of strokes. auto measures it.",
     ),
     click.option(
         "--despeckle",

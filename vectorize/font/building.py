@@ -165,7 +165,7 @@ def _pictures(sources: Sequence[Source], options: ScanOptions) -> list[Picture]:
     for number, picture in enumerate(pictures, 1):
         if options.save_ink is not None:
             path = numbered(options.save_ink, number) if len(pictures) > 1 else options.save_ink
-            save_ink(find_ink(picture.grey, options.ink), path)
+            save_ink(find_ink(picture.grey, options.ink, picture.tone), path)
     return pictures
 
 

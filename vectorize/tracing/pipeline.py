@@ -108,8 +108,8 @@ def trace(
     palette
         Trace these flat colours, such as "#fff,#11aa33" or a sequence of them.
     **image
-        The command's options for images: `threshold`, `ink`, `despeckle`, `keep_margins`, `crop`, `deskew`, `dpi`,
-        `pages`, `save_ink`, `max_pixels`, `max_pages` and `max_contours`.
+        The command's options for images: `threshold`, `ink`, `tone`, `despeckle`, `keep_margins`, `crop`, `deskew`,
+        `dpi`, `pages`, `save_ink`, `max_pixels`, `max_pages` and `max_contours`.
 
     Raises
     ------

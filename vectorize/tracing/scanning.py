@@ -78,7 +78,12 @@ def scan_options(**keywords: Any) -> ScanOptions:
     def taken(kind: Any) -> Any:
         return kind(**{own.name: given.pop(own.name) for own in fields(kind) if own.name in given})
 
-    return ScanOptions(taken(ReadOptions), taken(InkOptions), **given)
+    options = ScanOptions(taken(ReadOptions), taken(InkOptions), **given)
+    if options.ink.tone != "auto" and not isinstance(options.ink.threshold, str):
+        warnings.warn(
+            "--tone has no effect on the edge that a numeric --threshold sets", VectorizeWarning, stacklevel=3
+        )
+    return options
 
 
 def read_pictures(source: Source, options: ScanOptions) -> Iterator[Picture]:
@@ -111,7 +116,7 @@ def scan_picture(picture: Picture, options: ScanOptions) -> Scan:
 
 def ink_of(picture: Picture, options: InkOptions) -> Ink:
     """Find a picture's ink, and warn of whatever was noticed on the way."""
-    ink = find_ink(picture.grey, options)
+    ink = find_ink(picture.grey, options, picture.tone)
     if isinstance(picture, StraightenedSteps):
         ink = replace(ink, bilevel=True)
     if NOT_LINE_ART in ink.notices and options.despeckle is None and (coarse := coarsened(ink)) is not ink:

@@ -13,6 +13,7 @@ from PIL.ExifTags import Base as Tag
 from vectorize.errors import InputError
 from vectorize.io.image.grey import DEEP_MODES, grey_of_image
 from vectorize.io.image.options import MAX_DPI, MIN_DPI, ReadOptions, Resolution
+from vectorize.io.image.stated_tone import png_transfer, stated_tone
 from vectorize.io.image.stored_page import Document, StoredPage
 
 # PNG and BMP store whole pixels per metre, so 300 dpi comes back as 299.9994. This is half of that step.
@@ -27,14 +28,16 @@ FRAMES_REPEAT_THE_PICTURE = ("MPO", "PSD")
 
 def open_raster(file: BinaryIO, options: ReadOptions) -> Document:
     """Open a file in one of Pillow's formats. Of an animation, the first frame is the picture."""
-    if Image.open(file).format == "EPS":
+    kind = Image.open(file).format
+    if kind == "EPS":
         raise InputError("is PostScript, not a raster image")  # Pillow would run Ghostscript on it.
+    transfer = png_transfer(file) if kind == "PNG" else None
 
     def decode(_: int) -> StoredPage:
         # Opened anew, so that nothing here holds on to the pixels.
         image = Image.open(file)
         animated = image.format not in FRAMES_REPEAT_THE_PICTURE and getattr(image, "is_animated", False)
-        page = page_of_image(image, options)
+        page = page_of_image(image, options, transfer)
         return replace(page, notice="only the first frame of the animation is read") if animated else page
 
     return Document(1, decode)
@@ -54,7 +57,9 @@ def open_heif(file: BinaryIO, options: ReadOptions) -> Document:
         tags = Image.Exif()
         tags.load(heif.info.get("exif") or b"")
         with _libheif_limit(options):
-            return StoredPage(heif.to_pillow(), upright_dpi(tagged_dpi(tags), tags), notice=notice)
+            image = heif.to_pillow()
+        tone = stated_tone(image, tags, (heif.info.get("nclx_profile") or {}).get("transfer_characteristics"))
+        return StoredPage(image, upright_dpi(tagged_dpi(tags), tags), notice=notice, tone=tone)
 
     return Document(1, decode)
 
@@ -70,8 +75,8 @@ def _libheif_limit(options: ReadOptions) -> Iterator[None]:
         raise
 
 
-def page_of_image(image: Image.Image, options: ReadOptions) -> StoredPage:
-    """Decode the current frame of a Pillow image."""
+def page_of_image(image: Image.Image, options: ReadOptions, transfer: int | None = None) -> StoredPage:
+    """Decode the current frame of a Pillow image. `transfer` is its file's H.273 code for the tone curve."""
     options.check_pixels(image.width * image.height)
     if image.width == 0 or image.height == 0:
         raise InputError("there are no pixels")
@@ -79,13 +84,14 @@ def page_of_image(image: Image.Image, options: ReadOptions) -> StoredPage:
         image.load()  # Its EXIF may follow the pixels, and their faults are not to pass for the metadata's.
     tags = _tags(image)
     dpi = upright_dpi(_stated_dpi(image, tags), tags)
+    tone = stated_tone(image, tags, transfer)  # A TIFF's EXIF is read from its file, which loading may close.
     image.load()
     # Asked again, because Pillow turns a TIFF as it loads it, and then drops the tag.
     orientation = _tags(image).get(Tag.Orientation, 1)
     if image.mode in DEEP_MODES and tags.get(Tag.PhotometricInterpretation) == 0:
         # Pillow honours "white is zero" only up to 8 bits.
-        return StoredPage(Image.fromarray(np.invert(grey_of_image(image))), dpi, orientation)
-    return StoredPage(image, dpi, orientation)
+        return StoredPage(Image.fromarray(np.invert(grey_of_image(image))), dpi, orientation, tone=tone)
+    return StoredPage(image, dpi, orientation, tone=tone)
 
 
 def tagged_dpi(tags: Mapping[int, Any]) -> Resolution | None:

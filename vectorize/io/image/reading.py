@@ -64,6 +64,7 @@ class Picture:
     `grey` has shape (height, width), is C-contiguous and read-only, and runs from 0, black, to 255, white.
     `dpi` is (x, y) where it is known. `name` is what messages call the image. It is `page`, counted from 1, of a file
     that has `pages`. `rgba`, if colour was asked for, is like `grey` with shape (height, width, 4) and straight alpha.
+    `tone` is the power of the greys that gives light, if the file states it; 2.2 stands for sRGB.
     """
 
     grey: Grey
@@ -72,6 +73,7 @@ class Picture:
     page: int = 1
     pages: int = 1
     rgba: NDArray[np.uint8] | None = None
+    tone: float | None = None
 
 
 def read_pages(source: Source, options: ReadOptions = _DEFAULTS) -> Iterator[Picture]:
@@ -192,13 +194,13 @@ def _picture(document: Document, number: int, name: str, options: ReadOptions) -
             grey, rgba = grey_of_image(page.pixels), rgba_of_image(page.pixels) if options.color else None
         else:
             grey, rgba = grey_of_array(page.pixels), rgba_of_array(page.pixels) if options.color else None
-        dpi, orientation, notice = options.resolution or page.dpi, page.orientation, page.notice
+        dpi, orientation, notice, tone = options.resolution or page.dpi, page.orientation, page.notice, page.tone
         del page  # Turning makes a copy, so the decoder's goes first.
         grey = _upright(grey, orientation, options.crop)
         rgba = None if rgba is None else _upright(rgba, orientation, options.crop)
     if notice:
         warnings.warn(f"{name}: {notice}", VectorizeWarning, stacklevel=3)
-    return Picture(grey, dpi, name, number, document.pages, rgba)
+    return Picture(grey, dpi, name, number, document.pages, rgba, tone)
 
 
 def _upright(pixels: NDArray[np.uint8], orientation: int, crop: Box | None) -> NDArray[np.uint8]:

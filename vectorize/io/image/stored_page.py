@@ -14,13 +14,15 @@ from vectorize.io.image.options import Resolution
 class StoredPage:
     """Decoded pixels in any depth and colour, before they are turned upright.
 
-    `orientation` is the EXIF value still to be applied. `dpi` is (x, y) of the upright picture.
+    `orientation` is the EXIF value still to be applied. `dpi` is (x, y) of the upright picture. `tone` is what the
+    file states, as in `Picture`.
     """
 
     pixels: Image.Image | NDArray
     dpi: Resolution | None = None
     orientation: int = 1
     notice: str | None = None
+    tone: float | None = None
 
 
 class Document(NamedTuple):

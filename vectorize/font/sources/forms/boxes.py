@@ -33,11 +33,13 @@ class Writing(NamedTuple):
     grey: NDArray[np.uint8]  # the page as it was traced, without its print
 
 
-def trace_boxes(page: FlatPage, count: int, options: InkOptions, tolerance: float | None) -> Writing:
+def trace_boxes(
+    page: FlatPage, count: int, options: InkOptions, tolerance: float | None, stated_tone: float | None = None
+) -> Writing:
     """Return the writing in the first `count` boxes. A mark belongs to the box that its middle is in."""
     clean = erase_print(page, layout.BOXES[:count])
     # The markers were dark on light, so the writing is too.
-    edges = find_edges(find_ink(clean.grey, replace(options, ink="dark", keep_margins=True)))
+    edges = find_edges(find_ink(clean.grey, replace(options, ink="dark", keep_margins=True), stated_tone))
     drawing = trace_edges(edges, tolerance, "cubic", None)
     beyond = grow(~writable_area(page), 1)
     shapes: list[list[Shape]] = [[] for _ in range(count)]

@@ -23,6 +23,7 @@ class _Sighting(NamedTuple):
     name: str
     page: Page
     flat: FlatPage
+    tone: float | None  # what its file states
 
 
 def read_forms(pictures: Sequence[Picture], options: InkOptions, tolerance: float | None) -> list[Letter] | None:
@@ -68,15 +69,16 @@ def _naming(picture: Picture) -> Iterator[None]:
 def _find_pages(picture: Picture) -> list[_Sighting]:
     with _naming(picture):
         flats = [flatten_page(picture.grey, frame) for frame in find_frames(picture.grey)]
-        found = [_Sighting(picture.name, page, flat) for flat in flats if (page := decode_page(read_strip(flat)))]
+        pages = [(decode_page(read_strip(flat)), flat) for flat in flats]
+        found = [_Sighting(picture.name, page, flat, picture.tone) for page, flat in pages if page]
         if flats and not found:
             raise InputError("cannot read the code along the foot of the form; take it closer, sharp and uncovered")
     return found
 
 
 def _read_page(sighting: _Sighting, first_row: int, options: InkOptions, tolerance: float | None) -> list[Letter]:
-    name, page, flat = sighting
-    writing = trace_boxes(flat, len(page.chars), options, tolerance)
+    name, page, flat, tone = sighting
+    writing = trace_boxes(flat, len(page.chars), options, tolerance, tone)
     if writing.cut:
         _warn(f"{name}: cut off where they run far out of their boxes: {' '.join(page.chars[i] for i in writing.cut)}")
     origin = Origin(writing.grey)
