@@ -54,6 +54,10 @@ INDEPENDENT_PIXELS = 2000
 OUTLIER_DEVIATIONS = 3.0
 # Nearly all files are linear or sRGB. An inverse tone this near to theirs, beside its own error, is taken for it.
 USUAL_TONES = ((1.0, 0.14), (SRGB_TONE, 0.085))
+# Through a sharper lens than this (px) an edge has no profile to speak of, and the nearer of the two is taken.
+SHARP_LENS, EITHER_TONE = 0.3, (1 - 1 / SRGB_TONE) / 2
+# The misfit is at most this many robust deviations, so that one blot in a patch does not pass for noise.
+MOST_DEVIATIONS = 2.2
 # The darkest and the usual ink are these quantiles of the pixels near marks.
 INK_QUANTILE, USUAL_INK_QUANTILE = 0.01, 0.1
 # px: noise and JPEG's ringing are finer than this Gaussian, and ink of varying darkness is not.
@@ -81,7 +85,7 @@ def measure_device(patches: Patches, guess: Device, known: Collection[str]) -> M
         for _ in range(STEPS_A_ROUND):
             error = search.improve()
     for tone, nearness in USUAL_TONES if search.free[0] else ():
-        if abs(search.values[0] - 1 / tone) <= nearness + error:
+        if abs(search.values[0] - 1 / tone) <= (EITHER_TONE if search.values[1] < SHARP_LENS else nearness + error):
             search.improve(inverse_tone=1 / tone)
             search.free[0] = False
             search.improve()
@@ -92,6 +96,7 @@ def measure_device(patches: Patches, guess: Device, known: Collection[str]) -> M
     left = np.zeros_like(patches.greys)
     left[search.counted] = search.residuals(search.track(), search.values)[0]
     misfit, lumps = (float(np.sqrt(np.mean(own[search.counted] ** 2))) for own in (left, blur_by(left, LUMP_SIGMA)))
+    misfit = min(misfit, MOST_DEVIATIONS * _deviation(left[search.counted]))
     reached = 1 - float(np.quantile(patches.greys[search.counted], USUAL_INK_QUANTILE))
     return Measured(replace(device, noise=noise), misfit / (1 - device.ink), lumps / max(reached, 1e-3))
 

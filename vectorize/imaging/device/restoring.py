@@ -24,7 +24,7 @@ SMOOTHING = 0.045
 # px²: averaging the fine grid blurs this much less than a pixel's aperture, and enlarging it this much more.
 GRID_VARIANCE = 0.03
 # A ridge is compared with what lies this many sigmas of the lens to either side, and at least a pixel.
-RIDGE_SIGMAS = 0.9
+RIDGE_SIGMAS = 1.3
 # A ridge counts as ink when it stands out by a sixth of full coverage, and a valley as a gap when it dips by a quarter.
 RIDGE_GAIN, VALLEY_GAIN = 2.0, 1.0
 # Relief of up to this many deviations of the paper's noise is ignored.

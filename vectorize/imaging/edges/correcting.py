@@ -48,14 +48,14 @@ class Correction(NamedTuple):
     blur: float  # px: the sigma of the lens
 
 
-def correct_edge(fine: Bytes, correction: Correction, speck: float) -> Contours:
-    """Return the edge of restored ink, without pieces and holes that prove to be under `speck` px²."""
+def correct_edge(fine: Bytes, correction: Correction, speck: float, pinhole: float) -> Contours:
+    """Return the edge of restored ink, without the pieces and holes that prove to be under these areas (px²)."""
     contours = first_edge(fine)
     for _ in range(ROUNDS):
         if len(contours):
             contours, track = track_of(contours, correction.size, correction.blur)
             contours = replace(contours, points=settle_page(track, correction, SMOOTH))
-            contours = without_specks(contours, max(speck, LEAST_AREA))
+            contours = without_specks(contours, max(speck, LEAST_AREA), max(pinhole, LEAST_AREA))
     return contours
 
 

@@ -27,6 +27,11 @@ CLEARANCE_STEP = 0.5
 # Through a sharp lens an edge would follow each pixel's noise. From the first to the second of these misfits, picture
 # and model are both blurred to at least this (px).
 NOISY_MISFITS, LEAST_NOISY_BLUR = (0.003, 0.015), 0.6
+# An edge rises over this many sigmas. So the misfit moves it by as much, over as long a stretch, even where the
+# detail is too dense to measure that.
+WANDER_SIGMAS = 2.5
+# A piece under this many px² for each unit of misfit is noise.
+DUST_MISFITS = 25.0
 
 
 @dataclass(frozen=True)
@@ -66,7 +71,7 @@ def _corrected(capture: Capture, detail: Detail) -> Edges:
     lens = max(capture.device.blur, float(np.interp(capture.misfit, NOISY_MISFITS, (0, LEAST_NOISY_BLUR))))
     softening, blur = math.sqrt(lens**2 - capture.device.blur**2), math.hypot(lens, PIXEL_BLUR)
     correction = Correction(evidence, (width, height), lens)
-    contours = correct_edge(detail.fine, correction, detail.speck)
+    contours = correct_edge(detail.fine, correction, max(detail.speck, DUST_MISFITS * capture.misfit), detail.speck)
     if not len(contours):
         return Edges((width, height), contours, np.zeros(0, np.float32), 0.0, blur, EdgeNoise(0.0, 0.0), False)
     clearance = np.empty(len(contours.points), np.float32)
@@ -74,6 +79,8 @@ def _corrected(capture: Capture, detail: Detail) -> Edges:
     inked = float(areas(contours).sum())
     length = np.abs(contours.points[neighbours(contours.starts)[1]] - contours.points).sum()
     stroke, noise = 2 * min(inked, width * height - inked) / float(length), measure_noise(contours, blur, False)
+    least = WANDER_SIGMAS * capture.misfit * blur
+    noise = EdgeNoise(max(noise.power, WANDER_SIGMAS * blur * least**2), max(noise.spread, least))
     return Edges((width, height), contours, clearance, stroke, blur, noise, False, correction)
 
 

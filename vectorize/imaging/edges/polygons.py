@@ -33,12 +33,12 @@ def areas(contours: Contours) -> Lengths:
     return np.add.reduceat((points.conj() * points[neighbours(contours.starts)[1]]).imag, contours.starts[:-1]) / 2
 
 
-def without_specks(contours: Contours, area: float) -> Contours:
-    """Return the contours that enclose `area` px² or more. Whatever lies inside a smaller one is smaller still."""
+def without_specks(contours: Contours, speck: float, pinhole: float) -> Contours:
+    """Return the pieces of `speck` px² or more, with their holes of `pinhole` px² or more, which is no greater."""
     sizes, counts = areas(contours), np.diff(contours.starts)
     outer = np.zeros(len(contours), np.bool_)
     outer[firsts := np.unique(contours.shapes, return_index=True)[1]] = True
-    kept = (np.where(outer, sizes, -sizes) >= area) & (sizes[firsts] >= area)[contours.shapes]
+    kept = (outer | (-sizes >= pinhole)) & (sizes[firsts] >= speck)[contours.shapes]
     shapes = np.unique(contours.shapes[kept], return_inverse=True)[1]
     return Contours(contours.points[np.repeat(kept, counts)], np.append(0, np.cumsum(counts[kept])), shapes)
 

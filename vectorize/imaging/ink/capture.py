@@ -28,8 +28,8 @@ LEAST_GUESS = 0.3  # px of blur; from none at all the search would find no slope
 # The further the tone is from linear, the worse the half-way level does, so from the first tone to the second it rises.
 EXPLAINED, EXPLAINED_TONES = (0.013, 0.02), (1.4, 2.0)
 # It may have this much where the ink is known to be even, and where strokes are too thin for any level to follow:
-LOOSELY_EXPLAINED = 0.03
-THIN_STROKES = (1.5, 1.8)  # px, from wholly to not at all
+LOOSELY_EXPLAINED = 0.04
+FINE_STROKE = 1.6  # px
 # A device is plain when its sharpening and halo move an edge by less than the noise does.
 PLAIN_SHARPENING, PLAIN_HALO = 0.3, 0.1
 # Strokes of this many sigmas, and px, are far enough apart for each edge to be read alone.
@@ -43,6 +43,7 @@ class Capture:
     device: Device
     misfit: float  # the RMS of what the device leaves unexplained near ink, as a share of the ink's contrast
     lumps: float  # that of its part which is no noise, as a share of the darkness that the ink reaches
+    fine: bool = False  # the strokes are too thin for any level to follow
 
     def greys(self, rows: slice) -> Floats:
         """Return the greys of `rows` as shares of the paper's."""
@@ -77,17 +78,17 @@ def measure_capture(
     patches = sample_patches(partial(relative_grey, grey, paper), grey, account.coverage, survey.spread)
     from vectorize.imaging.device.measuring import measure_device
 
+    fine = survey.thin_stroke <= FINE_STROKE
     known = ("tone", "sharpening", "radius", "halo") if drawn else ("tone",) if tone else ()
     measured = None if patches is None else measure_device(patches, guess, known)
-    return Capture(grey, paper, *measured or (replace(guess, tone=tone or 1.0), math.inf, math.inf))
+    return Capture(grey, paper, *measured or (replace(guess, tone=tone or 1.0), math.inf, math.inf), fine)
 
 
 def needs_correcting(capture: Capture, account: Account, survey: Survey) -> bool:
     """Tell whether the device explains the page, and puts its edge elsewhere than the half-way level does."""
     device = capture.device
     strict = float(np.interp(device.tone, EXPLAINED_TONES, EXPLAINED))
-    limit = float(np.interp(survey.thin_stroke, THIN_STROKES, (LOOSELY_EXPLAINED, strict)))
-    if capture.lumps > (LOOSELY_EXPLAINED if account.even else limit):
+    if capture.lumps > (LOOSELY_EXPLAINED if account.even or capture.fine else strict):
         return False
     plain = device.tone == 1 and device.sharpening < PLAIN_SHARPENING and device.halo < PLAIN_HALO
     return not (plain and account.even and survey.thin_stroke > BROAD_SIGMAS * device.spread + BROAD_PIXELS)

@@ -23,7 +23,9 @@ CONTEXT = 16
 # JPEG rings only near ink, where it is this share of the misfit. Bare paper would show none of it.
 RINGING_SHARE = 0.5
 # A piece that the marks lack is thin if it stands above its sides by this share of its height.
-THIN_RELIEF = 0.4
+THIN_RELIEF = 0.3
+# One that is this dark (levels of 255) is ink however broad.
+SOLID_LEVEL = 190
 # If it touches no mark it needs this much ink: px², and deviations of the noise over the area of the blur.
 LEAST_INK, INK_DEVIATIONS = 0.4, 12.0
 # Levels of 255: a broad stretch of a mark that stays between these is in a paler ink, not thin.
@@ -57,7 +59,7 @@ def find_detail(capture: Capture, marks: Bytes, speck: float) -> Detail:
     """Return the detail of a page on which the coverage `marks` was taken for ink."""
     height, width = marks.shape
     detail = Detail(np.zeros((FINENESS * height, FINENESS * width), np.uint8), np.zeros(marks.shape, np.bool_), speck)
-    device = replace(capture.device, noise=max(capture.device.noise, RINGING_SHARE * min(capture.misfit, 0.03)))
+    device = replace(capture.device, noise=max(capture.device.noise, RINGING_SHARE * capture.misfit))
     reach = max(round(1.2 * device.spread), 1)
     least = max(LEAST_INK, INK_DEVIATIONS * device.noise * math.tau * device.spread**2)
 
@@ -66,7 +68,8 @@ def find_detail(capture: Capture, marks: Bytes, speck: float) -> Detail:
         restored, marked = restore(seen, device), own >= INK_LEVEL
         found, sharp = _pooled(restored.ink) >= INK_LEVEL, _pooled(restored.sharp)
         dropped = _unvouched(found, marked, restored, sharp, seen, reach, least)
-        pale = _paler_ink(found, marked, sharp, reach)
+        # Among the finest strokes, broad grey is hatching that the pixels do not resolve.
+        pale = np.zeros_like(found) if capture.fine else _paler_ink(found, marked, sharp, reach)
         if dropped.any():
             restored.ink[_enlarged(dropped)] = 0
         if pale.any():
@@ -87,9 +90,10 @@ def _unvouched(
     if pieces.count == 1:
         return pieces.mask
     thin = pieces.total(_pooled(restored.ridges)) >= THIN_RELIEF * pieces.total(sharp)
+    plain = thin | (pieces.total(sharp) >= SOLID_LEVEL * pieces.areas(pieces.mask))
     joined = pieces.areas(grow(found & beside, 1) & pieces.mask) > 0
     tip = pieces.areas(pieces.mask & ~grow(beside, reach)) == 0
-    return pieces.select(~np.where(joined, thin | tip, thin & (pieces.total(seen) >= least)))
+    return pieces.select(~np.where(joined, plain | tip, plain & (pieces.total(seen) >= least)))
 
 
 def _paler_ink(found: Mask, marked: Mask, sharp: Bytes, reach: int) -> Mask:

@@ -43,7 +43,7 @@ def is_line_art(grey: Bytes, bilevel: bool) -> bool:
     """Tell whether `grey` is strokes on a ground, flat areas or hatching, and not continuous tone, dither or noise."""
     if min(grey.shape) < LEAST_SIDE:
         return True
-    tiles = _tiles(grey)
+    tiles = sample_tiles(grey)
     speckled = _is_speckled(tiles)
     if bilevel and not speckled:
         return True
@@ -77,7 +77,8 @@ def _thumbnail(grey: Bytes) -> Bytes:
     )
 
 
-def _tiles(grey: Bytes) -> list[Floats]:
+def sample_tiles(grey: Bytes) -> list[Floats]:
+    """Return a few squares spread over the page."""
     tops, lefts = (
         np.unique(np.linspace(0, max(side - TILE_SIDE, 0), TILES + 2, dtype=int)[1:-1]) for side in grey.shape
     )
@@ -106,10 +107,12 @@ def _is_two_toned(tiles: list[Floats]) -> bool:
 
 
 def _hatching(tiles: list[Floats]) -> float:
-    """The typical grey levels per pixel of fine detail that has a direction, from the structure tensor."""
-    strengths = []
-    for tile in tiles:
-        fine = tile - smooth(tile, HATCH_SIGMA)
-        gx, gy = cv2.Sobel(fine, cv2.CV_32F, 1, 0, scale=1 / 8), cv2.Sobel(fine, cv2.CV_32F, 0, 1, scale=1 / 8)
-        strengths.append(np.hypot(smooth(gx * gx - gy * gy, FLOW_SIGMA), smooth(2 * gx * gy, FLOW_SIGMA)))
-    return float(np.sqrt(np.median(strengths)))
+    """The typical grey levels per pixel of fine detail that has a direction."""
+    return float(np.sqrt(np.median([fine_detail(tile)[0] for tile in tiles])))
+
+
+def fine_detail(tile: Floats) -> tuple[Floats, Floats]:
+    """Return the squared slope of the finest detail that has a direction, and of all of it: the structure tensor's."""
+    fine = tile - smooth(tile, HATCH_SIGMA)
+    gx, gy = cv2.Sobel(fine, cv2.CV_32F, 1, 0, scale=1 / 8), cv2.Sobel(fine, cv2.CV_32F, 0, 1, scale=1 / 8)
+    return np.hypot(smooth(gx * gx - gy * gy, FLOW_SIGMA), smooth(2 * gx * gy, FLOW_SIGMA)), gx * gx + gy * gy

@@ -113,12 +113,12 @@ def plain_paper(level: int, shape: tuple[int, ...]) -> Paper:
 
 
 def continued_under(paper: Paper, marks: Bytes) -> Paper:
-    """Return `paper` with what lies under `marks` taken from around them. A broad mark dents the first estimate."""
-    hidden = grow(cell_maxima(marks, paper.grey.cell) >= INK_LEVEL, 1)
+    """Return `paper` with what lies under `marks` taken from around them. Solids and hatching dent the first estimate."""
+    hidden = grow(cell_maxima(marks, paper.grey.cell) >= INK_LEVEL, 1) | ~paper.bare
     if hidden.all():
         return paper
     around = interpolate(paper.grey.values, (~hidden).astype(np.float32), 1.0)
-    steps = paper.steps & grow(paper.steps & paper.bare, max(paper.radius // paper.grey.cell, 1))
+    steps = paper.steps & grow(paper.steps & ~hidden, max(paper.radius // paper.grey.cell, 1))
     return replace(paper, grey=Field(np.where(hidden, around, paper.grey.values), paper.grey.cell), steps=steps)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.imaging.fields import Bytes, square
+from vectorize.imaging.ink.line_art import fine_detail, sample_tiles
 from vectorize.imaging.ramps import Ramps, find_ramps
 
 # Weighing ramps by this power of their height lets a few edges outvote a page of noise.
@@ -17,6 +18,8 @@ EDGE_VOTE_POWER = 3.5
 EDGE_SHARE = 0.5
 # Edges were in pieces if halving the resolution makes them this much higher.
 WHOLE_EDGE_GAIN = 1.1
+# In hatching this share of the finest detail has a direction. In noise a fifth has, by chance.
+HATCHED_SHARE = 0.45
 # Pixels: a smaller copy of a page holds too few edges to survey.
 LEAST_SIDE = 32
 # px: a mark within this distance of its own middle says nothing of the strokes' width.
@@ -45,18 +48,24 @@ class Survey:
 
 def survey_page(grey: Bytes) -> Survey:
     """Measure the edges and strokes of `grey`, from a sample of its rows and columns."""
-    survey, scale = _survey(grey), 1
+    survey, scale, page = _survey(grey), 1, grey
     # Noise breaks a wide edge into short ramps, which become whole again at a lower resolution.
     while min(grey.shape) >= 2 * LEAST_SIDE:
         height, width = grey.shape
         grey = cv2.resize(grey[: height & ~1, : width & ~1], None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
         coarser = _survey(grey)
-        if coarser.contrast <= WHOLE_EDGE_GAIN * survey.contrast:
+        if coarser.contrast <= WHOLE_EDGE_GAIN * survey.contrast or (scale == 1 and _is_hatched(page)):
             break
         survey, scale = coarser, 2 * scale
     return Survey(
         survey.contrast, survey.middle, scale * survey.spread, scale * survey.stroke, scale * survey.thin_stroke
     )
+
+
+def _is_hatched(grey: Bytes) -> bool:
+    """Tell whether the finest detail is lines. They too merge into higher edges, but noise and grain lie every way."""
+    directed, total = np.sum([fine_detail(tile) for tile in sample_tiles(grey)], axis=(0, 2, 3))
+    return bool(directed > HATCHED_SHARE * total)
 
 
 def _survey(grey: Bytes) -> Survey:
