@@ -22,10 +22,14 @@ Size = tuple[int, int]
 Evidence = Callable[[slice], tuple[Floats, Floats]]
 
 SMOOTH = Manner(steps=6, stiffness=0.8, corner=0.05)
+# px for each unit of misfit: a noisy edge's bends are smoothed up to this size, and only larger ones are corners.
+CORNER_MISFITS = 9.0
 # Each round spaces the points anew and turns their lines to the edge as it now lies.
 ROUNDS = 2
 # px²: a smaller contour cannot be written.
 LEAST_AREA = 0.15
+# A piece under this many px² for each unit of misfit is noise.
+DUST_MISFITS = 25.0
 # Points are this many px apart, or this many sigmas of the lens if that is more.
 SPACING, SPACING_SIGMAS = 0.7, 0.55
 # In one round a point moves by at most this share of its free disc, which is at most this many spacings.
@@ -46,16 +50,19 @@ class Correction(NamedTuple):
     evidence: Evidence
     size: Size
     blur: float  # px: the sigma of the lens
+    misfit: float  # the RMS error of the evidence near ink
 
 
-def correct_edge(fine: Bytes, correction: Correction, speck: float, pinhole: float) -> Contours:
-    """Return the edge of restored ink, without the pieces and holes that prove to be under these areas (px²)."""
+def correct_edge(fine: Bytes, correction: Correction, speck: float) -> Contours:
+    """Return the edge of restored ink, without the pieces and holes that prove to be under `speck` px²."""
     contours = first_edge(fine)
+    manner = SMOOTH._replace(corner=max(SMOOTH.corner, CORNER_MISFITS * correction.misfit))
+    pinhole = max(speck, LEAST_AREA)
     for _ in range(ROUNDS):
         if len(contours):
             contours, track = track_of(contours, correction.size, correction.blur)
-            contours = replace(contours, points=settle_page(track, correction, SMOOTH))
-            contours = without_specks(contours, max(speck, LEAST_AREA), max(pinhole, LEAST_AREA))
+            contours = replace(contours, points=settle_page(track, correction, manner))
+            contours = without_specks(contours, max(pinhole, DUST_MISFITS * correction.misfit), pinhole)
     return contours
 
 
@@ -100,7 +107,7 @@ def back_on_page(points: Points, size: Size) -> Points:
 
 def settle_page(track: Track, correction: Correction, manner: Manner) -> Points:
     """Settle a page's points strip by strip. Each starts from the same track, so their order does not matter."""
-    evidence, size, blur = correction
+    evidence, size, blur, _ = correction
     lens, settled, heights = lens_of(blur), track.points.copy(), track.points.imag - BORDER
     row_of = heights.clip(0, size[1] - 1).astype(np.int32)
 

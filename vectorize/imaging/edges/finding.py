@@ -30,8 +30,6 @@ NOISY_MISFITS, LEAST_NOISY_BLUR = (0.003, 0.015), 0.6
 # An edge rises over this many sigmas. So the misfit moves it by as much, over as long a stretch, even where the
 # detail is too dense to measure that.
 WANDER_SIGMAS = 2.5
-# A piece under this many px² for each unit of misfit is noise.
-DUST_MISFITS = 25.0
 
 
 @dataclass(frozen=True)
@@ -70,8 +68,8 @@ def _corrected(capture: Capture, detail: Detail) -> Edges:
     height, width = capture.grey.shape
     lens = max(capture.device.blur, float(np.interp(capture.misfit, NOISY_MISFITS, (0, LEAST_NOISY_BLUR))))
     softening, blur = math.sqrt(lens**2 - capture.device.blur**2), math.hypot(lens, PIXEL_BLUR)
-    correction = Correction(evidence, (width, height), lens)
-    contours = correct_edge(detail.fine, correction, max(detail.speck, DUST_MISFITS * capture.misfit), detail.speck)
+    correction = Correction(evidence, (width, height), lens, capture.misfit)
+    contours = correct_edge(detail.fine, correction, detail.speck)
     if not len(contours):
         return Edges((width, height), contours, np.zeros(0, np.float32), 0.0, blur, EdgeNoise(0.0, 0.0), False)
     clearance = np.empty(len(contours.points), np.float32)
