@@ -21,7 +21,7 @@ Size = tuple[int, int]
 # Gives the coverage of some rows, and how far each of their pixels is to be believed.
 Evidence = Callable[[slice], tuple[Floats, Floats]]
 
-SMOOTH = Manner(steps=6, stiffness=0.8, corner=0.05)
+SMOOTH = Manner(steps=5, stiffness=0.8, corner=0.05)
 # px for each unit of misfit: a noisy edge's bends are smoothed up to this size, and only larger ones are corners.
 CORNER_MISFITS = 9.0
 # Each round spaces the points anew and turns their lines to the edge as it now lies.
@@ -30,8 +30,8 @@ ROUNDS = 2
 LEAST_AREA = 0.15
 # A piece under this many px² for each unit of misfit is noise.
 DUST_MISFITS = 25.0
-# Points are this many px apart, or this many sigmas of the lens if that is more.
-SPACING, SPACING_SIGMAS = 0.7, 0.55
+# px between points under no blur; the second term, in sigmas of the lens, adds in quadrature.
+SPACING, SPACING_SIGMAS = 0.6, 0.5
 # In one round a point moves by at most this share of its free disc, which is at most this many spacings.
 DISC_SHARE, DISC_SPACINGS = 0.8, 1.4
 # px: half the least width of a stroke or a gap.
@@ -74,7 +74,7 @@ def first_edge(fine: Bytes) -> Contours:
 
 def track_of(contours: Contours, size: Size, blur: float) -> tuple[Contours, Track]:
     """Return `contours` evenly spaced, and the lines along which their points may move, on a page with its BORDER."""
-    spacing = max(SPACING, SPACING_SIGMAS * blur)
+    spacing = math.hypot(SPACING, SPACING_SIGMAS * blur)
     before, after = neighbours(contours.starts)
     fixed = on_border(contours.points, size)
     contours = evenly_spaced(contours, spacing, fixed | fixed[before] | fixed[after])

@@ -113,7 +113,7 @@ def plain_paper(level: int, shape: tuple[int, ...]) -> Paper:
 
 
 def continued_under(paper: Paper, marks: Bytes) -> Paper:
-    """Return `paper` with what lies under `marks` taken from around them. Solids and hatching dent the first estimate."""
+    """Return `paper` continued under `marks` from the bare cells around. Solids and hatching dent the first guess."""
     hidden = grow(cell_maxima(marks, paper.grey.cell) >= INK_LEVEL, 1) | ~paper.bare
     if hidden.all():
         return paper

@@ -17,7 +17,7 @@ from vectorize.compiling import awaits_compiling, kernel
 from vectorize.effort import core_count, on_all_cores, report_progress
 from vectorize.fitting.conics.geometric import SYSTEM_SHAPE
 from vectorize.fitting.samples import SAMPLE, Samples
-from vectorize.geometry.plane import norm
+from vectorize.geometry.plane import norm, unit
 from vectorize.tracing.segments.chain import CHAIN, END, NODE, Chains, Nodes
 from vectorize.tracing.segments.circles import recognise_circles
 from vectorize.tracing.segments.condensing import PIECE, Pieces
@@ -26,7 +26,7 @@ from vectorize.tracing.segments.partition import STATE, States, partition_runs
 from vectorize.tracing.segments.pixel_samples import gather_samples
 from vectorize.tracing.segments.refinement import workspace
 from vectorize.tracing.segments.repair import SEGMENT, Segments, move_to_points, repair_chains
-from vectorize.tracing.segments.simplification import simplify_chains
+from vectorize.tracing.segments.simplification import Laps, simplify_chains
 from vectorize.tracing.segments.spans import SPAN_SYSTEM_SHAPE
 
 # Enough points to make the calls from Python cheap, and few enough to share out evenly and stay in the cache.
@@ -35,6 +35,7 @@ BATCH_POINTS = 8000
 SPARE_NODES = 12
 # Px of edge that a point stands for even where its neighbours coincide, since moments are divided by weight.
 LEAST_EDGE = 0.05
+DRAFT_LAPS, PIXEL_LAPS = Laps(nodes=4, conics=0), Laps(nodes=1, conics=1)
 
 
 class PixelPull(NamedTuple):
@@ -61,8 +62,11 @@ class Run:
             raise ValueError("a run needs points in more than one place, and three to be closed")
 
 
-def fit_runs(runs: Sequence[Run], costs: Costs) -> list[Segments]:
-    """Return each run's validated segments. They do not depend on how the runs are shared among threads."""
+def fit_runs(runs: Sequence[Run], costs: Costs, draft: bool = False) -> list[Segments]:
+    """Return each run's validated segments. They do not depend on how the runs are shared among threads.
+
+    A `draft` will be refined against the pixels, so it has no conics or circles yet.
+    """
     batches: list[list[Run]] = []
     filled = BATCH_POINTS
     for run in runs:
@@ -74,7 +78,7 @@ def fit_runs(runs: Sequence[Run], costs: Costs) -> list[Segments]:
     if batches and core_count() > 1 and awaits_compiling(simplify_chains):
         _compile_on_two_cores()
     fits: list[Segments] = []
-    for done, fitted in enumerate(on_all_cores(lambda batch: _fit_batch(batch, costs), batches), 1):
+    for done, fitted in enumerate(on_all_cores(lambda batch: _fit_batch(batch, costs, draft), batches), 1):
         fits += fitted
         if runs[0].earlier is None:  # Later passes are brief, and would start the count again.
             report_progress(done / len(batches))
@@ -102,7 +106,7 @@ def _compile(refining: bool) -> None:
     chains, samples, table = np.zeros(0, CHAIN), np.zeros(0, SAMPLE), np.zeros(0, NODE)
     costs = Costs(*(kind() for kind in get_type_hints(Costs).values()))
     if refining:
-        simplify_chains(chains, samples, table, costs, *workspace())
+        simplify_chains(chains, samples, table, costs, Laps(), *workspace())
         repair_chains(chains, samples, table, costs, *workspace(), np.zeros(0, SEGMENT))
     else:
         partition_runs(chains, samples, samples, table, costs, *_partition_workspace(chains))
@@ -110,17 +114,17 @@ def _compile(refining: bool) -> None:
         move_to_points(chains, samples, table)
 
 
-def _fit_batch(runs: Sequence[Run], costs: Costs) -> list[Segments]:
+def _fit_batch(runs: Sequence[Run], costs: Costs, draft: bool) -> list[Segments]:
     """The stages of a fit, in order. Each rewrites `chains` and their nodes in `table`."""
     chains, points, table = _lay_out(runs)
     samples = np.empty(len(points), SAMPLE)
     if runs[0].earlier is None:
         partition_runs(chains, points, samples, table, costs, *_partition_workspace(chains))
-        _improve(chains, samples, table, costs)
+        _improve(chains, samples, table, costs, DRAFT_LAPS if draft else Laps())
     elif pulls := [run.pixels for run in runs if run.pixels]:
         laid, moved = map(np.concatenate, zip(*pulls, strict=True))
         gather_samples(chains, points, laid, moved, samples, table)
-        _improve(chains, samples, table, costs._replace(rounding=0.0))
+        _improve(chains, samples, table, costs._replace(rounding=0.0), PIXEL_LAPS)
     return _validated(chains, points, table, costs)
 
 
@@ -131,9 +135,10 @@ def _validated(chains: Chains, points: Samples, table: Nodes, costs: Costs) -> l
     return np.split(found, np.searchsorted(found["run"], np.arange(1, len(chains))))
 
 
-def _improve(chains: Chains, samples: Samples, table: Nodes, costs: Costs) -> None:
-    simplify_chains(chains, samples, table, costs, *workspace())
-    recognise_circles(chains, samples, table, costs, np.zeros(SYSTEM_SHAPE))
+def _improve(chains: Chains, samples: Samples, table: Nodes, costs: Costs, laps: Laps) -> None:
+    simplify_chains(chains, samples, table, costs, laps, *workspace())
+    if laps.conics:
+        recognise_circles(chains, samples, table, costs, np.zeros(SYSTEM_SHAPE))
     move_to_points(chains, samples, table)
 
 
@@ -151,9 +156,8 @@ def _lay_out(runs: Sequence[Run]) -> tuple[Chains, Samples, Nodes]:
         chains, np.concatenate([run.points for run in runs]), np.concatenate([run.limits for run in runs]),
         np.concatenate([run.importance for run in runs]), points,
     )  # fmt: skip
-    for chain, run in zip(chains, runs, strict=True):
-        if run.earlier is not None:
-            chain["used"] = _resume(run.earlier, run, table[chain["offset"] :])
+    if earlier := [run.earlier for run in runs if run.earlier is not None]:
+        _resume(chains, np.concatenate(earlier, dtype=SEGMENT), np.array([len(fit) for fit in earlier]), table)
     return chains, points, table
 
 
@@ -165,23 +169,26 @@ def _partition_workspace(chains: Chains) -> tuple[Pieces, Samples, States, NDArr
     )  # fmt: skip
 
 
-def _resume(segments: Segments, run: Run, table: Nodes) -> int:
-    """Write the chain that `segments` came from at the start of `table`, and return its number of nodes."""
-    count = len(segments) + (not run.closed)
-    table[:count] = np.zeros(count, NODE)
-    nodes, order = table[: len(segments)], np.arange(count)
-    leave, arrive = segments["p1"] - segments["p0"], segments["p3"] - segments["p2"]
-    chords = np.abs(segments["p3"] - segments["p0"])
-    for field in ("kind", "first", "smooth", "pinned"):
-        nodes[field] = segments[field]
-    nodes["at"], nodes["leave"], nodes["trail"] = segments["p0"], leave / np.abs(leave), np.abs(arrive) / chords
-    nodes["lead"] = np.where(segments["kind"] == CUBIC, np.abs(leave) / chords, (3 * segments["v"] - 1) / 2)
-    table["next"][:count], table["previous"][:count] = np.roll(order, -1), np.roll(order, 1)
-    table["arrive"][nodes["next"]] = arrive / np.abs(arrive)
-    if not run.closed:
-        last = table[count - 1]
-        last["at"], last["kind"], last["first"], last["pinned"] = run.points[-1], END, len(run.points), 1
-    return count
+@kernel
+def _resume(chains: Chains, segments: Segments, counts: NDArray[np.int64], table: Nodes) -> None:
+    """Write the chains that `segments` came from into `table`; chain r has `counts[r]` of them."""
+    done = 0
+    for r in range(len(chains)):
+        chain, nodes = chains[r], table[chains[r].offset : chains[r].offset + chains[r].room]
+        chain.used = used = counts[r] + 1 - chain.closed
+        for k in range(used):
+            node = nodes[k]
+            node.next, node.previous, node.settled = (k + 1) % used, (k + used - 1) % used, 0
+            row, before = segments[done + min(k, counts[r] - 1)], segments[done + (k + counts[r] - 1) % counts[r]]
+            chord, node.arrive, node.leave = norm(row.p3 - row.p0), unit(before.p3 - before.p2), unit(row.p1 - row.p0)
+            node.lead = norm(row.p1 - row.p0) / chord if row.kind == CUBIC else (3 * row.v - 1) / 2
+            node.trail = norm(row.p3 - row.p2) / chord
+            if k < counts[r]:
+                node.at, node.kind, node.first = row.p0, row.kind, row.first
+                node.smooth, node.pinned = row.smooth, row.pinned
+            else:
+                node.at, node.kind, node.first, node.smooth, node.pinned = row.p3, END, chain.end - chain.start, 0, 1
+        done += counts[r]
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from vectorize.compiling import inner, kernel, stage
 from vectorize.fitting.samples import Samples
@@ -44,12 +44,19 @@ from vectorize.tracing.segments.refinement import (
 from vectorize.tracing.segments.splitting import restrict_to_conics
 
 SWEEP_ROUNDS, EDIT_ROUNDS = 5, 5
-# Edits nearly always stop paying after two laps.
-MOST_LAPS = 4
+
+
+class Laps(NamedTuple):
+    """How often each kind of edit is tried round a chain, at most. They nearly always stop paying after two laps."""
+
+    nodes: int = 4  # the edits that add, remove or sharpen nodes
+    conics: int = 4  # turning cubics into conics
 
 
 @kernel
-def simplify_chains(chains: Chains, samples: Samples, table: Nodes, costs: Costs, saved: Nodes, work: Any) -> None:
+def simplify_chains(
+    chains: Chains, samples: Samples, table: Nodes, costs: Costs, laps: Laps, saved: Nodes, work: Any
+) -> None:
     """Refine and simplify each run's chain against its condensed samples."""
     for r in range(len(chains)):
         chain = chains[r]
@@ -61,15 +68,15 @@ def simplify_chains(chains: Chains, samples: Samples, table: Nodes, costs: Costs
             refine_all(job, SWEEP_ROUNDS)
         # Conics come last, since a chain of them is too stiff for other edits to settle.
         for late in range(2):
-            _edit_all(job, SIMPLER_CURVE if late else 0, EDITS if late else SIMPLER_CURVE)
+            _edit_all(job, SIMPLER_CURVE if late else 0, EDITS if late else SIMPLER_CURVE, laps[late])
 
 
 @stage
-def _edit_all(job: Job, first_edit: int, last_edit: int) -> None:
+def _edit_all(job: Job, first_edit: int, last_edit: int, laps: int) -> None:
     nodes, chain = job.nodes, job.chain
     for k in range(chain.used):
         nodes[k].settled = 0
-    for _ in range(MOST_LAPS):
+    for _ in range(laps):
         for k in range(chain.used):
             if nodes[k].settled or not is_linked(nodes, k):
                 continue
