@@ -45,6 +45,8 @@ SPIRAL_POINTS = (250_000, 1_000_000)
 BITMAP_GLYPHS = 3000
 FITTING_RUNS = 3
 README_TRACERS = {OURS: OURS, "potrace": "potrace", "potrace-x4": "potrace, enlarged 4 times", "vtracer": "vtracer"}
+# The headline's accuracy is from the conditions that imitate real devices.
+README_CONDITIONS = {"book": "book scan", "phone": "phone photo"}
 DECIMALS = Score(mean=3, p99=2, segments=2, corners=2, kinks=3, lines=2, paths=2)
 
 Row = Sequence[str]
@@ -105,17 +107,27 @@ def trace_command(tracer: str, image: Path, svg: Path) -> Command:
 
 def readme(bench: Bench) -> None:
     tracers, pages = [tracer for tracer in README_TRACERS if tracer in bench.tracers], ("drawing", "book")
-    scores = dict(_mean_scores(bench, ["scan"], tracers))["scan"]
+    scores = [own for _, own in _mean_scores(bench, README_CONDITIONS, tracers)]
     rows = (
-        [README_TRACERS[tracer], *_headline(scores[tracer]), *(_spent(bench.lap(page, tracer)) for page in pages)]
+        [
+            README_TRACERS[tracer],
+            *_headline([own[tracer] for own in scores]),
+            *(_spent(bench.lap(page, tracer)) for page in pages),
+        ]
         for tracer in tracers
     )
     sizes = [f"{page}, {_megapixels(PAGES[page](bench.inputs))}" for page in pages]
-    _print_table(["tracer", "mean error", "segments ÷ the designer's", "corners (F1)", *sizes], rows)
+    errors = [f"mean error, {name}" for name in README_CONDITIONS.values()]
+    _print_table(["tracer", *errors, "segments ÷ the designer's", "corners (F1)", *sizes], rows)
 
 
-def _headline(result: Score | None) -> Row:
-    return [f"{result.mean:.3f} px", f"{result.segments:.2f}", f"{result.corners:.2f}"] if result else ["failed"] * 3
+def _headline(results: Sequence[Score | None]) -> Row:
+    """Return the error in each condition, then segments and corners averaged over them."""
+    scores = [result for result in results if result]
+    if len(scores) < len(results):
+        return ["failed"] * (len(results) + 2)
+    both = Score(*np.mean(scores, 0))
+    return [*(f"{own.mean:.3f} px" for own in scores), f"{both.segments:.2f}", f"{both.corners:.2f}"]
 
 
 def _spent(lap: Lap | None) -> str:
@@ -297,6 +309,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; by default all")
     parser.add_argument("--font", type=Path, metavar="FILE", help="TrueType or OpenType; by default a common serif")
+    parser.add_argument("--alone", action="store_true", help="leave out the other tracers")
     parser.add_argument("--tiny", action="store_true", help="one run on tiny inputs, only to see that all works")
     args = parser.parse_args()
     if unknown := set(args.parts) - set(PARTS):
@@ -310,7 +323,7 @@ def main() -> None:
     Image.MAX_IMAGE_PIXELS = None  # The A0 sheet is over Pillow's limit.
     face = " ".join(filter(None, ImageFont.truetype(font).getname()))
     print(f"Measured on {_hardware()}. The letters are {face}.")
-    peers = _announce_peers()
+    peers = [] if args.alone else _announce_peers()
     print()
     with TemporaryDirectory() as scratch:
         bench = Bench(inputs, warm_ups, (OURS, *peers), Path(scratch))

@@ -3,12 +3,13 @@
     python -m scripts.cases build/cases                  seeded geometric figures
     python -m scripts.cases build/cases FONT.otf ...     and a sheet of letters for each font
 
-Each sheet is drawn in five conditions, as NAME.CONDITION.png or .jpg and NAME.CONDITION.svg.
+Each sheet is drawn in seven conditions, as NAME.CONDITION.png or .jpg and NAME.CONDITION.svg.
 """
 
 import argparse
 import math
 import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ from PIL import Image
 
 from scripts.figures import Figure, moved, random_figures
 from scripts.raster import coverage, flatten
-from scripts.scanner import Scanner, roughen
+from scripts.scanner import BOOK_SCANNER, FINENESS, PHONE, Camera, Scanner, roughen
 from vectorize.outline import Conic, Contour, Cubic, Drawing, Line, Point, Segment, Shape
 
 # Stems, bowls, diagonals, serifs, terminals and dots.
@@ -33,6 +34,8 @@ MARGIN_EMS = 0.2
 MAX_TILT_DEGREES = 4.0
 # Gives the truth four decimals, far finer than any error measured against it.
 TRUTH_TOLERANCE_PX = 0.004
+# From sheet to sheet these settings of a camera differ by up to this share.
+VARIED, VARIATION = ("blur", "defocus", "sharpening", "radius", "noise", "ink"), 0.15
 
 
 class Condition(NamedTuple):
@@ -41,6 +44,7 @@ class Condition(NamedTuple):
     scanned: bool = False
     bilevel: bool = False
     wander_px: float = 0.0
+    camera: Camera | None = None  # takes the place of the ideal scanner
 
 
 CONDITIONS = (
@@ -49,6 +53,8 @@ CONDITIONS = (
     Condition("bilevel", 256, bilevel=True),
     Condition("scan", 256, scanned=True),
     Condition("rough", 512, scanned=True, wander_px=0.5),
+    Condition("book", 48, scanned=True, camera=BOOK_SCANNER),
+    Condition("phone", 112, scanned=True, camera=PHONE),
 )
 
 
@@ -121,14 +127,24 @@ def write_case(name: str, figures: list[Figure], condition: Condition, folder: P
     if condition.wander_px:
         wander, fibre = condition.wander_px * rng.uniform(0.85, 1.15), rng.uniform(1.7, 2.5)
         polygons = [roughen(polygon, wander, rng, fibre) for polygon in polygons]
-    inked = coverage(polygons, truth.size)
     if condition.scanned:
-        blur, noise, ink, paper, falloff = rng.uniform((0.75, 2.3, 28, 228, 0.2), (1.1, 3.7, 48, 244, 0.35)).tolist()
-        grey = Scanner(blur, noise, ink, paper, falloff).scan(inked, rng)
+        grey = _captured(polygons, truth.size, condition.camera, rng)
         Image.fromarray(grey).save(folder / f"{stem}.jpg", quality=int(rng.integers(80, 91)))
     else:
+        inked = coverage(polygons, truth.size)
         pixels = inked < 0.5 if condition.bilevel else np.rint(255 * (1 - inked)).astype(np.uint8)
         Image.fromarray(pixels).save(folder / f"{stem}.png")
+
+
+def _captured(
+    polygons: list[np.ndarray], size: tuple[int, int], camera: Camera | None, rng: np.random.Generator
+) -> np.ndarray:
+    if camera is None:
+        blur, noise, ink, paper, falloff = rng.uniform((0.75, 2.3, 28, 228, 0.2), (1.1, 3.7, 48, 244, 0.35)).tolist()
+        return Scanner(blur, noise, ink, paper, falloff).scan(coverage(polygons, size), rng)
+    settings = {name: getattr(camera, name) * rng.uniform(1 - VARIATION, 1 + VARIATION) for name in VARIED}
+    fine = coverage([FINENESS * polygon for polygon in polygons], (FINENESS * size[0], FINENESS * size[1]))
+    return replace(camera, **settings).photograph(fine, rng)
 
 
 def main() -> None:

@@ -87,19 +87,20 @@ class Workloads:
         return self._scan("drawing.jpg", lambda width, height: (2 * width, 4 * height))
 
     def book(self) -> Path:
-        """Return a scan of 40 close rows of small print, in made-up words."""
+        """Return 40 close rows of small print, in made-up words, as a book scanner stores them."""
 
         def draw(file: Path) -> None:
-            rng, em, rows = np.random.default_rng(SEED), BOOK_PX_PER_EM, 2 if self.tiny else BOOK_ROWS
+            rng, fine, rows = np.random.default_rng(SEED), scanner.FINENESS, 2 if self.tiny else BOOK_ROWS
+            em = fine * BOOK_PX_PER_EM
             face, margin = ImageFont.truetype(self.font, em), BOOK_MARGIN_EMS * em
-            measure, leading = BOOK_MEASURE_EMS * em, round(BOOK_LEADING_EMS * em)
+            measure, leading = BOOK_MEASURE_EMS * em, fine * round(BOOK_LEADING_EMS * BOOK_PX_PER_EM)
             page = Image.new("L", (measure + 2 * margin, rows * leading + 2 * margin))
             for row in range(rows):
                 line = ""
                 while face.getlength(longer := line + _made_up_word(rng)) < measure:
                     line = longer + " "
                 ImageDraw.Draw(page).text((margin, margin + row * leading), line, 255, face)
-            grey = scanner.Scanner().scan(np.asarray(page) / 255, rng)
+            grey = scanner.BOOK_SCANNER.photograph(np.asarray(page, np.float32) / 255, rng)
             Image.fromarray(grey).save(file, quality=JPEG_QUALITY)
 
         return _cached(self.folder / "book.jpg", draw)

@@ -10,7 +10,7 @@ from PIL import Image
 from scripts.benchmark import Bench
 from scripts.peers import thresholded
 from scripts.racing import race
-from scripts.scanner import Scanner
+from scripts.scanner import FINENESS, Camera, Scanner
 from scripts.scoring import Score, read_outline, score
 from scripts.workloads import Workloads, default_font
 
@@ -55,6 +55,15 @@ def test_stray_speck_counts_as_a_path_and_as_distance(scored):
     result = scored(SQUARE, SQUARE + '<path d="M48 48h4v4h-4z"/>')
     assert result.paths == 1
     assert result.mean == pytest.approx(28 * 16 / (2 * 240 + 16))
+
+
+def test_a_camera_blurs_light_so_that_half_of_it_lies_on_the_edge():
+    inked = np.zeros((40 * FINENESS, 81 * FINENESS))
+    inked[:, 20 * FINENESS : 60 * FINENESS + 1] = 1
+    inked[:, 60 * FINENESS + 1] = 0.5  # The edge halves pixel 60.
+    camera = Camera(blur=0.8, defocus=1.5, noise=0, ink=0, paper=1, falloff=0)
+    row = camera.photograph(inked, np.random.default_rng(0))[20]
+    assert row[[40, 60, 80]].tolist() == [0, 188, 255]  # sRGB has half of the light at 188.
 
 
 @pytest.mark.parametrize("ink", [28, 48])
