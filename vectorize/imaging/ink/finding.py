@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -16,6 +17,7 @@ from vectorize.imaging.fields import INK_LEVEL, Bytes, Mask, histogram
 from vectorize.imaging.ink.automatic import Account, cover_automatically, is_one_tone
 from vectorize.imaging.ink.capture import Capture, measure_capture, needs_correcting
 from vectorize.imaging.ink.detail import Detail, find_detail
+from vectorize.imaging.ink.leftovers import find_left_out, left_out_notice, measure_clarity
 from vectorize.imaging.ink.line_art import is_line_art
 from vectorize.imaging.ink.margins import drop_margins
 from vectorize.imaging.ink.specks import remove_specks, speck_area
@@ -47,6 +49,11 @@ class InkOptions:
         """The tone as a power; None if it is to be measured."""
         return TONES[self.tone] if isinstance(self.tone, str) else float(self.tone)
 
+    def __repr__(self) -> str:
+        # The default's text is part of `find_ink`'s released signature, and a batch tells options apart by theirs.
+        shown = (own.name for own in fields(self) if own.name != "tone" or self.tone != "auto")
+        return f"InkOptions({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
+
     def __post_init__(self) -> None:
         is_level = isinstance(self.threshold, int | np.integer) and not isinstance(self.threshold, bool)
         if self.threshold not in (range(256) if is_level else THRESHOLDS):
@@ -62,6 +69,14 @@ class InkOptions:
             raise InputError(f"despeckle must be an area of 0 px² or more, not {area!r}")
 
 
+class Page(NamedTuple):
+    """A page of line art before anything on it was taken for ink."""
+
+    grey: Bytes  # with the ink dark, and paper in place of dropped margins
+    survey: Survey
+    speck: float  # px²: a smaller mark is dust
+
+
 @dataclass(frozen=True)
 class Ink:
     """The ink of a page. Its outline is the 127.5 level of `coverage`."""
@@ -74,6 +89,7 @@ class Ink:
     capture: Capture | None = field(default=None, repr=False)
     detail: Detail | None = field(default=None, repr=False)
     original: tuple[Ink, Enlargement] | None = field(default=None, repr=False)  # of a picture that was enlarged
+    page: Page | None = field(default=None, repr=False)
 
     def without(self, erased: Mask) -> Ink:
         """Return the ink with paper in place of the `erased` pixels."""
@@ -130,18 +146,31 @@ def _find_at_true_size(grey: Bytes, options: InkOptions, stated_tone: float | No
     speck = speck_area(survey.thin_stroke, blur) if options.despeckle is None else options.despeckle
     if (bilevel or not (account and account.even)) and not is_line_art(grey, bilevel):
         notices += (NOT_LINE_ART,)
+    page = None if NOT_LINE_ART in notices else Page(grey, survey, speck)
     capture = None
     if account and not bilevel and NOT_LINE_ART not in notices:
         capture = measure_capture(grey, account, survey, blur, light, options.gamma, stated_tone)
         if needs_correcting(capture, account, survey):
             remove_specks(coverage, speck, blur)
             detail = find_detail(capture, coverage, speck)
-            return Ink(detail.coverage(), capture.device.spread, bilevel, notices, capture, detail)
+            ink = Ink(detail.coverage(), capture.device.spread, bilevel, notices, capture, detail, page=page)
+            return _with_left_out(ink, account)
     if options.gamma not in (None, 1) and isinstance(options.threshold, str) and not bilevel:
         linear = _in_light(grey, options.gamma, light)
         coverage = _cover(linear, histogram(linear), survey_page(linear), options.threshold, light)[0]
     remove_specks(coverage, speck, blur)
-    return Ink(coverage, blur, bilevel, notices, capture)
+    return _with_left_out(Ink(coverage, blur, bilevel, notices, capture, page=page), account)
+
+
+def _with_left_out(ink: Ink, account: Account | None) -> Ink:
+    """Add a notice of the clear marks that the automatic threshold did not take for ink. Even ink leaves none."""
+    if not (account and ink.capture and ink.page) or account.even:
+        return ink
+    (grey, survey, speck), paper = ink.page, ink.capture.paper
+    marks = find_left_out(grey, paper, ink.coverage, measure_clarity(grey, paper, survey, speck))
+    if not marks:
+        return ink
+    return replace(ink, notices=(*ink.notices, left_out_notice(marks, grey, paper, ink.capture.device.inverted)))
 
 
 def _cover(
