@@ -13,11 +13,13 @@ from typing import NamedTuple, Unpack
 
 import numpy as np
 
-from vectorize.auditing.findings.wording import missed_shape, over_limit, spurious_shape
+from vectorize.auditing.findings.strays import beyond_missed
+from vectorize.auditing.findings.wording import missed_shape, over_limit, spurious_shape, unexplained_mark
 from vectorize.auditing.findings.workmanship import find_crossings, find_needless_nodes, find_tiny_segments
 from vectorize.auditing.measure.color_matching import may_be_in_color
 from vectorize.auditing.measure.comparison import overlay_of
 from vectorize.auditing.measure.figures import Samples, figures_by, worst_places
+from vectorize.auditing.measure.optics import optics_of
 from vectorize.auditing.measure.pairs import Pair, as_neighbours, compare, once_each, pooled_edge, pooled_samples
 from vectorize.auditing.measure.polygons import painted_polygons
 from vectorize.auditing.measure.subjects import Subject, colors_of, one_ink_of
@@ -31,7 +33,7 @@ from vectorize.imaging.ink import Ink
 from vectorize.io.image import Picture, Source
 from vectorize.outline import Drawing
 from vectorize.tracing.scanning import ImageKeywords, Scan, ScanOptions, read_picture, scan_options, scan_picture
-from vectorize.tracing.segments.calibration import LEAST_TOLERANCE, calibrate, default_tolerance
+from vectorize.tracing.segments.calibration import LEAST_TOLERANCE, default_tolerance
 
 OutlineSource = str | os.PathLike[str] | bytes | Drawing
 UNNAMED = "<drawing>"
@@ -55,7 +57,8 @@ def audit(
     """Measure an outline against an image. Raise InputError for an unusable image, outline or option.
 
     It passes if no shape is missed or spurious and no distance is over the limit. An outline in flat colours is
-    measured against the edges between the image's colours.
+    measured against the edges between the image's colours. Clear marks that the outline does not account for are
+    listed in `unexplained`, whether or not it passes.
 
     Parameters
     ----------
@@ -150,12 +153,11 @@ def _audit(picture: Picture, scan: Callable[[], Scan], outline: _Outline, max_er
     subject = colors_of(picture, drawing, painting) or one_ink_of(scan(), drawing, polygons, painting)
 
     edges, natural = subject.edges, default_tolerance(subject.edges)
-    limit, costs = float(natural if stated is None else stated), calibrate(edges, natural, "mixed")
+    limit, optics = float(natural if stated is None else stated), optics_of(edges)
     overlay = overlay_of(subject.regions[0][0].painting, painting)
     widths = np.array([0, *(shape.stroke_width or 0 for shape in drawing.shapes)], np.float64)
     pairs = [
-        compare(*regions, overlay.patches(*regions), costs, (natural, limit), edges.noise.power, widths)
-        for regions in subject.regions
+        compare(*regions, overlay.patches(*regions), optics, (natural, limit), widths) for regions in subject.regions
     ]
     pairs = as_neighbours(pairs) if subject.in_color else pairs
     samples = pooled_samples(pairs)
@@ -169,6 +171,7 @@ def _audit(picture: Picture, scan: Callable[[], Scan], outline: _Outline, max_er
         *missed,
         *spurious,
         *_over_limit(segments, limit),
+        *map(unexplained_mark, beyond_missed(subject.likeness.unexplained, missed, edges.blur)),
         *find_crossings(curves, chords, edges.size),
         *once_each(pair.rounded for pair in pairs),
         *(kink for kink in once_each(pair.kinks for pair in pairs) if shown[kink.segment or 0]),
@@ -200,6 +203,9 @@ def _audit(picture: Picture, scan: Callable[[], Scan], outline: _Outline, max_er
         findings=tuple(findings),
         ignored=outline.ignored,
         rgba=picture.rgba if subject.in_color else None,
+        device=subject.likeness.device,
+        unexplained=subject.likeness.unexplained,
+        difference=subject.likeness.difference,
     )
 
 

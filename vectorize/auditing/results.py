@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from vectorize.geometry.chords import Box
+from vectorize.imaging.device.model import Device
 
 if TYPE_CHECKING:
     import numpy as np
@@ -14,9 +15,14 @@ if TYPE_CHECKING:
     from vectorize.outline import Drawing, Point
 
 JSON_VERSION = 1
+DEVICE_KEYS = ("tone", "blur", "sharpening")
 MM_PER_INCH = 25.4
 # A ten-thousandth of a pixel is far below any edge's noise, and a millionth of a mm below that at any resolution.
 PX_DECIMALS, MM_DECIMALS = 4, 6
+# Tone, sharpening and darkness are not measured more finely than this.
+SHARE_DECIMALS = 3
+# The level of `Audit.difference` at which picture and outline agree.
+NO_DIFFERENCE = 128
 
 
 # Each kind of finding and its title, the gravest first. The first three fail an audit.
@@ -24,6 +30,7 @@ FINDING_TITLES = {
     "missed": "Missed shape",
     "spurious": "Spurious shape",
     "over_limit": "Over the limit",
+    "unexplained": "Unexplained mark",
     "crossing": "Crossing",
     "rounded_corner": "Rounded-off corner",
     "kink": "Kink",
@@ -72,6 +79,14 @@ class Corner:
     at: Point
     reach: float
     angle: float  # degrees between its sides
+
+
+@dataclass(frozen=True, slots=True)
+class Mark:
+    """A clear dark mark in the picture that the outline does not account for."""
+
+    box: Box
+    darkness: float  # the share of the paper's grey that it takes away
 
 
 @dataclass(frozen=True, slots=True)
@@ -134,6 +149,11 @@ class Audit:
     findings: tuple[Finding, ...]  # the gravest first
     ignored: tuple[str, ...]  # what the SVG holds that was not understood
     rgba: NDArray[np.uint8] | None = None  # (height, width, 4), if the edges between colours were measured
+    device: Device = field(default_factory=Device)  # what made the picture; the outline is rendered through it
+    unexplained: tuple[Mark, ...] = ()  # the largest first; they do not fail an audit
+    # (height, width): 128 where the rendered outline is as dark as the picture, 255 where it lacks solid ink, 1 where
+    # it has solid ink too many.
+    difference: NDArray[np.uint8] | None = None
 
     @property
     def passed(self) -> bool:
@@ -155,6 +175,7 @@ class Audit:
             "overlap": round(self.overlap, MM_DECIMALS),
             "noise": round(self.noise, PX_DECIMALS),
             "blur": round(self.blur, PX_DECIMALS),
+            "device": {name: round(getattr(self.device, name), SHARE_DECIMALS) for name in DEVICE_KEYS},
             "shapes": [{"box": _px(fit.box), **_figures(fit.figures, fit.mm)} for fit in self.shapes],
             "segments": [
                 {"kind": fit.kind, "shape": fit.shape, "at": _px(fit.at), **_figures(fit.figures, fit.mm)}
@@ -166,6 +187,9 @@ class Audit:
             ],
             "missed": [{"box": _px(box)} for box in self.missed],
             "spurious": [{"box": _px(box)} for box in self.spurious],
+            "unexplained": [
+                {"box": _px(mark.box), "darkness": round(mark.darkness, SHARE_DECIMALS)} for mark in self.unexplained
+            ],
             "findings": [{**asdict(found), "at": _px(found.at), "box": _px(found.box)} for found in self.findings],
             "ignored": list(self.ignored),
         }

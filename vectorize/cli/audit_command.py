@@ -104,9 +104,11 @@ def _write_json(audits: Sequence[Audit], path: str) -> None:
 
 
 def _summary(audit: Audit) -> str:
+    from vectorize.auditing.report.verdicts import reservations
+
     figures = audit.figures
     parts = [f"mean {figures.mean:.3f} px", f"max {figures.max:.3f} px"]
     parts += [f"over the limit of {audit.limit:g} px"] if figures.max > audit.limit else []
     parts += [counted(len(audit.missed), "missed shape")] if audit.missed else []
     parts += [counted(len(audit.spurious), "spurious shape")] if audit.spurious else []
-    return ", ".join([*parts, counted(len(audit.findings), "finding")])
+    return ", ".join([*parts, *reservations(audit), counted(len(audit.findings), "finding")])

@@ -215,3 +215,14 @@ def test_the_histogram_holds_all_the_length_and_puts_bold_on_the_right(wrong):
     assert sum(bar.share for bar in bars) == pytest.approx(1)
     assert bars[-1].share > 0.1 > bars[0].share
     assert bars[-1].colour == COLOURS[-1]
+
+
+def test_the_difference_is_a_layer_that_the_keyboard_turns_on(show, wrong):
+    page = show(wrong)
+    assert page.is_hidden("#difference-keys")
+    page.press("#show-difference", "Space")
+    assert page.is_visible("#difference-keys")
+    lacking, surplus, right = colours_at(page, (180, 60), (127, 102), (60, 60))
+    assert lacking[0] > lacking[2] + 50
+    assert surplus[2] > surplus[0] + 50
+    assert np.ptp(right) < 5

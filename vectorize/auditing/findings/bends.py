@@ -9,11 +9,12 @@ import numpy as np
 from vectorize.auditing.findings.wording import finding_at
 from vectorize.auditing.measure.comparison import Gaps
 from vectorize.auditing.measure.corners import find_joins
+from vectorize.auditing.measure.optics import Optics
 from vectorize.auditing.measure.region import Region
 from vectorize.auditing.results import Finding
 from vectorize.geometry.chords import Floats, Indices, Points, directions, successors
 from vectorize.geometry.nearest import ChordTree
-from vectorize.tracing.segments.costs import LEAST_CORNER, Costs
+from vectorize.tracing.segments.costs import LEAST_CORNER
 
 # A join that turns less than the first cannot be seen; one that turns more than the second is plainly meant.
 SLIGHTEST_KINK, SHARPEST_KINK = math.radians(3), math.radians(50)
@@ -33,7 +34,7 @@ SIDE_REACHES, STRAIGHTNESS = 3.0, 0.08
 LEAST_ROUNDING = 0.5
 
 
-def find_kinks(to_edge: Gaps, costs: Costs, noise_power: float) -> list[Finding]:
+def find_kinks(to_edge: Gaps, optics: Optics) -> list[Finding]:
     """Return the joins where the outline turns abruptly and the edge does not.
 
     There the signed distance itself has a peak, whose change of slope is the part of the turn that the edge lacks.
@@ -42,17 +43,20 @@ def find_kinks(to_edge: Gaps, costs: Costs, noise_power: float) -> list[Finding]
     joins, turns = find_joins(outline)
     abrupt = np.abs(turns) >= SLIGHTEST_KINK
     joins, turns = joins[abrupt], turns[abrupt]
+    # Correcting an edge sharpens its corners, but tells no finer bends apart than the lens did.
+    blur = max(optics.blur, optics.rounding)
     sides = np.minimum(
-        _room(outline, joins, np.where(np.abs(turns) > SHARPEST_KINK, 2 * costs.blur + 1, 0.0)),
-        LONGEST_SIDE * costs.rounding,
+        _room(outline, joins, np.where(np.abs(turns) > SHARPEST_KINK, 2 * optics.blur + optics.pixel, 0.0)),
+        LONGEST_SIDE * blur,
     )
-    judged = (np.abs(turns) <= SHARPEST_KINK) & (sides >= SHORTEST_SIDE * costs.rounding)
+    judged = (np.abs(turns) <= SHARPEST_KINK) & (sides >= SHORTEST_SIDE * blur)
     joins, turns, sides = joins[judged], turns[judged], sides[judged]
     profiles = outline.sampled(to_edge.signed, joins[:, None], sides[:, None] * STATIONS).real
     basis = np.column_stack([-np.abs(STATIONS) / 2, np.vander(STATIONS, 3)])
     estimator = np.linalg.pinv(basis)[0]
     lacking = profiles @ estimator / sides * np.sign(turns)
-    error = np.linalg.norm(estimator) * np.sqrt(max(noise_power, LEAST_POWER) * len(STATIONS) / (2 * sides**3))
+    power = max(optics.power, LEAST_POWER * optics.pixel**3)
+    error = np.linalg.norm(estimator) * np.sqrt(power * len(STATIONS) / (2 * sides**3))
     kinked = lacking > np.maximum(KINK_SHARE * np.abs(turns), KINK_ERRORS * error)
     # Blur shifts a tight bend nearby, too, but not in the shape of a peak.
     unexplained = np.linalg.norm(profiles - profiles @ (basis @ np.linalg.pinv(basis)), axis=1)
@@ -80,17 +84,17 @@ def _room(outline: Region, joins: Indices, margins: Floats) -> Floats:
     return np.minimum(np.minimum(ahead - margins[following], behind), outline.perimeters[rings] / 8)
 
 
-def find_rounded_corners(image: Region, outline: Region, costs: Costs) -> list[Finding]:
+def find_rounded_corners(image: Region, outline: Region, optics: Optics) -> list[Finding]:
     """Return the places where the edge has as sharp a corner as its blur allows, and the outline a curve."""
-    reach = 2 * costs.rounding + 1
-    apexes, turns = _edge_corners(image, costs, reach)
+    reach = 2 * optics.rounding + optics.pixel
+    apexes, turns = _edge_corners(image, optics, reach)
     feet, chords = outline.tree.nearest(apexes)
     joins, join_turns = find_joins(outline)
     nodes = outline.boundary.start[joins[np.abs(join_turns) >= LEAST_CORNER]]
     nearest_node, which = ChordTree(nodes, nodes).nearest(apexes)
     short = np.abs(feet - apexes)
     rounded = (which < 0) | (np.abs(nearest_node - feet) > reach)
-    rounded &= short > max(LEAST_ROUNDING, costs.tolerance)
+    rounded &= short > max(LEAST_ROUNDING * optics.pixel, optics.tolerance)
     # Further off than its sides are long, the outline has missed more than the corner.
     rounded &= short < SIDE_REACHES * reach
     return [
@@ -107,7 +111,7 @@ def find_rounded_corners(image: Region, outline: Region, costs: Costs) -> list[F
     ]
 
 
-def _edge_corners(image: Region, costs: Costs, reach: float) -> tuple[Points, Floats]:
+def _edge_corners(image: Region, optics: Optics, reach: float) -> tuple[Points, Floats]:
     """Return the apex and the turn of each corner of the edge that has two straight sides."""
     points, far = image.boundary.start, (1 + SIDE_REACHES) * reach
     chords = np.flatnonzero(image.perimeters[image.boundary.ring] > 3 * far)
@@ -129,13 +133,14 @@ def _edge_corners(image: Region, costs: Costs, reach: float) -> tuple[Points, Fl
         for side, centre, heading in zip(sides, centres, (back, forth), strict=True)
     ], axis=0)  # fmt: skip
     turns = np.abs(np.angle(-forth * back.conj()))
-    kept = (turns > BLUNTEST_CORNER) & (turns < SHARPEST_CORNER) & (crooked < STRAIGHTNESS + costs.spread)
+    slack = STRAIGHTNESS * optics.pixel + optics.spread
+    kept = (turns > BLUNTEST_CORNER) & (turns < SHARPEST_CORNER) & (crooked < slack)
     first, second, back, forth, turns = centres[0][kept], centres[1][kept], back[kept], forth[kept], turns[kept]
     apexes = first + back * ((second - first) * forth.conj()).imag / (back * forth.conj()).imag
     # How far blur draws the edge back from a true corner, as in `costs.make_wedge`.
     sine = np.sin(turns / 2)
-    setback = costs.rounding * sine * (0.8 + sine * (0.175 - 0.3 * sine)) / np.cos(turns / 2)
-    sharp = np.abs(image.tree.nearest(apexes)[0] - apexes) <= setback + STRAIGHTNESS + costs.spread
+    setback = optics.rounding * sine * (0.8 + sine * (0.175 - 0.3 * sine)) / np.cos(turns / 2)
+    sharp = np.abs(image.tree.nearest(apexes)[0] - apexes) <= setback + slack
     return apexes[sharp], turns[sharp]
 
 

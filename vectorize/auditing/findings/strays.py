@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from vectorize.auditing.measure.comparison import Gaps, Patches
 from vectorize.auditing.measure.region import Region
-from vectorize.auditing.results import Box
+from vectorize.auditing.results import Box, Finding, Mark
 from vectorize.geometry.chords import Floats, Indices, Mask, boxes_around
 
 # A piece is there, however badly drawn, if this share of its area is covered or of its boundary is followed.
 COVERED_SHARE, FOLLOWED_SHARE = 0.2, 0.5
+# A shape's dark pixels reach this many blurs, and one px, beyond its edge.
+MARK_BLURS = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,20 @@ def find_spurious(gaps: Gaps, image: Region, patches: Patches, near: float) -> S
     origins = boundary.start[outline.firsts[rings]]
     outer = np.bincount(rings, ((boundary.start - origins).conj() * (boundary.end - origins)).imag, len(lost)) > 0
     return _strays(outline, rings, lost & outer, lost[rings])
+
+
+def beyond_missed(marks: Sequence[Mark], missed: Sequence[Finding], blur: float) -> list[Mark]:
+    """Return the `marks` that are not a missed shape over again, having another box than any of those."""
+    boxes = np.array([finding.box for finding in missed]).reshape(-1, 4)
+    boxes = boxes[np.argsort(boxes[:, 0])]
+    slack = MARK_BLURS * blur + 1
+
+    def is_missed(x: float, y: float, width: float, height: float) -> bool:
+        near = boxes[slice(*np.searchsorted(boxes[:, 0], (x - slack, x + slack)))]
+        apart = near - (x, y, width, height)
+        return bool((np.maximum(np.abs(apart[:, :2]), np.abs(apart[:, :2] + apart[:, 2:])) <= slack).all(1).any())
+
+    return [mark for mark in marks if not is_missed(*mark.box)]
 
 
 def _covered(groups: Indices, owners: Indices, areas: Floats, shared: Mask) -> Mask:

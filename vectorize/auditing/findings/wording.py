@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from vectorize.auditing.results import Box, Finding, SegmentFit
+from vectorize.auditing.results import Box, Finding, Mark, SegmentFit
 from vectorize.geometry.chords import as_point
 
 # A finding at a point is shown with this many px to each side.
@@ -26,6 +26,11 @@ def missed_shape(box: Box, paint: str = "ink") -> Finding:
 def spurious_shape(box: Box, shape: int, paint: str = "ink") -> Finding:
     message = f"A shape, {_extent(box)}, is drawn where the image has no {paint}."
     return Finding("spurious", _centre(box), box, message, int(shape) if shape >= 0 else None)
+
+
+def unexplained_mark(mark: Mark) -> Finding:
+    message = f"A mark, {_extent(mark.box)} and {mark.darkness:.0%} dark, is in the image but not in the outline."
+    return Finding("unexplained", _centre(mark.box), mark.box, message)
 
 
 def over_limit(fit: SegmentFit, segment: int, limit: float) -> Finding:

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from vectorize.auditing.measure.comparison import Gaps
+from vectorize.auditing.measure.optics import Optics
 from vectorize.auditing.measure.region import Region
 from vectorize.auditing.results import Corner
 from vectorize.geometry.chords import Floats, Indices, Mask, as_point
 from vectorize.geometry.corners import allowed_overshoot, hidden_reach
-from vectorize.tracing.segments.costs import LEAST_CORNER, SHARPEST_CORNER, Costs
+from vectorize.tracing.segments.costs import LEAST_CORNER, SHARPEST_CORNER
 from vectorize.tracing.segments.validation import FOLDED_COSINE
 
 # Rounding for a file turns a short side by up to this much, which must not unmake a corner.
@@ -45,7 +46,7 @@ def on_border(outline: Region) -> Mask:
     )
 
 
-def find_restored(to_outline: Gaps, to_edge: Gaps, costs: Costs, limit: float) -> Restored:
+def find_restored(to_outline: Gaps, to_edge: Gaps, optics: Optics, limit: float) -> Restored:
     """Return the corners whose two sides keep within `limit` px of the edge, and that blur could have hidden."""
     outline, distances = to_edge.source, to_edge.distances
     points = outline.boundary.start
@@ -56,9 +57,10 @@ def find_restored(to_outline: Gaps, to_edge: Gaps, costs: Costs, limit: float) -
     sharp = (np.abs(turns) >= LEAST_CORNER - ROUNDING_TURN) | leaving[joins]
     joins, turns = joins[sharp], np.abs(turns[sharp])
     half_sine = np.cos(np.minimum(turns, math.acos(FOLDED_COSINE)) / 2)
-    reach = hidden_reach(costs.blur, half_sine)
+    pixel = optics.pixel
+    reach = pixel * hidden_reach(optics.blur / pixel, half_sine)
     trusted_sine = np.maximum(half_sine, math.cos(SHARPEST_CORNER / 2))
-    leeway = np.maximum(allowed_overshoot(costs.rounding, costs.spread, trusted_sine), limit)
+    leeway = np.maximum(pixel * allowed_overshoot(optics.rounding / pixel, optics.spread / pixel, trusted_sine), limit)
 
     corner, chord, ahead = outline.around(joins, 2 * reach)
     within = np.abs(points[chord] - points[joins][corner]) < reach[corner]

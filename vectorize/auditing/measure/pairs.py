@@ -13,12 +13,12 @@ from vectorize.auditing.findings.strays import Strays, find_missed, find_spuriou
 from vectorize.auditing.measure.comparison import Gaps, Patches, measure_gaps
 from vectorize.auditing.measure.corners import find_restored, on_border
 from vectorize.auditing.measure.figures import Samples, gather_samples
+from vectorize.auditing.measure.optics import Optics
 from vectorize.auditing.measure.pen_widths import without_swelling
 from vectorize.auditing.measure.region import Region
 from vectorize.auditing.results import Corner, EdgePoints, Finding
 from vectorize.geometry.chords import Floats, Mask, Points
 from vectorize.geometry.nearest import ChordTree
-from vectorize.tracing.segments.costs import Costs
 
 # Two colours' copies of one point of their boundary are this near (px), and their copies of a corner this near.
 SAME_POINT, SAME_CORNER = 0.01, 1.0
@@ -56,17 +56,16 @@ def compare(
     image: Region,
     outline: Region,
     patches: Patches,
-    costs: Costs,
+    optics: Optics,
     limits: Sequence[float],
-    noise: float,
     widths: Floats,
 ) -> Pair:
-    """`limits` are the edge's natural one and the audit's, `noise` is its power, and `widths` each layer's stroke's."""
+    """`limits` are the edge's natural one and the audit's, and `widths` each layer's stroke's."""
     to_outline, to_edge = measure_gaps(image, outline)
-    near = limits[0] + 2 * costs.rounding + 1
+    near = limits[0] + 2 * optics.rounding + optics.pixel
     missed, spurious = find_missed(to_outline, outline, patches, near), find_spurious(to_edge, image, patches, near)
     to_outline, to_edge = without_swelling(to_outline, to_edge, widths)
-    restored = find_restored(to_outline, to_edge, costs, max(limits))
+    restored = find_restored(to_outline, to_edge, optics, max(limits))
     return Pair(
         Side(to_outline, ~restored.edge & ~missed.chords & (to_outline.chords >= 0)),
         Side(to_edge, ~restored.outline & ~spurious.chords & (to_edge.chords >= 0)),
@@ -74,8 +73,8 @@ def compare(
         spurious,
         restored.corners,
         # A round pen cannot draw a corner's point.
-        [found for found in find_rounded_corners(image, outline, costs) if not _on_stroke(found, widths)],
-        find_kinks(to_edge, costs, noise),
+        [found for found in find_rounded_corners(image, outline, optics) if not _on_stroke(found, widths)],
+        find_kinks(to_edge, optics),
     )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from vectorize.auditing.measure.color_matching import GROUND, match_tones, may_be_in_color
 from vectorize.auditing.measure.image_region import image_region
+from vectorize.auditing.measure.likeness import Likeness, likeness_in_color, likeness_in_ink
 from vectorize.auditing.measure.outline_region import outline_regions
 from vectorize.auditing.measure.region import Region
 from vectorize.auditing.measure.tones import inked_layers
@@ -31,6 +32,7 @@ class Subject:
     names: list[str]  # what a finding calls the paint of each
     image_tones: Indices | Mask  # of each layer of the image's painting; 0 is the ground
     outline_tones: Indices | Mask
+    likeness: Likeness
     in_color: bool = False
     lacking: Sequence[tuple[Box, str]] = ()  # the pieces of colours that the outline does not have at all
 
@@ -39,7 +41,8 @@ def one_ink_of(scan: Scan, drawing: Drawing, polygons: Chords, painting: Paintin
     inked = inked_layers(drawing, polygons, painting, scan.picture.grey, scan.ink.coverage)
     image, (outline,) = image_region(scan.edges), outline_regions(painting, [inked])
     pieces = np.ones(image.boundary.layer.max(initial=-1) + 1, np.bool_)
-    return Subject(scan.edges, [(image, outline)], ["ink"], pieces, inked)
+    likeness = likeness_in_ink(scan.picture.grey, scan.ink, painting, inked)
+    return Subject(scan.edges, [(image, outline)], ["ink"], pieces, inked, likeness)
 
 
 def colors_of(picture: Picture, drawing: Drawing, painting: Painting) -> Subject | None:
@@ -60,4 +63,5 @@ def colors_of(picture: Picture, drawing: Drawing, painting: Painting) -> Subject
     names.pop(GROUND, None)
     outlines = outline_regions(painting, (layers == tone for tone in names))
     regions = list(zip(map(image.region, names), outlines, strict=True))
-    return Subject(image.edges, regions, list(names.values()), image.tones, layers, True, image.lacking)
+    likeness = likeness_in_color(picture.grey, painting, layers, image.edges.blur, not tones.paints.continuous)
+    return Subject(image.edges, regions, list(names.values()), image.tones, layers, likeness, True, image.lacking)

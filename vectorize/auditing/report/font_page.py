@@ -6,7 +6,7 @@ from vectorize.auditing.font.measuring import FontAudit
 from vectorize.auditing.report.document import render_document
 from vectorize.auditing.report.font_data import font_data, sample_text
 from vectorize.auditing.report.page import SCRIPTS, STYLES, report_context
-from vectorize.auditing.report.verdicts import Figure, Verdict
+from vectorize.auditing.report.verdicts import Figure, Verdict, reservations
 
 
 def render_font_page(result: FontAudit) -> bytes:
@@ -43,6 +43,7 @@ def _verdict(result: FontAudit, general: Verdict) -> Verdict:
     headline += f" within {audit.limit:.3g} px"
     if off := sum("off_baseline" in own for own in kinds):
         headline += f"; {off:,} {'is' if off == 1 else 'are'} off the baseline"
+    headline = "; ".join([headline, *reservations(audit)])
     sentence = general.sentence if audit.passed else f"{general.headline}. {general.sentence}"
     return Verdict("warn" if off and audit.passed else general.tone, headline, sentence)
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from vectorize.auditing.report.difference import DARKER, LIGHTER
 from vectorize.auditing.report.document import render_document
 from vectorize.auditing.report.scale import COLOURS, histogram_bars, histogram_span
 from vectorize.auditing.report.scene import MAGNIFICATIONS, scene_of
@@ -46,6 +47,7 @@ def report_context(audits: Sequence[Audit]) -> dict[str, Any]:
         "histograms": [histogram_bars(audit, span) for audit in audits],
         "span": span,
         "colours": COLOURS,
+        "difference_keys": {"Image darker": DARKER, "Outline darker": LIGHTER},
         "magnifications": MAGNIFICATIONS,
     }
 

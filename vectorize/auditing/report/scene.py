@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from vectorize.auditing.report.difference import difference_layer
 from vectorize.auditing.report.document import data_address
 from vectorize.auditing.report.scale import COLOURS, steps_of
 from vectorize.auditing.results import FINDING_TITLES, Audit, Figures
@@ -77,6 +78,7 @@ def _outline(audit: Audit) -> dict[str, Any]:
         "residuals": _packed(
             np.column_stack([edge.feet, edge.points - edge.feet, steps_of(edge.distances, audit.limit)])[edge.counted]
         ),
+        "difference": None if audit.difference is None else difference_layer(audit.difference),
         "shapeFits": _packed([(*_figures(fit.figures), *fit.box) for fit in audit.shapes]),
         "shapes": [
             {

@@ -1,6 +1,7 @@
 // The tables of one outline: its findings, segments, shapes and restored corners.
 
 const FAILING = new Set(["missed", "spurious", "over_limit"]);
+const FRAMED = new Set(["missed", "spurious", "unexplained"]);
 const SEGMENT_REACH_PX = 24; // of a long segment, only this much either side of its worst point is shown
 
 const distanceColumn = (title, name) => ({ title, numeric: true, value: (row) => row[name], cell: (row) => px(row[name]) });
@@ -38,7 +39,7 @@ function listOutline(outline, index, visit) {
     outline.findings,
     ({ kind, at, box, segment, message }) => ({
       box,
-      at: kind === "missed" || kind === "spurious" ? null : at,
+      at: FRAMED.has(kind) ? null : at,
       segment: outline.segments[segment],
       text: message,
     }),

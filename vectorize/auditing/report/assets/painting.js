@@ -60,9 +60,10 @@ class Painting {
   paint(scan, layers) {
     if (layers.fill) this.fill(layers.scan ? FILL_OPACITY : 1);
     this.paper(layers.scan && scan);
+    if (layers.difference && this.outline.difference) this.difference(this.outline.difference);
     if (layers.corners) this.corners();
     if (layers.residuals) this.residuals(layers.magnification);
-    if (layers.outline) this.errors();
+    if (layers.outline) this.errors(layers.difference);
     if (layers.nodes) this.nodes();
     if (layers.outline) this.faults();
   }
@@ -109,12 +110,20 @@ class Painting {
     context.restore();
   }
 
-  errors() {
-    const width = this.crowded ? this.hairline : this.px > 1 / PIXELS_FROM_SCALE ? 1.5 : 2;
+  difference({ image, cell }) {
+    const { context } = this;
+    context.imageSmoothingEnabled = this.px > 1 / PIXELS_FROM_SCALE;
+    context.imageSmoothingQuality = this.px > 1 ? "medium" : "low";
+    context.drawImage(image, 0, 0, image.width * cell, image.height * cell);
+  }
+
+  /** The difference lies along the outline, so over it the lines are `thin`. */
+  errors(thin) {
+    const width = thin || this.crowded ? this.hairline : this.px > 1 / PIXELS_FROM_SCALE ? 1.5 : 2;
     this.stroke(this.segments.filter((s) => !s.length), PAINT.unmeasured, this.hairline, addSegment);
     DATA.colours.forEach((colour, step) => {
       const segments = this.segments.filter((s) => s.length && s.step === step);
-      this.stroke(segments, colour, step === OVER ? 2 * width : width, addSegment);
+      this.stroke(segments, colour, step === OVER && !thin ? 2 * width : width, addSegment);
     });
   }
 
@@ -160,9 +169,9 @@ class Painting {
     this.context.setLineDash([]);
   }
 
-  /** Missed shapes have no outline to colour, so they and the spurious ones are framed. */
+  /** Missed shapes and unexplained marks have no outline to colour, so they and the spurious shapes are framed. */
   faults() {
-    for (const [kind, dashes] of [["missed", [5, 3]], ["spurious", []]]) {
+    for (const [kind, dashes] of [["missed", [5, 3]], ["unexplained", [1.5, 2.5]], ["spurious", []]]) {
       const found = this.outline.findings.filter((finding) => finding.kind === kind && this.sees(finding.box));
       this.context.setLineDash(dashes.map((dash) => dash * this.px));
       this.stroke(found, DATA.colours[OVER], 1.5, (path, { box }) => path.rect(...grown(box, 3 * this.px)));

@@ -25,13 +25,14 @@ async function unpackRows(table, width) {
 const figuresOf = ([mean, rms, p99, max, bias, length]) => ({ mean, rms, p99, max, bias, length });
 
 async function unpackOutline(packed) {
-  const [fits, controls, curves, residuals, shapeFits, corners] = await Promise.all([
+  const [fits, controls, curves, residuals, shapeFits, corners, difference] = await Promise.all([
     unpackRows(packed.segments, 16),
     unpackRows(packed.controls, 8),
     unpackRows(packed.curves, 8),
     unpack(packed.residuals, 5),
     unpackRows(packed.shapeFits, 10),
     unpackRows(packed.corners, 4),
+    packed.difference && loadImage(packed.difference.address),
   ]);
   let taken = 0;
   const segments = fits.map((row, index) => ({
@@ -57,6 +58,7 @@ async function unpackOutline(packed) {
     segments,
     shapes,
     residuals,
+    difference: difference && { image: difference, cell: packed.difference.cell },
     corners: corners.map(([x, y, reach, angle]) => ({ at: [x, y], reach, angle, box: around([x, y], reach) })),
     findings: packed.findings,
   };
@@ -64,8 +66,8 @@ async function unpackOutline(packed) {
 
 const around = ([x, y], reach) => [x - reach, y - reach, 2 * reach, 2 * reach];
 
-async function loadScan() {
-  const image = element("img", { src: DATA.scan });
+async function loadImage(src) {
+  const image = element("img", { src });
   await image.decode();
   return createImageBitmap(image);
 }
