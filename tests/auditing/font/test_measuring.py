@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont, ImageOps
+from scipy import ndimage
 
 from tests.font.sources.forms.desk import fill
 from vectorize.auditing.font import glyph_page
@@ -187,3 +188,13 @@ def test_report_in_a_browser(tmp_path, open_page):
 def test_a_filled_template_is_measured_without_its_guides():
     scan = fill(print_form(plan_pages("HOnop", "a4")), "HOnop")
     assert abs(audited(designed(scan)).audit.figures.bias) < 0.03
+
+
+def test_photographed_glyphs_are_held_against_the_edge_that_they_were_traced_from(tmp_path):
+    light = ndimage.gaussian_filter(np.asarray(sheet("H A V T O", 600)) / 255, 1.0)
+    noise = np.random.default_rng(0).normal(0, 1, light.shape)
+    Image.fromarray((255 * (0.04 + 0.7 * light) ** (1 / 2.2) + noise).astype(np.uint8)).save(tmp_path / "photo.png")
+    result = audited(designed(tmp_path / "photo.png", "H A V T O"))
+    assert_fits(result, 5)
+    assert abs(result.audit.figures.bias) < 0.05
+    assert result.audit.device.tone == pytest.approx(2.2, abs=0.3)

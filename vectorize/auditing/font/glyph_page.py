@@ -18,6 +18,7 @@ import numpy as np
 from fontTools.misc.transform import Transform
 from numpy.typing import NDArray
 
+from vectorize.auditing.font.glyph_edges import Claim, glyph_edges
 from vectorize.font.building import PixelDesign
 from vectorize.font.design.designing import Design, Placement
 from vectorize.font.design.silhouettes import Affine, Silhouette, mapped_contours
@@ -25,8 +26,11 @@ from vectorize.font.naming import glyph_name
 from vectorize.font.sources.folders.reading import MARGIN
 from vectorize.font.sources.folders.tones import measure_tones
 from vectorize.imaging.device.blur import PIXEL_BLUR
+from vectorize.imaging.edges.finding import Edges, find_edges
 from vectorize.imaging.fields import INK_LEVEL
 from vectorize.imaging.ink import Ink, InkOptions, find_ink
+from vectorize.imaging.ink.capture import Capture
+from vectorize.imaging.ink.paper import plain_paper
 from vectorize.io.image.grey import Grey
 from vectorize.outline import Contour, Cubic, Drawing, Line, Shape
 from vectorize.typeface import Glyph
@@ -58,10 +62,11 @@ class Cell:
 
 @dataclass(frozen=True, eq=False)
 class GlyphPage:
-    """The bitmaps as they look, their ink, and the font's outlines over them."""
+    """The bitmaps as they look, their ink and its edge, and the font's outlines over them."""
 
     grey: Grey
     ink: Ink
+    edges: Edges
     drawing: Drawing
     cells: tuple[Cell, ...]
     left_out: int  # glyphs that have a bitmap, beyond MAX_GLYPHS
@@ -74,6 +79,7 @@ class _Cutting(NamedTuple):
     grey: Grey
     ink: Ink
     to_cutting: Transform  # from font units
+    claim: Claim | None = None  # None for a bitmap font, which has no picture
 
 
 def lay_out_glyphs(design: Design, options: InkOptions) -> GlyphPage:
@@ -102,8 +108,8 @@ def _pixel_cuttings(design: PixelDesign) -> Iterator[_Cutting]:
         yield _Cutting(glyphs[glyph_name(character)], character, ~cover, Ink(cover, PIXEL_BLUR, False), move)
 
 
-def _inks(placements: Sequence[Placement], options: InkOptions) -> dict[int, tuple[Grey, Ink]]:
-    """Return each picture, dark on light, and its ink, by the identity of its pixels."""
+def _inks(placements: Sequence[Placement], options: InkOptions) -> dict[int, tuple[Grey, Ink, int]]:
+    """Return each picture, dark on light, its ink and the px of padding around that, by the identity of its pixels."""
     greys = {id(p.letter.origin.grey): p.letter.origin.grey for p in placements}
     # A picture of one letter may show too little paper to find its own threshold, so all of them decide.
     tones = measure_tones(list(greys.values()), options.ink) if len(greys) == len(placements) else None
@@ -118,25 +124,25 @@ def _inks(placements: Sequence[Placement], options: InkOptions) -> dict[int, tup
         ink = find_ink(page, replace(own, keep_margins=True))
         inked = ink.coverage >= INK_LEVEL
         is_light = inked.any() and page[inked].mean() > page.mean()
-        coverage = ink.coverage[margin : margin + grey.shape[0], margin : margin + grey.shape[1]]
-        found[key] = (~grey if is_light else grey), replace(ink, coverage=coverage)
+        found[key] = (~grey if is_light else grey), ink, margin
     return found
 
 
-def _cut(glyph: Glyph, placement: Placement, grey: Grey, ink: Ink) -> _Cutting:
+def _cut(glyph: Glyph, placement: Placement, grey: Grey, ink: Ink, margin: int) -> _Cutting:
     letter = placement.letter
     to_picture = Transform(*letter.origin.to_picture)
     box = Silhouette.of(letter.contours).mapped(letter.origin.to_picture).box
     left, top = (math.floor(side) - PAPER_PX for side in box[:2])
     right, bottom = (math.ceil(side) + PAPER_PX for side in box[2:])
     to_cutting = Transform().translate(-left, -top).transform(to_picture)
-    coverage = _window(ink.coverage, left, top, right, bottom, 0)
+    coverage = _window(ink.coverage, left + margin, top + margin, right + margin, bottom + margin, 0)
     own = _own_pixels(coverage, mapped_contours(letter.contours, to_cutting), ink.blur)
     shown = _window(grey, left, top, right, bottom, 255)
     paper = np.uint8(np.median(shown[coverage < INK_LEVEL]))
     faded = np.where(own, np.minimum(shown, paper), paper) * (255 / max(int(paper), 1))
     move = to_cutting.transform(Transform(*placement.affine).inverse())
-    return _Cutting(glyph, letter.char, faded.round().astype(np.uint8), replace(ink, coverage=coverage * own), move)
+    cut, claim = Ink(coverage * own, ink.blur, ink.bilevel), Claim(ink, (left + margin, top + margin), own)
+    return _Cutting(glyph, letter.char, faded.round().astype(np.uint8), cut, move, claim)
 
 
 def _window(pixels: Grey, left: int, top: int, right: int, bottom: int, beyond: int) -> Grey:
@@ -177,8 +183,13 @@ def _page(cuttings: Sequence[_Cutting], count: int, limit: float | None, zoom: i
         cells.append(Cell(cutting.glyph, cutting.character, (x, y, columns, rows), to_page, range(first, len(shapes))))
     inks = [cutting.ink for cutting in cuttings] or [Ink(coverage, PIXEL_BLUR, False)]
     ink = Ink(coverage, median(ink.blur for ink in inks), all(ink.bilevel for ink in inks))
+    claims = [cutting.claim for cutting in cuttings if cutting.claim]
+    edges = glyph_edges(claims, corners, (width, height)) if claims else find_edges(ink)
+    if captures := [claim.ink.capture for claim in claims if claim.ink.capture]:
+        usual = sorted(captures, key=lambda capture: capture.device.blur)[len(captures) // 2]
+        ink = replace(ink, capture=Capture(grey, plain_paper(255, grey.shape), usual.device, usual.misfit, usual.lumps))
     drawing = Drawing((width, height), tuple(shapes), tolerance=limit)
-    return GlyphPage(grey, ink, drawing, tuple(cells), count - len(cells), zoom)
+    return GlyphPage(grey, ink, edges, drawing, tuple(cells), count - len(cells), zoom)
 
 
 def _typeset(cuttings: Sequence[_Cutting]) -> tuple[list[tuple[int, int]], tuple[int, int]]:

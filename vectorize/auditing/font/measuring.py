@@ -14,7 +14,6 @@ from vectorize.auditing.results import FINDING_TITLES, Audit, Finding
 from vectorize.font.building import PixelDesign
 from vectorize.font.design.designing import Design
 from vectorize.font.sources.pixels.typeface import LEAST_BULGE
-from vectorize.imaging.edges.finding import find_edges
 from vectorize.imaging.ink import InkOptions
 from vectorize.io.image import Picture
 from vectorize.outline import Residuals
@@ -48,7 +47,7 @@ def audit_font(design: Design, source_name: str, font_name: str, options: InkOpt
     """Measure every glyph of `design` that has a bitmap. `options` are those that its letters were traced with."""
     page = lay_out_glyphs(design, options)
     picture = Picture(page.grey, None, source_name)
-    audit = audit_drawing(picture, page.ink, find_edges(page.ink), page.drawing, name=font_name)
+    audit = audit_drawing(picture, page.ink, page.edges, page.drawing, name=font_name)
     findings = (*audit.findings, *(found for cell in page.cells for found in _font_findings(design, cell)))
     if isinstance(design, PixelDesign) and design.smooth:
         # Rounding the pixels' corners is what was asked for.
