@@ -16,6 +16,7 @@ from PIL import Image
 
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.font.letters import Letter, Origin
+from vectorize.font.sources.folders.device import common_tone, in_light
 from vectorize.font.sources.folders.tones import Tones, measure_tones
 from vectorize.imaging.edges.finding import find_edges
 from vectorize.imaging.fields import INK_LEVEL
@@ -85,8 +86,11 @@ def read_glyph_images(paths: Sequence[Path], scan: ScanOptions, tolerance: float
     _warn_unused(unnamed, "not an image named after a character")
     # A tightly cropped stem would pass for a scanner's margin.
     options = replace(scan.ink, keep_margins=True)
-    greys = [read_image(path, scan.read).grey for path in named]
+    pictures = [read_image(path, scan.read) for path in named]
+    greys = [picture.grey for picture in pictures]
     tones = measure_tones(greys, options.ink)
+    options = replace(options, ink="light" if tones.ink > tones.paper else "dark")
+    options = replace(options, tone=common_tone(pictures, tones, options) or "auto")
     traced = [_trace(char, grey, tones, options, tolerance) for char, grey in zip(named.values(), greys, strict=True)]
     if not any(traced):
         raise InputError(f"{place}: no ink found in any image")
@@ -106,14 +110,17 @@ def _warn_unused(paths: Sequence[Path], cause: str) -> None:
 
 
 def _trace(char: str, grey: Grey, tones: Tones, options: InkOptions, tolerance: float | None) -> _Traced | None:
-    options = replace(options, ink="light" if tones.ink > tones.paper else "dark")
-    page, margin = grey, 0
-    if tones.reaches_border(grey):
+    ink = None if tones.reaches_border(grey) else find_ink(grey, options)
+    margin = 0
+    if options.gamma not in (None, 1) and not (ink and (ink.detail or ink.original)):
+        # The device cannot be fitted to so tight a crop, but half of the light still marks its edge.
+        grey, ink = in_light(grey, tones, options.gamma), None
+    if ink is None:
         # Such an image may show too little paper, or none, to find its own threshold.
         page, margin = np.pad(grey, MARGIN, constant_values=tones.paper), MARGIN
         if isinstance(options.threshold, str):
             options = replace(options, threshold=tones.threshold)
-    ink = find_ink(page, options)
+        ink = find_ink(page, options)
     if grey.min() == grey.max():
         ink = replace(ink, bilevel=False)  # The edge is the image's own, so it has no steps to smooth away.
     rows = np.flatnonzero(ink.coverage.max(axis=1) >= INK_LEVEL) - margin
