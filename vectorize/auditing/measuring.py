@@ -103,7 +103,7 @@ def audit_outlines(
     scan = cache(lambda: scan_picture(picture, options))
     if options.save_ink is not None:
         scan()
-    return [_audit(picture, scan, outline, max_error) for outline in given]
+    return [_audit(picture, scan, outline, max_error, options.ink.gamma) for outline in given]
 
 
 def audit_drawing(
@@ -114,16 +114,18 @@ def audit_drawing(
     *,
     name: str = UNNAMED,
     max_error: float | None = None,
+    gamma: float | None = None,
 ) -> Audit:
     """Audit a drawing against the `edges` of a picture's `ink`, which are found here if they are needed and None.
 
     A drawing in flat colours is audited against the edges between the colours of `picture.rgba`, if that is set.
+    They blend by the tone `gamma`, which is measured if it is None.
     """
 
     def scan() -> Scan:
         return scan_picture(picture, ScanOptions()) if ink is None or edges is None else Scan(picture, ink, edges)
 
-    return _audit(picture, scan, _read(drawing, picture)._replace(name=name), max_error)
+    return _audit(picture, scan, _read(drawing, picture)._replace(name=name), max_error, gamma)
 
 
 def _read(outline: OutlineSource, picture: Picture, max_bytes: int | None = None) -> _Outline:
@@ -139,7 +141,9 @@ def _read(outline: OutlineSource, picture: Picture, max_bytes: int | None = None
     return _Outline(read.drawing, name, tuple(map(bool, read.evenodd)), tuple(read.ignored))
 
 
-def _audit(picture: Picture, scan: Callable[[], Scan], outline: _Outline, max_error: float | None) -> Audit:
+def _audit(
+    picture: Picture, scan: Callable[[], Scan], outline: _Outline, max_error: float | None, gamma: float | None
+) -> Audit:
     drawing, (height, width) = outline.drawing, picture.grey.shape
     if tuple(drawing.size) != (width, height):
         sizes = "{} x {} px, but the image is {} x {} px".format(*drawing.size, width, height)
@@ -150,7 +154,7 @@ def _audit(picture: Picture, scan: Callable[[], Scan], outline: _Outline, max_er
     filled = np.array([shape.stroke_width is None for shape in drawing.shapes], np.bool_)
     polygons = painted_polygons(curves, chords, (width, height))
     painting = paint(polygons, filled & np.array(outline.evenodd, np.bool_), (width, height))
-    subject = colors_of(picture, drawing, painting) or one_ink_of(scan(), drawing, polygons, painting)
+    subject = colors_of(picture, drawing, painting, gamma) or one_ink_of(scan(), drawing, polygons, painting)
 
     edges, natural = subject.edges, default_tolerance(subject.edges)
     limit, optics = float(natural if stated is None else stated), optics_of(edges)

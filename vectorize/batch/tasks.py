@@ -131,7 +131,8 @@ def _trace_page(task: Task, name: str, outline: str, result: PageResult) -> None
     seconds = time.perf_counter() - started
     result.fit = Fit(*counts, float(residuals.mean), float(residuals.max), drawing.tolerance, seconds)
     if settings.with_report:
-        result.files["report"], verdict, findings = _report(scan or scan_picture(picture, reading), drawing, outline)
+        scan = scan or scan_picture(picture, reading)
+        result.files["report"], verdict, findings = _report(scan, drawing, outline, reading.ink.gamma)
         result.fit = result.fit._replace(verdict=verdict, findings=findings)
 
 
@@ -147,13 +148,13 @@ def _ink_kept(result: PageResult) -> Iterator[Path]:
                 result.files["ink"] = path.read_bytes()
 
 
-def _report(scan: Scan, drawing: Drawing, outline: str) -> tuple[bytes, str, int]:
+def _report(scan: Scan, drawing: Drawing, outline: str, gamma: float | None) -> tuple[bytes, str, int]:
     from vectorize.auditing.measuring import audit_drawing
     from vectorize.auditing.report.document import render_document
     from vectorize.auditing.report.page import SCRIPTS, STYLES, report_context
     from vectorize.auditing.report.verdicts import verdict_of
 
-    audit = audit_drawing(*scan, drawing, name=_public(outline))
+    audit = audit_drawing(*scan, drawing, name=_public(outline), gamma=gamma)
     audit = replace(audit, image_name=_public(audit.image_name))
     page = render_document("audit.html", styles=STYLES, scripts=SCRIPTS, **report_context([audit]))
     return page, verdict_of(audit).headline, len(audit.findings)

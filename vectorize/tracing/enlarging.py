@@ -31,5 +31,6 @@ def enlarged(drawing: Drawing, grid: Enlargement, tolerance: float | None) -> Dr
         return replace(shape, contours=contours, stroke_width=width)
 
     natural = drawing.tolerance and round(grid.factor * drawing.tolerance, 2)
-    shapes = tuple(map(scaled, drawing.shapes))
-    return replace(drawing, size=(across.length, down.length), shapes=shapes, tolerance=tolerance or natural)
+    shapes, regions = (tuple(map(scaled, own)) for own in (drawing.shapes, drawing.regions))
+    size = across.length, down.length
+    return replace(drawing, size=size, shapes=shapes, tolerance=tolerance or natural, regions=regions)

@@ -144,7 +144,9 @@ def trace_picture(picture: Picture, reading: ScanOptions, tracing: TraceOptions)
         finish_warming()
         from vectorize.tracing.colors.regions import trace_colors
 
-        drawing = trace_colors(picture, tracing.colors, tracing.palette, tracing.tolerance, tracing.curves)
+        drawing = trace_colors(
+            picture, tracing.colors, tracing.palette, tracing.tolerance, tracing.curves, reading.ink.gamma
+        )
     elif tracing.centerline:
         from vectorize.tracing.centerlines.strokes import trace_centerlines
 

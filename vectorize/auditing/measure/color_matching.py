@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from vectorize.auditing.measure.tones import probes
 from vectorize.geometry.chords import Indices, Mask
 from vectorize.geometry.filling import Painting
-from vectorize.imaging.color.palettes import HALF_OPAQUE, Paints, find_paints
+from vectorize.imaging.color.palettes import HALF_OPAQUE, Paints
 from vectorize.imaging.color.spaces import Colors, from_hex, nearest_color, to_lab
 from vectorize.outline import Drawing
 
@@ -42,11 +42,16 @@ def may_be_in_color(drawing: Drawing) -> bool:
     return bool(drawing.regions) or len(lab) > 1 or bool((_chromatic(lab) | (lab[:, 0] > DARK)).any())
 
 
-def match_tones(drawing: Drawing, painting: Painting, rgba: NDArray[np.uint8], lab: Colors) -> Tones | None:
+def paints_sought(drawing: Drawing) -> int:
+    return int(np.clip(len({shape.color for shape in drawing.shapes}), FEWEST_PAINTS, MOST_PAINTS))
+
+
+def match_tones(
+    drawing: Drawing, painting: Painting, rgba: NDArray[np.uint8], lab: Colors, paints: Paints
+) -> Tones | None:
     """Return the tones, or None if the outline is one of ink on paper. `lab` is the image in CIELAB."""
     names, color_of = np.unique([shape.color for shape in drawing.shapes], return_inverse=True)
     colors, paper = to_lab(from_hex(names.tolist())), _bare_paper(painting, rgba, lab)
-    paints = find_paints(rgba, lab, int(np.clip(len(names), FEWEST_PAINTS, MOST_PAINTS)))
     if not len(paints.colors):
         return None
     found, choices = to_lab(paints.colors), np.vstack([colors, paper])

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
 from vectorize.auditing.measure.color_matching import GROUND, Tones
 from vectorize.auditing.measure.region import Region
@@ -14,11 +13,13 @@ from vectorize.auditing.results import Box
 from vectorize.geometry.chords import Chords, Indices, Points, successors
 from vectorize.geometry.filling import Painting
 from vectorize.imaging.color.lattice import FRAME, Labels
-from vectorize.imaging.color.spaces import Colors, to_hex
-from vectorize.imaging.edges.finding import Edges
+from vectorize.imaging.color.spaces import to_hex
+from vectorize.imaging.device.enlargement import Enlargement
+from vectorize.imaging.edges.finding import Edges, _enlarged
 from vectorize.tracing.colors.edge_points import locate_edges
 from vectorize.tracing.colors.labelling import label_paints
 from vectorize.tracing.colors.network import build_network
+from vectorize.tracing.colors.true_pixels import TruePixels
 
 # A piece of a paint that the outline lacks holds a square of this side (px). A thinner one may be a fringe.
 SOLID_SIDE = 3
@@ -38,9 +39,9 @@ class ColorImage:
         return Region(self.painting, own, Chords.between(chords.start, chords.end, chords.segment, rings, chords.layer))
 
 
-def color_image(rgba: NDArray[np.uint8], lab: Colors, tones: Tones) -> ColorImage:
+def color_image(true: TruePixels, tones: Tones) -> ColorImage:
     """Find the edges as the tracer does: between the image's own paints, since those are what its pixels blend."""
-    sources, pixels, mixing, _ = label_paints(rgba, lab, tones.paints)
+    sources, pixels, mixing, _ = label_paints(true.rgba, true.lab, tones.paints)
     network = build_network(np.append(tones.of_paint, [GROUND, FRAME]).astype(np.int16)[sources])
     found = locate_edges(network, sources, pixels, mixing)
     ring = np.repeat(np.arange(len(network.rings)), np.diff(network.loops.starts))
@@ -48,9 +49,18 @@ def color_image(rgba: NDArray[np.uint8], lab: Colors, tones: Tones) -> ColorImag
     piece_tones = np.full(pieces.max() + 1, GROUND)
     piece_tones[pieces] = [own.label for own in network.rings]
     points: Points = found.points
+    edges, lacking = found.edges, _lacking(sources[1:-1, 1:-1], tones)
+    if grid := true.grid:
+        points = _enlarged(replace(edges, contours=replace(edges.contours, points=points)), grid).contours.points
+        edges, lacking = _enlarged(edges, grid), [(_enlarged_box(box, grid), name) for box, name in lacking]
     chords = Chords.between(points, points[successors(ring)], np.full(len(ring), -1), ring, pieces[ring])
-    painting = Painting(chords, np.zeros(len(piece_tones), np.bool_), found.edges.size)
-    return ColorImage(found.edges, painting, piece_tones, _lacking(sources[1:-1, 1:-1], tones))
+    painting = Painting(chords, np.zeros(len(piece_tones), np.bool_), edges.size)
+    return ColorImage(edges, painting, piece_tones, lacking)
+
+
+def _enlarged_box(box: Box, grid: Enlargement) -> Box:
+    (x, y, width, height), (down, across, _) = box, grid
+    return across.origin + across.factor * x, down.origin + down.factor * y, across.factor * width, down.factor * height
 
 
 def _lacking(sources: Labels, tones: Tones) -> list[tuple[Box, str]]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vectorize.auditing.measure.color_matching import GROUND, match_tones, may_be_in_color
+from vectorize.auditing.measure.color_matching import GROUND, match_tones, may_be_in_color, paints_sought
 from vectorize.auditing.measure.image_region import image_region
 from vectorize.auditing.measure.likeness import Likeness, likeness_in_color, likeness_in_ink
 from vectorize.auditing.measure.outline_region import outline_regions
@@ -18,7 +18,6 @@ from vectorize.auditing.results import Box
 from vectorize.errors import VectorizeWarning
 from vectorize.geometry.chords import Chords, Indices, Mask
 from vectorize.geometry.filling import Painting
-from vectorize.imaging.color.spaces import to_lab
 from vectorize.imaging.edges.finding import Edges
 from vectorize.io.image import Picture
 from vectorize.outline import Drawing
@@ -45,20 +44,21 @@ def one_ink_of(scan: Scan, drawing: Drawing, polygons: Chords, painting: Paintin
     return Subject(scan.edges, [(image, outline)], ["ink"], pieces, inked, likeness)
 
 
-def colors_of(picture: Picture, drawing: Drawing, painting: Painting) -> Subject | None:
+def colors_of(picture: Picture, drawing: Drawing, painting: Painting, gamma: float | None = None) -> Subject | None:
     """Return the regions of each colour, or None unless the outline paints colours that the picture really has."""
     if picture.rgba is None or not drawing.shapes or not may_be_in_color(drawing):
         return None
     from vectorize.auditing.measure.color_regions import color_image
+    from vectorize.tracing.colors.true_pixels import true_pixels
 
-    lab = to_lab(picture.rgba[..., :3])
-    tones = match_tones(drawing, painting, picture.rgba, lab)
+    pixels = true_pixels(picture, gamma, paints_sought(drawing))
+    tones = match_tones(drawing, painting, *pixels.enlarged(), pixels.paints)
     if tones is None or (tones.of_shape == GROUND).all():
         return None
     if tones.paints.continuous:
         notice = "it has shades, not flat colours, so the edges that the audit measures are uncertain"
         warnings.warn(f"{picture.name}: {notice}", VectorizeWarning, stacklevel=5)
-    image, layers = color_image(picture.rgba, lab, tones), np.append(GROUND, tones.of_shape)
+    image, layers = color_image(pixels, tones), np.append(GROUND, tones.of_shape)
     names = {tone: shape.color for tone, shape in zip(tones.of_shape.tolist(), drawing.shapes, strict=True)}
     names.pop(GROUND, None)
     outlines = outline_regions(painting, (layers == tone for tone in names))

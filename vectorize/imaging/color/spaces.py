@@ -12,6 +12,7 @@ Colors = NDArray[np.float32]
 
 # Luma, and chroma at half weight: JPEG and most scanners keep it at half the resolution, so it says less of an edge.
 _LUMA_CHROMA = np.array([[0.299, 0.587, 0.114], [-0.084, -0.166, 0.25], [0.25, -0.209, -0.041]], np.float32)
+LUMA = _LUMA_CHROMA[0]
 
 
 def to_lab(rgb: NDArray) -> Colors:

@@ -10,12 +10,14 @@ from vectorize.compiling import kernel
 from vectorize.imaging.color.lattice import Labels
 from vectorize.imaging.color.palettes import HALF_OPAQUE, Paints, local_range
 from vectorize.imaging.color.spaces import Colors, nearest_color, to_lab
+from vectorize.imaging.fields import Mask
 
 # A paint that is pure this near (px) is as likely in a blend as any.
 NEAR = 2.0
 # Each e-fold of distance beyond that must explain this many more squared levels.
 DISTANCE_PRICE = 45.0
 FARTHEST = 255
+PRICES = (DISTANCE_PRICE * np.log(np.maximum(np.arange(FARTHEST + 1) / NEAR, 1))).astype(np.float32)
 # Alpha that varies by more than this many levels is an edge.
 ALPHA_RANGE = 8
 
@@ -26,27 +28,37 @@ def label_pixels(rgba: NDArray[np.uint8], lab: Colors, pixels: Colors, paints: P
     A flat pixel has the paint that looks nearest. Any other is a blend of two, preferably two that are pure nearby,
     so the grey between black and white is never taken for a grey paint used elsewhere.
     """
+    labels, pure = nearest_paints(rgba, lab, paints)
+    if paints.continuous:
+        return labels
+    blended = ~pure
+    distances = distances_to_pure(labels, pure, len(mixing), blended)
+    gaps = ((mixing[:, None] - mixing) ** 2).sum(2)
+    found = np.empty(len(distances), np.int16)
+    _unmix(pixels[blended], mixing, gaps, distances, PRICES, np.empty(len(mixing), np.float32), found)
+    labels[blended] = found
+    return labels
+
+
+def nearest_paints(rgba: NDArray[np.uint8], lab: Colors, paints: Paints) -> tuple[Labels, Mask]:
+    """Return the paint that each pixel looks nearest to, transparency being the last, and whether it is pure."""
     alpha, square = np.ascontiguousarray(rgba[..., 3]), np.ones((2, 2), np.uint8)
     clear = alpha < HALF_OPAQUE
     labels, misses = nearest_color(lab, to_lab(paints.colors))
     labels[clear] = len(paints.colors)
-    if paints.continuous:
-        return labels
     even = cv2.morphologyEx(alpha, cv2.MORPH_GRADIENT, square) <= ALPHA_RANGE
     patches = even & (clear | ((local_range(lab, 2) <= paints.flat_range) & (misses <= paints.flat_range)))
     # Each patch is known by its lower right pixel.
-    pure = cv2.dilate(patches.view(np.uint8), square, anchor=(0, 0)).astype(np.bool_)
-    blended = ~pure
-    distances = np.empty((int(blended.sum()), len(mixing)), np.uint8)
-    for paint in range(len(mixing)):
-        elsewhere = (blended | (labels != paint)).view(np.uint8)
-        distances[:, paint] = np.minimum(cv2.distanceTransform(elsewhere, cv2.DIST_L2, 3)[blended], FARTHEST)
-    prices = (DISTANCE_PRICE * np.log(np.maximum(np.arange(FARTHEST + 1) / NEAR, 1))).astype(np.float32)
-    gaps = ((mixing[:, None] - mixing) ** 2).sum(2)
-    found = np.empty(len(distances), np.int16)
-    _unmix(pixels[blended], mixing, gaps, distances, prices, np.empty(len(mixing), np.float32), found)
-    labels[blended] = found
-    return labels
+    return labels, cv2.dilate(patches.view(np.uint8), square, anchor=(0, 0)).astype(np.bool_)
+
+
+def distances_to_pure(labels: Labels, pure: Mask, count: int, chosen: Mask) -> NDArray[np.uint8]:
+    """Return the px from each `chosen` pixel to where each of `count` paints is pure, as indices of PRICES."""
+    distances = np.empty((int(chosen.sum()), count), np.uint8)
+    for paint in range(count):
+        elsewhere = (~pure | (labels != paint)).view(np.uint8)
+        distances[:, paint] = np.minimum(cv2.distanceTransform(elsewhere, cv2.DIST_L2, 3)[chosen], FARTHEST)
+    return distances
 
 
 @kernel

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from vectorize.errors import VectorizeWarning
 from vectorize.imaging.color.lattice import FRAME, Labels
-from vectorize.imaging.color.palettes import Paints, find_paints, merge_paints
+from vectorize.imaging.color.palettes import Paints, merge_paints
 from vectorize.imaging.color.shading import join_shades
 from vectorize.imaging.color.spaces import Colors, from_hex, nearest_color, to_hex, to_lab
 from vectorize.io.image import Picture
@@ -22,14 +22,15 @@ from vectorize.tracing.colors.boundaries import CONTROLS, directed, fit_boundari
 from vectorize.tracing.colors.edge_points import locate_edges
 from vectorize.tracing.colors.labelling import label_paints
 from vectorize.tracing.colors.network import Network, build_network
+from vectorize.tracing.colors.true_pixels import MOST_AUTO_COLORS, true_pixels
 from vectorize.tracing.colors.underlaps import underlap
+from vectorize.tracing.enlarging import enlarged, reduced_tolerance
 from vectorize.tracing.segments.calibration import calibrate, default_tolerance
 from vectorize.tracing.segments.repair import SEGMENT, Segments
 from vectorize.tracing.topology.assembly import to_contour
 
 __all__ = ["trace_colors"]
 
-MOST_AUTO_COLORS = 32
 # A photograph is traced at this many pixels at most, which bounds the time.
 PHOTO_PIXELS = 500_000
 # A paint that was found this near (CIELAB) to a given colour is that colour.
@@ -39,18 +40,21 @@ TRANSLUCENT, TRANSLUCENT_SIDE = (16, 239), 7
 
 
 def trace_colors(
-    picture: Picture, colors: int | str | None, palette: Sequence[str] | None, tolerance: float | None, curves: str
+    picture: Picture,
+    colors: int | str | None,
+    palette: Sequence[str] | None,
+    tolerance: float | None,
+    curves: str,
+    tone: float | None = None,
 ) -> Drawing:
     """Return the regions of a picture in the "#rrggbb" colours of `palette`, or else in at most `colors` of its own.
 
-    `colors` that is not a number means as many as the picture shows, up to 32.
+    `colors` that is not a number means as many as the picture shows, up to 32. `tone` is the user's gamma.
     """
-    rgba = picture.rgba
-    if rgba is None:
-        rgba = np.asarray(cv2.cvtColor(picture.grey, cv2.COLOR_GRAY2RGBA), np.uint8)
-    size, count = (rgba.shape[1], rgba.shape[0]), colors if isinstance(colors, int) else MOST_AUTO_COLORS
-    lab = to_lab(rgba[..., :3])
-    paints = find_paints(rgba, lab, max(count, MOST_AUTO_COLORS))
+    count = colors if isinstance(colors, int) else MOST_AUTO_COLORS
+    rgba, lab, paints, grid, _ = true_pixels(picture, tone, max(count, MOST_AUTO_COLORS))
+    size, asked = (rgba.shape[1], rgba.shape[0]), tolerance
+    tolerance = reduced_tolerance(tolerance, grid) if grid else tolerance
     _warn_of_losses(picture, rgba, paints)
     if paints.continuous:
         rgba = _simplified(rgba)
@@ -68,7 +72,8 @@ def trace_colors(
     tolerance = round(default_tolerance(found.edges) * max(scale), 2) if tolerance is None else float(tolerance)
     fits = fit_boundaries(network, found, calibrate(found.edges, tolerance / max(scale), curves))
     shapes = _shapes(underlap(network, fits), stack, scale)
-    return Drawing(size, shapes, picture.dpi, tolerance, _shapes(_abutting(network, fits), stack, scale))
+    drawing = Drawing(size, shapes, picture.dpi, tolerance, _shapes(_abutting(network, fits), stack, scale))
+    return enlarged(drawing, grid, asked) if grid else drawing
 
 
 def _warn(picture: Picture, message: str) -> None:
