@@ -44,8 +44,8 @@ EXACT_SHARE = 0.7
 LEAST_CURVED_TONE = 1.25
 # Linear wins below this ratio of the two misfits. Soft, noisy colours are seldom linear, and noiseless ones mostly are.
 LINEAR_MISFIT, LINEAR_MISFIT_IF_EXACT = 0.997, 1.1
-# Soft and noisy in a file that states a curve, they are nearly surely a camera's.
-LINEAR_MISFIT_IF_STATED = 0.9
+# If they are also sharpened, or their file states a curve, they are nearly surely a camera's.
+LINEAR_MISFIT_IF_CAMERA = 0.9
 
 
 class _Patch(NamedTuple):
@@ -73,7 +73,8 @@ def measure_colors(rgb: Bytes, lab: Colors, paints: Paints, tone: float | None, 
             continue
         tried = [measure_device(column, Device(own, blur, white=patches[0].white), ("tone",)) for own in tones]
         exact = 2 * sum(patch.exact for patch in patches) > len(patches)
-        doubt = LINEAR_MISFIT_IF_STATED if curve else LINEAR_MISFIT
+        sharpened = any(own and own.device.sharpening >= PLAIN_SHARPENING for own in tried)
+        doubt = LINEAR_MISFIT_IF_CAMERA if curve or sharpened else LINEAR_MISFIT
         doubt = LINEAR_MISFIT_IF_EXACT if exact or stated == 1 else doubt
         explained = [own for own in tried if own and own.lumps <= LOOSELY_EXPLAINED]
         if explained:

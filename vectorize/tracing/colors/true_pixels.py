@@ -51,7 +51,9 @@ def true_pixels(picture: Picture, tone: float | None, most: int = MOST_AUTO_COLO
     lab = to_lab(rgba[..., :3])
     rgba = redrawn(rgba, lab, find_paints(rgba, lab, MOST_AUTO_COLORS), device)
     lab = to_lab(rgba[..., :3])
-    return TruePixels(rgba, lab, find_paints(rgba, lab, most), grid, device)
+    # With less noise, uneven light may pass for a photograph's shades.
+    clearer = find_paints(rgba, lab, most)
+    return TruePixels(rgba, lab, paints if clearer.continuous else clearer, grid, device)
 
 
 def _reduced(picture: Picture) -> tuple[Bytes, Enlargement | None]:
