@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from statistics import median
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 
 from vectorize.imaging.color.lattice import Labels
@@ -34,6 +35,10 @@ LEAST_CONTRAST, LEAST_EDGE_PIXELS = 40, 300
 BESIDE, BEYOND = 0.2, 0.35
 # So does an area that is flat over this many px, and this share of the contrast from both.
 FLAT_SIDE, FLAT_APART = 5, 0.12
+# So does whatever looks like a third paint and is wider than these px, which a blend of two is not.
+FRINGE = 4
+# A patch with a greater share of other paints has too little edge that is clear of them.
+MOST_FOREIGN = 0.4
 # Noise has this much more range over such an area than over the one by which paints are found.
 FLAT_RANGES = 1.3
 # With fewer flat pixels a paint is only a thin line in a patch, and paler than it is.
@@ -131,6 +136,10 @@ def _patch(rgb: Bytes, colors: Colors, shown: list[Mask], flat: Mask) -> _Patch 
     beside = np.linalg.norm(offsets - shares[..., None] * along, axis=2) / np.linalg.norm(along)
     from_both = np.hypot(np.minimum(np.abs(shares), np.abs(1 - shares)), beside)
     foreign = (beside > BESIDE) | (np.abs(shares - 0.5) > 0.5 + BEYOND) | (flat & (from_both > FLAT_APART))
+    third, block = ~(shown[0] | shown[1]), np.ones((FRINGE + 1, FRINGE + 1), np.uint8)
+    foreign |= cv2.morphologyEx(third.view(np.uint8), cv2.MORPH_OPEN, block).view(np.bool_)
+    if foreign.mean() > MOST_FOREIGN:
+        return None
     greys = (np.where(foreign, np.where(shares > 0.5, black, white), pixels[..., 0]) / white).astype(np.float32)
     spread = measure_blur(np.rint(255 * ((white - pixels[..., 0]) / (white - black)).clip(0, 1)).astype(np.uint8))
     exact = sum((rgb[own] == paint).all(1).sum() for own, paint in zip(areas, (paper, ink), strict=True))
