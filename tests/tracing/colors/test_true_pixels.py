@@ -55,7 +55,9 @@ def test_dark_and_light_paints_come_out_at_their_true_size(paint, ground, sharpe
     Image.fromarray(captured(paint, ground, sharpening=sharpening)).save(jpeg, "JPEG", quality=92)
     drawing = vectorize.trace(jpeg.getvalue(), colors="auto")
     assert abs(bias(drawing)) < 0.08
-    assert vectorize.audit(jpeg.getvalue(), drawing).figures.mean < 0.08
+    audit = vectorize.audit(jpeg.getvalue(), drawing)
+    assert audit.figures.mean < 0.08
+    assert audit.device.tone == 2.2
 
 
 def test_a_linear_scanner_is_told_from_an_srgb_one():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -64,4 +64,6 @@ def colors_of(picture: Picture, drawing: Drawing, painting: Painting, gamma: flo
     outlines = outline_regions(painting, (layers == tone for tone in names))
     regions = list(zip(map(image.region, names), outlines, strict=True))
     likeness = likeness_in_color(picture.grey, painting, layers, image.edges.blur, not tones.paints.continuous)
+    if undone := pixels.device:
+        likeness = likeness._replace(device=replace(likeness.device, tone=undone.tone, sharpening=undone.sharpening))
     return Subject(image.edges, regions, list(names.values()), image.tones, layers, likeness, True, image.lacking)
