@@ -23,6 +23,8 @@ INK_LEVEL = 128
 STRIP_PIXELS = 1 << 19
 # Cells: this much weight at one scale counts as much as the whole estimate from the next coarser scale.
 COARSER_WEIGHT = 0.02
+# px²: a wider Gaussian can simply be sampled.
+NARROW_VARIANCE = 0.5
 
 
 class Strip(NamedTuple):
@@ -110,14 +112,14 @@ def gaussian_filter(variance: float) -> Floats:
     """Return the taps of a Gaussian that has this variance (px²) on the grid, however narrow it is."""
     if variance < 1e-4:
         return np.ones(1, np.float32)
-    reach = math.ceil(3 * math.sqrt(variance) + 0.2)
-    squares, narrowing = np.arange(-reach, reach + 1) ** 2, min(0.5 / variance, -math.log(min(variance / 2, 0.5)))
-    for _ in range(6):  # Newton's method on the logarithm of the variance
-        taps = np.exp(-narrowing * squares)
-        taps /= taps.sum()
-        second = taps @ squares
-        narrowing += math.log(second / variance) * second / (taps @ squares**2 - second**2)
-    return taps.astype(np.float32)
+    if variance < NARROW_VARIANCE:
+        # Samples of so narrow a curve have the wrong moments. These taps have its second and fourth.
+        outer = (3 * variance**2 - variance) / 24
+        inner = variance / 2 - 4 * outer
+        return np.array([outer, inner, 1 - 2 * (inner + outer), inner, outer], np.float32)
+    reach = math.ceil(3.3 * math.sqrt(variance))
+    taps = np.exp(-0.5 * np.arange(-reach, reach + 1) ** 2 / variance)
+    return (taps / taps.sum()).astype(np.float32)
 
 
 def blur_by(image: Floats, sigma: float) -> Floats:

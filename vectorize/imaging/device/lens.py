@@ -20,7 +20,8 @@ Points = NDArray[np.complex128]
 Indices = NDArray[np.int64]
 
 # A point reaches this many pixels along each axis, which holds a Gaussian of this sigma (px). That leaves no alias.
-TAPS, STAMPED_BLUR = 4, 0.36
+TAPS, STAMPED_BLUR = 6, 0.68
+BEHIND = TAPS // 2 - 1
 # Places within a pixel that the tables tell apart.
 PHASES = 512
 # px: the midpoint rule is good to a grey level on pieces this wide under the stamped blur, and under none.
@@ -59,10 +60,10 @@ def lens_of(blur: float) -> Lens:
     step_edge = (np.cumsum(gaussian) - gaussian / 2) / gaussian.sum()
     ramp = (np.cumsum(step_edge) - step_edge / 2) / PHASES
     below = (ramp[PHASES:] - ramp[:-PHASES])[PHASES // 2 : -PHASES // 2]
-    behind = (np.arange(TAPS) - 1 + TAPS) * PHASES - np.arange(PHASES)[:, None]
+    behind = (np.arange(TAPS) - BEHIND + TAPS) * PHASES - np.arange(PHASES)[:, None]
     spread = below[behind + PHASES // 2] - below[behind - PHASES // 2]
     spread /= spread.sum(1, keepdims=True)
-    step = float(np.interp(stamped, (0, STAMPED_BLUR), (SHARP_STEP, BLURRED_STEP)))
+    step = float(np.interp(stamped, (0, STAMPED_BLUR / 2), (SHARP_STEP, BLURRED_STEP)))
     return Lens(below.astype(np.float32), spread.astype(np.float32), step, gaussian_filter(blur**2 - stamped**2))
 
 
@@ -70,7 +71,7 @@ def lens_of(blur: float) -> Lens:
 def cell_and_phase(place: float) -> tuple[int, int]:
     """Return the first pixel of the stamp for a step at `place`, and the row of `spread`. `place` is not negative."""
     ticks = int(place * PHASES + 0.5)
-    return ticks // PHASES - 1, ticks % PHASES
+    return ticks // PHASES - BEHIND, ticks % PHASES
 
 
 @kernel
@@ -83,10 +84,10 @@ def _fill(points: Points, following: Indices, below: Floats, spread: Floats, ste
         dx, dy = along.real / count, along.imag / count
         for piece in range(count):
             x, y = start.real + (piece + 0.5) * dx, start.imag + piece * dy
-            if not 2 <= y + dy / 2 < height - 3:
+            if not BEHIND + 1 <= y + dy / 2 < height - BEHIND - 2:
                 continue
-            column, phase = cell_and_phase(min(max(x, 1.0), width - 4.0))
-            row = int(y + dy / 2 - 0.5) - 1
+            column, phase = cell_and_phase(min(max(x, BEHIND), width - TAPS))
+            row = int(y + dy / 2 - 0.5) - BEHIND
             first = int((row + 0.5 + TAPS - y) * PHASES + 0.5)
             last = int((row + 0.5 + TAPS - y - dy) * PHASES + 0.5)
             for j in range(TAPS):
@@ -101,9 +102,15 @@ def _fill(points: Points, following: Indices, below: Floats, spread: Floats, ste
 
 
 @inline
+def _holds_stamp(image: Floats, place: complex) -> bool:
+    height, width = image.shape
+    return BEHIND + 1 <= place.real < width - BEHIND - 2 and BEHIND + 1 <= place.imag < height - BEHIND - 2
+
+
+@inline
 def read_at(image: Floats, spread: Floats, place: complex) -> float:
     """Return `image` at a point, through the stamp's part of the lens; 0 within TAPS px of its border."""
-    if not (2 <= place.real < image.shape[1] - 3 and 2 <= place.imag < image.shape[0] - 3):
+    if not _holds_stamp(image, place):
         return 0.0
     (column, across), (row, down) = cell_and_phase(place.real - 0.5), cell_and_phase(place.imag - 0.5)
     total = np.float32(0)
@@ -118,7 +125,7 @@ def read_at(image: Floats, spread: Floats, place: complex) -> float:
 @inline
 def add_at(image: Floats, spread: Floats, place: complex, amount: float) -> None:
     """The transpose of `read_at`."""
-    if 2 <= place.real < image.shape[1] - 3 and 2 <= place.imag < image.shape[0] - 3:
+    if _holds_stamp(image, place):
         (column, across), (row, down) = cell_and_phase(place.real - 0.5), cell_and_phase(place.imag - 0.5)
         for j in range(TAPS):
             share = np.float32(amount) * spread[np.uint64(down), j]

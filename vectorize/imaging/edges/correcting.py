@@ -37,7 +37,7 @@ DISC_SHARE, DISC_SPACINGS = 0.8, 1.4
 # px: half the least width of a stroke or a gap.
 THINNEST = 0.08
 # px of blank around the pixels. Ink that touches the page's border is carried this far beyond it.
-BORDER, BEYOND = 8, 4.0
+BORDER, BEYOND = 9, 4.0
 # px: no other point comes nearer to the border.
 INSIDE = 0.02
 # A strip sees this many px, and sigmas of the lens, of its neighbours.

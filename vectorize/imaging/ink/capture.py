@@ -19,8 +19,6 @@ from vectorize.imaging.ink.survey import Survey
 # px: a picture on paper of one exact grey was drawn by a program if its edges are this sharp, and JPEG has not even
 # touched it if they are this sharp.
 DRAWN_BLUR, EXACT_BLUR = 0.45, 0.33
-# Where a file states no tone, the search starts between linear and sRGB.
-UNKNOWN_TONE = 1.5
 # px²: a survey's edges are wider than the lens by the pixel's aperture, and by another in taking differences.
 SURVEY_VARIANCE = 2 * PIXEL_BLUR**2
 LEAST_GUESS = 0.3  # px of blur; from none at all the search would find no slope
@@ -61,13 +59,13 @@ def measure_capture(
 ) -> Capture:
     """Measure the device of a page whose `account` has edges of sigma `blur`.
 
-    `tone` is the user's and is kept. `stated` is the file's, where the search starts: few files state the truth.
+    `tone` is the user's and is kept. `stated` is the file's, which is only favoured.
     """
     paper = continued_under(account.paper, account.coverage)
     white = float(np.median(paper.grey.values))
     drawn = account.noiseless and blur <= DRAWN_BLUR
     guess = Device(
-        tone=tone or (1.0 if drawn else stated or UNKNOWN_TONE),
+        tone=tone or (1.0 if drawn else stated or 1.0),
         blur=math.sqrt(max(survey.spread**2 - SURVEY_VARIANCE, LEAST_GUESS**2)),
         ink=min(int(grey.min()) / white, 0.99),
         white=white / 255,
