@@ -1,11 +1,12 @@
 """How a lens and the pixels' square apertures turn polygons of ink into each pixel's coverage.
 
-Sampling first and blurring afterwards would alias, so a small part of the blur is integrated along the polygon, and
+Sampling first and blurring afterwards would alias, so the first part of the blur is integrated along the polygon, and
 only the rest is a filter on the pixels.
 """
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -52,9 +53,13 @@ class Lens(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def lens_of(blur: float) -> Lens:
-    """Return the lens with a Gaussian of `blur` px, the pixel's aperture aside."""
-    stamped = min(blur, STAMPED_BLUR)
+def lens_of(blur: float, aliasing: float = 0.0) -> Lens:
+    """Return the lens with a Gaussian of `blur` px, the pixel's aperture aside.
+
+    `aliasing` is 0 where optics blurred the light before the sensor sampled it, and 1 where a program blurred pixels.
+    """
+    # A Gaussian leaves exp(-2π²σ²) of the first alias, and that is `aliasing` squared.
+    stamped = min(blur, STAMPED_BLUR, math.sqrt(-math.log(min(aliasing + 1e-6, 1))) / math.pi)
     places = np.arange(-(TAPS + 1) * PHASES, (TAPS + 1) * PHASES + 1) / PHASES
     gaussian = np.exp(-0.5 * (places / max(stamped, 1e-4)) ** 2)
     step_edge = (np.cumsum(gaussian) - gaussian / 2) / gaussian.sum()
@@ -64,7 +69,9 @@ def lens_of(blur: float) -> Lens:
     spread = below[behind + PHASES // 2] - below[behind - PHASES // 2]
     spread /= spread.sum(1, keepdims=True)
     step = float(np.interp(stamped, (0, STAMPED_BLUR / 2), (SHARP_STEP, BLURRED_STEP)))
-    return Lens(below.astype(np.float32), spread.astype(np.float32), step, gaussian_filter(blur**2 - stamped**2))
+    return Lens(
+        below.round(7).astype(np.float32), spread.astype(np.float32), step, gaussian_filter(blur**2 - stamped**2)
+    )
 
 
 @inline
@@ -92,7 +99,7 @@ def _fill(points: Points, following: Indices, below: Floats, spread: Floats, ste
             last = int((row + 0.5 + TAPS - y - dy) * PHASES + 0.5)
             for j in range(TAPS):
                 rise = below[np.uint64(last + j * PHASES)] - below[np.uint64(first + j * PHASES)]
-                for k in range(TAPS):
+                for k in range(TAPS if rise else 0):
                     cover[np.uint64(row + j), np.uint64(column + k)] += rise * spread[np.uint64(phase), k]
     for row in range(height):
         total = np.float32(0)

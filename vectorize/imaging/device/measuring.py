@@ -16,14 +16,13 @@ from vectorize.imaging.fields import blur_by
 # The darkest and the usual ink are these quantiles of the pixels near marks.
 INK_QUANTILE, USUAL_INK_QUANTILE = 0.01, 0.1
 # The other parameters are improved this often, or until a step is under this many finite differences.
-MOST_STEPS, SHORT_STEP = 4, 1.5
+MOST_STEPS, SHORT_STEP = 4, 1.2
 # Nearly all files are linear or sRGB, and an edge's profile tells the tone only roughly. So a tone is taken for one of
 # them unless it lies between these shares of the way from the first to the second, in inverse tone:
-# after one step, after all of them, and after all of them where the file states the second or the lens is sharp.
-DOUBTFUL_SHARES, UNUSUAL_SHARES, STATED_SHARES, SHARP_SHARES = (0.12, 0.72), (0.45, 0.66), (0.3, 0.3), (0.6, 0.6)
-DOUBTFUL_STEPS = 4
-# The steps stop at about this share of the way to a known tone.
-SHORTFALL = 0.8
+# as a rule, where the file states the second, and where the lens is sharp.
+UNUSUAL_SHARES, STATED_SHARES, SHARP_SHARES = (0.45, 0.7), (0.3, 0.3), (0.6, 0.6)
+# The tone takes at most this many steps, each of which must go this share of that way.
+TONE_STEPS, LEAST_PROGRESS = 8, 0.04
 # Through a sharper lens than this (px) an edge has no profile to speak of.
 SHARP_LENS = 0.3
 # A file that states this tone or more has its own taken for the usual one, in place of sRGB.
@@ -62,17 +61,17 @@ def measure_device(patches: Patches, guess: Device, known: Collection[str]) -> M
 
 
 def _settle_tone(search: Search, stated: float) -> None:
-    """Start from linear, where one step is nearly right. From a curved tone, noise in the darks shortens the steps."""
+    """Start from linear. From a curved tone, noise in the darks shortens the steps."""
     curved = stated if stated >= LEAST_STATED_TONE else SRGB_TONE
-    for step in range(DOUBTFUL_STEPS + 1):
-        search.improve(with_tone=True)
-        share = (1 - 1 / search.device.tone) / (1 - 1 / curved)
-        if not step and not DOUBTFUL_SHARES[0] < share < DOUBTFUL_SHARES[1]:
-            break
     sharp = search.device.blur < SHARP_LENS
     low, high = SHARP_SHARES if sharp else STATED_SHARES if stated >= LEAST_STATED_TONE else UNUSUAL_SHARES
-    between = 1 / (1 - min(share / SHORTFALL, 1) * (1 - 1 / curved))
-    search.set_tone(1.0 if share <= low else curved if share >= high else round(between, 2))
+    share = 0.0
+    for _ in range(TONE_STEPS):
+        search.improve(with_tone=True)
+        before, share = share, (1 - 1 / search.device.tone) / (1 - 1 / curved)
+        if share >= high or share - before < LEAST_PROGRESS:
+            break
+    search.set_tone(1.0 if share <= low else curved if share >= high else round(search.device.tone, 2))
 
 
 def _judged(search: Search) -> Measured:

@@ -24,6 +24,8 @@ SRGB_TONE, SRGB_POWER, SRGB_OFFSET = 2.2, 2.4, 0.055
 SRGB_BLEND = 0.4
 # A real lens spreads a share of the light this many times as far as the rest, and this many px more.
 HALO_SIGMAS, HALO_PIXELS = 2.0, 1.0
+# A power curve is infinitely steep at black, so its slope is read at this share of the brightest light or more.
+DIMMEST = 0.02
 # A filter is undone until this share of its effect is left.
 LEFT_OVER = 0.015
 
@@ -34,6 +36,7 @@ class Device:
 
     tone: float = 1.0  # light is grey to this power
     blur: float = 0.0  # px: the sigma of the lens, without the pixel's aperture
+    aliasing: float = 0.0  # from 0 where the light was blurred to 1 where the pixels were
     halo: float = 0.0  # the share of the light that is spread further
     sharpening: float = 0.0  # the amount of an unsharp mask
     radius: float = 1.5  # px: its sigma
@@ -75,6 +78,12 @@ class Device:
         light = offset + gain * greys if power == 1 else np.maximum(offset + gain * greys, 1e-5) ** power
         paper, ink = self._light(1.0), self._light(self.ink)
         return _unmixed((light - paper) * (1 / (ink - paper)), self.halo, self._halo_sigma)
+
+    def contrast(self, coverage: Floats) -> Floats:
+        """Return how fast the grey changes with the coverage, as a multiple of that at half coverage."""
+        paper, ink = self._light(1.0), self._light(self.ink)
+        light = np.maximum(paper + (ink - paper) * coverage.clip(0, 1), DIMMEST * max(paper, ink))
+        return (light * (2 / (paper + ink))) ** (1 / self._curve[2] - 1)
 
     def _light(self, grey: float) -> float:
         offset, gain, power = self._curve

@@ -41,6 +41,7 @@ UNKNOWNS = (
     Unknown("sharpening", 0.0, 3.0, 0.05, 0.5),
     Unknown("radius", 1.0, 4.0, 0.1, 0.4),
     Unknown("halo", 0.0, 0.3, 0.03, 0.04),
+    Unknown("aliasing", 0.0, 1.0, 0.1, 1.0),
     Unknown("paper", 0.97, 1.03, 0.004, 0.02),
 )
 LEAST, MOST, STEPS, DOUBTS = np.array([unknown[1:] for unknown in UNKNOWNS]).T
@@ -50,8 +51,7 @@ LONGEST_STEP = 14.0
 INDEPENDENT_PIXELS = 2000
 # A residual of this many deviations has half the weight: stains and lost detail must not bend the device.
 OUTLIER_DEVIATIONS = 3.0
-# The noise is measured in this many bands of grey, each from at least this many pixels. It is at least rounding's.
-GREY_BANDS, FEWEST_IN_BAND, LEAST_DEVIATION = 6, 30, 1e-3
+LEAST_DEVIATION = 1e-3  # that of rounding to whole greys
 # The noise is not known yet, so pieces are found as if it were this strong, in coverage.
 USUAL_NOISE = 0.018
 BOLDER = 0.05  # px: the finite difference of the ink's weight
@@ -94,10 +94,12 @@ class Search:
     def improve(self, with_tone: bool = False) -> float:
         """Take one step, and return its length in finite differences."""
         track, free = self._track(), np.append(with_tone, self._free[1:])
-        trials = self._values + np.vstack([np.zeros_like(STEPS), np.diag(STEPS)[free]])
+        ways = np.where(self._values + STEPS > MOST, -1, 1)
+        trials = self._values + np.vstack([np.zeros_like(STEPS), np.diag(STEPS * ways)[free]])
         (left, points), *others = on_all_cores(lambda values: self._settled(track, values), trials)
-        slopes, weights = np.zeros((len(STEPS), len(left))), self._weights(left)
-        slopes[free] = [left - other for other, _ in others]
+        slopes, noise = np.zeros((len(STEPS), len(left))), deviation(left) + LEAST_DEVIATION
+        weights = min(INDEPENDENT_PIXELS / len(left), 1) / (noise**2 + (left / OUTLIER_DEVIATIONS) ** 2)
+        slopes[free] = ways[free, None] * (left - np.array([other for other, _ in others]))
         # The tone mostly makes the ink bolder, and what a few steps of settling leave of that would drown the rest.
         bolder = left - self._left(self.device, points + BOLDER * track.normals, track)
         # einsum sums in one order, whatever the number of threads.
@@ -117,7 +119,14 @@ class Search:
         return replace(self._guess, **named | {"tone": round(1 / named["tone"], 6)})
 
     def _track(self) -> Track:
-        self._edge, track = track_of(self._edge, self._size, self.device.blur)
+        """Return the outline's track, and weigh its pixels so that it settles on the least error in grey.
+
+        Otherwise it would absorb more of the noise under one tone than under another, and that tone would win.
+        """
+        device = self.device
+        self._edge, track = track_of(self._edge, self._size, device.blur)
+        coverage = lens_of(device.blur, device.aliasing).render(track.points, track.after, self._trust.shape)
+        self._trust = np.pad(self.patches.inside, BORDER) * device.contrast(coverage) ** 2
         return track
 
     def _follow(self, track: Track) -> None:
@@ -127,21 +136,14 @@ class Search:
         """Return what is left of the patches once the outline has settled under a device, and that outline."""
         device = self._device(values)
         seen = np.pad(device.coverage(self.patches.greys), BORDER)
-        points = settle(track, seen, self._trust, lens_of(device.blur), SMOOTH)
+        points = settle(track, seen, self._trust, lens_of(device.blur, device.aliasing), SMOOTH)
         return self._left(device, points, track), points
 
     def _left(self, device: Device, points: Points, track: Track) -> Vector:
-        coverage = lens_of(device.blur).render(points, track.after, self._trust.shape)[BORDER:-BORDER, BORDER:-BORDER]
+        coverage = lens_of(device.blur, device.aliasing).render(points, track.after, self._trust.shape)[
+            BORDER:-BORDER, BORDER:-BORDER
+        ]
         return (self.patches.greys - device.greys(coverage))[self.counted].astype(np.float64)
-
-    def _weights(self, left: Vector) -> Vector:
-        """Noise differs from one grey to another: a tone curve stretches that of the darks."""
-        model = self.patches.greys[self.counted] - left
-        bands = (GREY_BANDS * (model - model.min()) / (np.ptp(model) + 1e-6)).astype(np.int64)
-        known = [band for band in range(GREY_BANDS) if np.count_nonzero(bands == band) >= FEWEST_IN_BAND]
-        spreads = [deviation(left[bands == band]) for band in known] or [deviation(left)]
-        noise = np.interp(bands, known or [0], spreads) + LEAST_DEVIATION
-        return min(INDEPENDENT_PIXELS / len(left), 1) / (noise**2 + (left / OUTLIER_DEVIATIONS) ** 2)
 
 
 def _solve_within(normal: Vector, pull: Vector, free: NDArray[np.bool_], least: Vector, most: Vector) -> Vector:

@@ -50,6 +50,7 @@ class Correction(NamedTuple):
     evidence: Evidence
     size: Size
     blur: float  # px: the sigma of the lens
+    aliasing: float
     misfit: float  # the RMS error of the evidence near ink
 
 
@@ -107,8 +108,8 @@ def back_on_page(points: Points, size: Size) -> Points:
 
 def settle_page(track: Track, correction: Correction, manner: Manner) -> Points:
     """Settle a page's points strip by strip. Each starts from the same track, so their order does not matter."""
-    evidence, size, blur, _ = correction
-    lens, settled, heights = lens_of(blur), track.points.copy(), track.points.imag - BORDER
+    evidence, size, blur, aliasing, _ = correction
+    lens, settled, heights = lens_of(blur, aliasing), track.points.copy(), track.points.imag - BORDER
     row_of = heights.clip(0, size[1] - 1).astype(np.int32)
 
     def settle_strip(strip: Strip) -> None:

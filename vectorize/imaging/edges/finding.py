@@ -68,7 +68,9 @@ def _corrected(capture: Capture, detail: Detail) -> Edges:
     height, width = capture.grey.shape
     lens = max(capture.device.blur, float(np.interp(capture.misfit, NOISY_MISFITS, (0, LEAST_NOISY_BLUR))))
     softening, blur = math.sqrt(lens**2 - capture.device.blur**2), math.hypot(lens, PIXEL_BLUR)
-    correction = Correction(evidence, (width, height), lens, capture.misfit)
+    # Softening acts on pixels, so a sharp picture keeps its alias.
+    aliasing = max(capture.device.aliasing, math.exp(-((math.pi * capture.device.blur) ** 2)))
+    correction = Correction(evidence, (width, height), lens, aliasing, capture.misfit)
     contours = correct_edge(detail.fine, correction, detail.speck)
     if not len(contours):
         return Edges((width, height), contours, np.zeros(0, np.float32), 0.0, blur, EdgeNoise(0.0, 0.0), False)

@@ -39,7 +39,7 @@ def settle(track: Track, seen: Floats, trust: Floats, lens: Lens, manner: Manner
     points, crowding = track.points.copy(), np.zeros_like(seen)
     _spread_lengths(points, track.before, track.after, lens.spread, crowding)
     gains = np.empty(len(points))
-    _read_gains(points, lens.blurred(lens.blurred(crowding)), lens.spread, gains)
+    _read_gains(points, lens.blurred(trust * lens.blurred(crowding)), lens.spread, gains)
     shifts, bends = np.zeros(len(points)), np.empty_like(points)
     for step in range(1, manner.steps + 1):
         momentum = step / (step + 3) if step < manner.steps else 0.0  # Nesterov's

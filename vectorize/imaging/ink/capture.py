@@ -21,6 +21,7 @@ from vectorize.imaging.ink.survey import Survey
 DRAWN_BLUR, EXACT_BLUR = 0.45, 0.33
 # px²: a survey's edges are wider than the lens by the pixel's aperture, and by another in taking differences.
 SURVEY_VARIANCE = 2 * PIXEL_BLUR**2
+UNKNOWN_ALIASING = 0.4
 LEAST_GUESS = 0.3  # px of blur; from none at all the search would find no slope
 # One ink explains a page that has lumps up to this. Print has under 0.01; pencil and a nib's ink have 0.015 and more.
 # The further the tone is from linear, the worse the half-way level does, so from the first tone to the second it rises.
@@ -67,6 +68,7 @@ def measure_capture(
     guess = Device(
         tone=tone or (1.0 if drawn else stated or 1.0),
         blur=math.sqrt(max(survey.spread**2 - SURVEY_VARIANCE, LEAST_GUESS**2)),
+        aliasing=UNKNOWN_ALIASING,
         ink=min(int(grey.min()) / white, 0.99),
         white=white / 255,
         inverted=inverted,
