@@ -15,7 +15,7 @@ from vectorize.geometry.filling import Painting
 from vectorize.imaging.color.lattice import FRAME, Labels
 from vectorize.imaging.color.spaces import to_hex
 from vectorize.imaging.device.enlargement import Enlargement
-from vectorize.imaging.edges.finding import Edges, _enlarged
+from vectorize.imaging.edges.finding import Edges, enlarged_edges
 from vectorize.tracing.colors.edge_points import locate_edges
 from vectorize.tracing.colors.labelling import label_paints
 from vectorize.tracing.colors.network import build_network
@@ -51,8 +51,8 @@ def color_image(true: TruePixels, tones: Tones) -> ColorImage:
     points: Points = found.points
     edges, lacking = found.edges, _lacking(sources[1:-1, 1:-1], tones)
     if grid := true.grid:
-        points = _enlarged(replace(edges, contours=replace(edges.contours, points=points)), grid).contours.points
-        edges, lacking = _enlarged(edges, grid), [(_enlarged_box(box, grid), name) for box, name in lacking]
+        points = enlarged_edges(replace(edges, contours=replace(edges.contours, points=points)), grid).contours.points
+        edges, lacking = enlarged_edges(edges, grid), [(_enlarged_box(box, grid), name) for box, name in lacking]
     chords = Chords.between(points, points[successors(ring)], np.full(len(ring), -1), ring, pieces[ring])
     painting = Painting(chords, np.zeros(len(piece_tones), np.bool_), edges.size)
     return ColorImage(edges, painting, piece_tones, lacking)

@@ -19,7 +19,7 @@ from vectorize.imaging.color.shading import WIDEST_SHADING
 from vectorize.imaging.color.spaces import LUMA, Colors, nearest_color, to_lab, to_mixing
 from vectorize.imaging.device.blur import PIXEL_BLUR, measure_blur
 from vectorize.imaging.device.measuring import measure_device
-from vectorize.imaging.device.model import SRGB_TONE, Device
+from vectorize.imaging.device.model import LEAST_CURVED_TONE, SRGB_TONE, Device
 from vectorize.imaging.device.patches import PATCHES, RIM, RIM_SIGMAS, Patches
 from vectorize.imaging.fields import Bytes, Floats, Mask, grow
 from vectorize.imaging.ink.capture import DRAWN_BLUR, LOOSELY_EXPLAINED, PLAIN_SHARPENING
@@ -45,8 +45,6 @@ FLAT_RANGES = 1.3
 LEAST_FLAT_PIXELS = 40
 # A program leaves at least this share of a paint at exactly one level.
 EXACT_SHARE = 0.7
-# Edges hardly tell one curve from another, so only the usual one, or a stated one above this, is tried beside linear.
-LEAST_CURVED_TONE = 1.25
 # Linear wins below this ratio of the two misfits. Soft, noisy colours are seldom linear, and noiseless ones mostly are.
 LINEAR_MISFIT, LINEAR_MISFIT_IF_EXACT = 0.997, 1.1
 # If they are also sharpened, or their file states a curve, they are nearly surely a camera's.

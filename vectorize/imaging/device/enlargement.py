@@ -20,6 +20,7 @@ from vectorize.imaging.fields import Bytes, Floats, cell_means, strips
 Places = NDArray[np.float64]
 
 LEAST_FACTOR, GREATEST_FACTOR = 1.2, 32.0
+WHOLE_FACTORS = (3.0, 4.0, 5.0, 6.0, 8.0)
 # A picture has at least this many old pixels along each side.
 FEWEST_CELLS = 12
 # Lines that are read along each axis, and how many times finer than they resolve their spectrum is sampled.
@@ -28,6 +29,8 @@ SAMPLED_LINES, OVERSAMPLING = 192, 16
 RIPPLE, MOST_RIPPLES = 2.5, 6
 # A grid is tried on the busiest square of this many px, or old pixels if that is more.
 WINDOW, WINDOW_CELLS = 96, 20
+# Level and upright edges suit some grid by chance. This many old pixels must slant, by this share of the contrast.
+FEWEST_SLANTED, SLANT = 100, 0.1
 # Factors within this ratio are rivals. Of others the greater wins, since the lesser may be a divisor of it.
 NEAR_FACTORS = 1.2
 # The right grid leaves this share of the window's contrast at most, and this share of what the one beside it leaves.
@@ -112,6 +115,8 @@ def _tried(grey: Bytes, middle: tuple[int, int], down: Axis, across: Axis) -> tu
         Enlargement(down.part(top, len(window), shift), across.part(left, window.shape[1], shift), False)
         for shift in (0.0, 0.5)
     )
+    if np.count_nonzero(_slant(own._replace(repeated=True).reduced(window)) > SLANT * np.ptp(window)) < FEWEST_SLANTED:
+        return None
     limit, least, kernel = GREATEST_ERROR * float(np.ptp(window)), math.inf, REPEATED
     for other in KERNELS:
         error = _round_trip(window, own, other)
@@ -129,11 +134,17 @@ def _tried(grey: Bytes, middle: tuple[int, int], down: Axis, across: Axis) -> tu
     return None if np.count_nonzero(lost) > LOST_PIXELS * grey.size else (least, grid)
 
 
+def _slant(image: Bytes) -> Bytes:
+    """Return how much each pixel differs from its neighbours both along its row and along its column."""
+    across, down = (cv2.morphologyEx(image, cv2.MORPH_GRADIENT, np.ones(shape, np.uint8)) for shape in ((1, 3), (3, 1)))
+    return cv2.min(across, down)
+
+
 def _busiest(grey: Bytes) -> tuple[int, int]:
     step = max(max(grey.shape) // 512, 1)
     sample = np.ascontiguousarray(grey[::step, ::step])
     cell = max(WINDOW // step // 2, 1)
-    activity = cv2.blur(cell_means(cv2.morphologyEx(sample, cv2.MORPH_GRADIENT, np.ones((2, 2))), cell), (2, 2))
+    activity = cv2.blur(cell_means(_slant(sample), cell), (2, 2))
     corner = np.unravel_index(activity.argmax(), activity.shape)
     return int(corner[0]) * cell * step, int(corner[1]) * cell * step
 
@@ -150,6 +161,9 @@ def _grids(grey: Bytes) -> Iterator[tuple[Axis, Axis]]:
     both[: int(size / min(GREATEST_FACTOR, min(grey.shape) / FEWEST_CELLS)) - slack.size] = 0
     # Doubling is symmetric about both kinds of place, and leaves no ripple.
     grids = [(Axis(2.0, y, grey.shape[0]), Axis(2.0, x, grey.shape[1])) for y in (0.0, -1.0) for x in (0.0, -1.0)]
+    # That of a soft picture is faint, so whole factors are tried anyway.
+    whole = [factor for factor in WHOLE_FACTORS if not any(side % factor for side in grey.shape)]
+    grids += [(Axis(factor, 0.0, grey.shape[0]), Axis(factor, 0.0, grey.shape[1])) for factor in whole]
     for _ in range(MOST_RIPPLES):
         peak = int(both.argmax())
         if both[peak] < RIPPLE:

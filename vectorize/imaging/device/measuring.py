@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vectorize.imaging.device.model import SRGB_TONE, Device
+from vectorize.imaging.device.model import LEAST_CURVED_TONE, SRGB_TONE, Device
 from vectorize.imaging.device.patches import Patches
 from vectorize.imaging.device.search import Search, deviation
 from vectorize.imaging.fields import blur_by
@@ -17,16 +17,18 @@ from vectorize.imaging.fields import blur_by
 INK_QUANTILE, USUAL_INK_QUANTILE = 0.01, 0.1
 # The other parameters are improved this often, or until a step is under this many finite differences.
 MOST_STEPS, SHORT_STEP = 4, 1.2
-# Nearly all files are linear or sRGB, and an edge's profile tells the tone only roughly. So a tone is taken for one of
-# them unless it lies between these shares of the way from the first to the second, in inverse tone:
-# as a rule, where the file states the second, and where the lens is sharp.
-UNUSUAL_SHARES, STATED_SHARES, SHARP_SHARES = (0.45, 0.7), (0.3, 0.3), (0.6, 0.6)
+# Nearly all files are linear or sRGB, so the tone is one of the two. An edge's profile tells which only faintly, least
+# through a real lens with long tails. So other signs set how much evidence is needed, as shares of the way between.
+LITTLE, SOME, MUCH = 0.2, 0.35, 0.7
+# Black print reflects about 4% of its paper's light. That is a grey under the first of these in a linear file, or in
+# one whose contrast was raised, and over the second in sRGB.
+BLACK_INKS = (0.14, 0.21)
+# Below the first aliasing the blur is a lens's, and above the second a program's, which seldom minds the tone.
+OPTICAL_ALIASING = (0.4, 0.75)
 # The tone takes at most this many steps, each of which must go this share of that way.
 TONE_STEPS, LEAST_PROGRESS = 8, 0.04
 # Through a sharper lens than this (px) an edge has no profile to speak of.
 SHARP_LENS = 0.3
-# A file that states this tone or more has its own taken for the usual one, in place of sRGB.
-LEAST_STATED_TONE = 1.7
 # The misfit is at most this many robust deviations, so that one blot in a patch does not pass for noise.
 MOST_DEVIATIONS = 2.2
 # px: noise and JPEG's ringing are finer than this Gaussian, and ink of varying darkness is not.
@@ -39,11 +41,13 @@ class Measured(NamedTuple):
     lumps: float  # that of its part which is broader than noise, as a share of the darkness that the ink reaches
 
 
-def measure_device(patches: Patches, guess: Device, known: Collection[str]) -> Measured | None:
+def measure_device(
+    patches: Patches, guess: Device, known: Collection[str], stated: float | None = None
+) -> Measured | None:
     """Return the device that explains `patches` best, or None if it finds no ink in them.
 
-    The search starts from `guess`, and keeps those of its fields that are `known`. A tone that is not known is the one
-    that the file states, which is favoured but not believed: resizing and contrast curves leave the label as it was.
+    The search starts from `guess`, and keeps those of its fields that are `known`. The tone `stated` by the file is
+    favoured but not believed: resizing and contrast curves leave the label as it was.
     """
     if not (patches.near & patches.inside).any():
         return None
@@ -56,22 +60,32 @@ def measure_device(patches: Patches, guess: Device, known: Collection[str]) -> M
             if search.improve() < SHORT_STEP:
                 break
         if settles_tone:
-            _settle_tone(search, guess.tone)
+            _settle_tone(search, stated)
     return _judged(search)
 
 
-def _settle_tone(search: Search, stated: float) -> None:
-    """Start from linear. From a curved tone, noise in the darks shortens the steps."""
-    curved = stated if stated >= LEAST_STATED_TONE else SRGB_TONE
-    sharp = search.device.blur < SHARP_LENS
-    low, high = SHARP_SHARES if sharp else STATED_SHARES if stated >= LEAST_STATED_TONE else UNUSUAL_SHARES
-    share = 0.0
+def _settle_tone(search: Search, stated: float | None) -> None:
+    """Step from linear towards the curved tone, and take that if the pixels lead far enough.
+
+    From the other end, noise in the darks would shorten the steps.
+    """
+    curved = stated if stated and stated >= LEAST_CURVED_TONE else SRGB_TONE
+    needed, share = _evidence_needed(search.device, stated), 0.0
     for _ in range(TONE_STEPS):
         search.improve(with_tone=True)
         before, share = share, (1 - 1 / search.device.tone) / (1 - 1 / curved)
-        if share >= high or share - before < LEAST_PROGRESS:
+        if share >= needed or share - before < LEAST_PROGRESS:
             break
-    search.set_tone(1.0 if share <= low else curved if share >= high else round(search.device.tone, 2))
+    search.set_tone(curved if share >= needed else 1.0)
+
+
+def _evidence_needed(device: Device, stated: float | None) -> float:
+    """Return the share of the way to a curved tone that makes it likelier than linear."""
+    if device.blur < SHARP_LENS or (stated and stated < LEAST_CURVED_TONE):
+        return MUCH
+    pale = float(np.interp(device.aliasing, OPTICAL_ALIASING, (LITTLE, SOME)))
+    needed = float(np.interp(device.ink, BLACK_INKS, (MUCH, pale)))
+    return min(needed, SOME) if stated else needed
 
 
 def _judged(search: Search) -> Measured:

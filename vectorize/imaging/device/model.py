@@ -20,6 +20,8 @@ from vectorize.imaging.fields import Floats, blur_by
 
 # This tone stands for sRGB, whose curve is a somewhat higher power of the grey plus an offset.
 SRGB_TONE, SRGB_POWER, SRGB_OFFSET = 2.2, 2.4, 0.055
+# Edges hardly tell one curve from another, so beside linear only sRGB is tried, or a stated tone of this or more.
+LEAST_CURVED_TONE = 1.25
 # Tones further from it than this are plain powers. Those between blend, so that a search meets no step.
 SRGB_BLEND = 0.4
 # A real lens spreads a share of the light this many times as far as the rest, and this many px more.

@@ -47,7 +47,7 @@ class Edges:
 
 def find_edges(ink: Ink) -> Edges:
     if ink.original:
-        return _enlarged(find_edges(ink.original[0]), ink.original[1])
+        return enlarged_edges(find_edges(ink.original[0]), ink.original[1])
     if ink.capture and ink.detail:
         return _corrected(ink.capture, ink.detail)
     coverage = np.require(ink.coverage, np.uint8, ["C", "W"])
@@ -84,7 +84,7 @@ def _corrected(capture: Capture, detail: Detail) -> Edges:
     return Edges((width, height), contours, clearance, stroke, blur, noise, False, correction)
 
 
-def _enlarged(edges: Edges, grid: Enlargement) -> Edges:
+def enlarged_edges(edges: Edges, grid: Enlargement) -> Edges:
     """Return the edges of a picture's old pixels in its new ones."""
     points, placed = edges.contours.points, []
     for old, side, axis in zip((points.real, points.imag), edges.size, (grid.across, grid.down), strict=True):

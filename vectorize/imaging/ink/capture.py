@@ -66,7 +66,7 @@ def measure_capture(
     white = float(np.median(paper.grey.values))
     drawn = account.noiseless and blur <= DRAWN_BLUR
     guess = Device(
-        tone=tone or (1.0 if drawn else stated or 1.0),
+        tone=tone or 1.0,
         blur=math.sqrt(max(survey.spread**2 - SURVEY_VARIANCE, LEAST_GUESS**2)),
         aliasing=UNKNOWN_ALIASING,
         ink=min(int(grey.min()) / white, 0.99),
@@ -80,7 +80,7 @@ def measure_capture(
 
     fine = survey.thin_stroke <= FINE_STROKE
     known = ("tone", "sharpening", "radius", "halo") if drawn else ("tone",) if tone else ()
-    measured = None if patches is None else measure_device(patches, guess, known)
+    measured = None if patches is None else measure_device(patches, guess, known, stated)
     return Capture(grey, paper, *measured or (replace(guess, tone=tone or 1.0), math.inf, math.inf), fine)
 
 
