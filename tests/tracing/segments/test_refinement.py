@@ -15,7 +15,7 @@ from vectorize.tracing.segments.refinement import Job, Window, _adjust, _assembl
 
 KINDS = {"line": LINE, "arc": ARC, "parabola": PARABOLA, "conic": CONIC, "cubic": CUBIC}
 # No blur: the equations take its allowances as constant.
-COSTS = Costs(0.05, 0.0, 0.0, 1.0, 0.1, 1.0, 5.0, CONIC, CUBIC, 3.0, 1.6, 1.6, 1.5, 2.5)
+COSTS = Costs(0.05, 0.0, 0.0, 0.0, 1.0, 0.1, 1.0, 5.0, CONIC, CUBIC, 3.0, 1.6, 1.6, 1.5, 2.5, 0.0)
 # A foot is found to 0.1 px, so on a figure this large (px) the derivatives are good to two parts in a thousand.
 RADIUS, AGREEMENT = 2000, 2e-3
 SAMPLES_PER_SEGMENT = 12

@@ -35,7 +35,10 @@ FEWEST_SLANTED, SLANT = 100, 0.1
 NEAR_FACTORS = 1.2
 # The right grid leaves this share of the window's contrast at most, and this share of what the one beside it leaves.
 GREATEST_ERROR, ERROR_SHARE = 0.03, 0.5
+# With only the commonest kernels tried, a grid is given up if it leaves more than this share of that.
 NEARLY = 0.9
+# A grid that starts at the picture's corner wins unless another leaves this many times less.
+CROPPED_DOUBT = 1.1
 # On the whole picture, at most this share of the pixels may be off by this share of the contrast.
 LOST_PIXELS, LOST_SHARE = 2e-5, 0.35
 
@@ -128,10 +131,12 @@ def _tried(grey: Bytes, middle: tuple[int, int], down: Axis, across: Axis) -> tu
         return None
     # Whatever was added after enlarging, such as a fine caption, would be lost.
     grid = Enlargement(down, across, kernel is REPEATED)
-    lost = cv2.absdiff(grid.enlarged(grid.reduced(grey), kernel), grey) > LOST_SHARE * np.ptp(window)
-    if grid.repeated and not all(axis.factor.is_integer() for axis in (down, across)):
-        lost = cv2.erode(lost.view(np.uint8), np.ones((2, 2), np.uint8))  # A block's side may be a pixel off.
-    return None if np.count_nonzero(lost) > LOST_PIXELS * grey.size else (least, grid)
+    errors = _errors(grey, grid, kernel)
+    if grid.repeated and not grid.factor.is_integer():
+        errors = cv2.erode(errors, np.ones((2, 2), np.uint8))  # Among blocks of two sizes, a side may be a pixel off.
+    if np.count_nonzero(errors > LOST_SHARE * np.ptp(window)) > LOST_PIXELS * grey.size:
+        return None
+    return least * (CROPPED_DOUBT if down.origin or across.origin else 1), grid
 
 
 def _slant(image: Bytes) -> Bytes:
@@ -194,11 +199,14 @@ def _axes(ripple: Places, factor: float) -> list[Axis]:
     return [Axis(length / round(length / factor), 0.0, length), crests.part(0, length), crests.part(0, length, 0.5)]
 
 
+def _errors(image: Bytes, grid: Enlargement, kernel: Kernel) -> Bytes:
+    return cv2.absdiff(grid.enlarged(grid._replace(repeated=kernel is REPEATED).reduced(image), kernel), image)
+
+
 def _round_trip(window: Bytes, grid: Enlargement, kernel: Kernel) -> float:
     """Return the RMS by which the window differs from its own old pixels, enlarged again."""
-    again = grid.enlarged(grid._replace(repeated=kernel is REPEATED).reduced(window), kernel)
     rim = min(math.ceil(1.5 * grid.factor), min(window.shape) // 4)
-    errors = cv2.absdiff(again, window)[rim:-rim, rim:-rim].astype(np.float32)
+    errors = _errors(window, grid, kernel)[rim:-rim, rim:-rim].astype(np.float32)
     # Rounding to whole greys hides any smaller error.
     return math.hypot(float(np.sqrt(np.mean(errors**2))), 0.3)
 
