@@ -28,15 +28,16 @@ SAMPLED_LINES, OVERSAMPLING = 192, 16
 # A ripple has this many times the usual amplitude along both axes. This many of the strongest are tried.
 RIPPLE, MOST_RIPPLES = 2.5, 6
 # A grid is tried on the busiest square of this many px, or old pixels if that is more.
-WINDOW, WINDOW_CELLS = 96, 20
+WINDOW, WINDOW_CELLS = 96, 32
 # Level and upright edges suit some grid by chance. This many old pixels must slant, by this share of the contrast.
-FEWEST_SLANTED, SLANT = 100, 0.1
+FEWEST_SLANTED, SLANT = 40, 0.1
 # Factors within this ratio are rivals. Of others the greater wins, since the lesser may be a divisor of it.
 NEAR_FACTORS = 1.2
 # The right grid leaves this share of the window's contrast at most, and this share of what the one beside it leaves.
 GREATEST_ERROR, ERROR_SHARE = 0.03, 0.5
 # With only the commonest kernels tried, a grid is given up if it leaves more than this share of that.
 NEARLY = 0.9
+ROUNDING = 0.3  # grey levels: rounding hides any smaller error
 # A grid that starts at the picture's corner wins unless another leaves this many times less.
 CROPPED_DOUBT = 1.1
 # On the whole picture, at most this share of the pixels may be off by this share of the contrast.
@@ -127,6 +128,9 @@ def _tried(grey: Bytes, middle: tuple[int, int], down: Axis, across: Axis) -> tu
         # The other smooth kernels are much like this one.
         if other is CUBIC and (least > 2 * limit or least > NEARLY * _round_trip(window, beside, CUBIC)):
             return None
+    # Blocks of one and two pixels would fit any picture of level edges roughly, so they must fit exactly.
+    if kernel is REPEATED and down.factor < 2:
+        limit = 2 * ROUNDING
     if least > limit or least > ERROR_SHARE * min(_round_trip(window, beside, other) for other in KERNELS):
         return None
     # Whatever was added after enlarging, such as a fine caption, would be lost.
@@ -207,8 +211,7 @@ def _round_trip(window: Bytes, grid: Enlargement, kernel: Kernel) -> float:
     """Return the RMS by which the window differs from its own old pixels, enlarged again."""
     rim = min(math.ceil(1.5 * grid.factor), min(window.shape) // 4)
     errors = _errors(window, grid, kernel)[rim:-rim, rim:-rim].astype(np.float32)
-    # Rounding to whole greys hides any smaller error.
-    return math.hypot(float(np.sqrt(np.mean(errors**2))), 0.3)
+    return math.hypot(float(np.sqrt(np.mean(errors**2))), ROUNDING)
 
 
 def _resampled(image: Bytes, rows: Places, columns: Places, kernel: Kernel) -> Bytes:

@@ -19,7 +19,7 @@ INK_QUANTILE, USUAL_INK_QUANTILE = 0.01, 0.1
 MOST_STEPS, SHORT_STEP = 4, 1.2
 # Nearly all files are linear or sRGB, so the tone is one of the two. An edge's profile tells which only faintly, least
 # through a real lens with long tails. So other signs set how much evidence is needed, as shares of the way between.
-LITTLE, SOME, MUCH = 0.2, 0.35, 0.7
+LITTLE, SOME, MUCH = 0.18, 0.25, 0.7
 # Black print reflects about 4% of its paper's light. That is a grey under the first of these in a linear file, or in
 # one whose contrast was raised, and over the second in sRGB.
 BLACK_INKS = (0.14, 0.21)

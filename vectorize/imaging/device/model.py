@@ -71,7 +71,7 @@ class Device:
         greys: Floats = (np.maximum(paper + (ink - paper) * coverage, 1e-5) ** (1 / power) - offset) * (1 / gain)
         if self.sharpening:
             greys = cv2.addWeighted(greys, 1 + self.sharpening, blur_by(greys, self.radius), -self.sharpening, 0)
-        return self.paper * greys
+        return np.clip(self.paper * greys, 0, 1 / self.white)
 
     def coverage(self, greys: Floats) -> Floats:
         """Return the coverage, as the lens has blurred it, that gives `greys`."""

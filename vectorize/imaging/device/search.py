@@ -70,6 +70,7 @@ class Search:
         self._start = np.append(1 / guess.tone, others)
         self._values, self._free = self._start.copy(), np.array([unknown.name not in known for unknown in UNKNOWNS])
         self._trust = np.pad(patches.inside.astype(np.float32), BORDER)
+        self._seen = patches.inside & (np.indices(patches.inside.shape).sum(0) % 2 == 0)
         self._edge: Contours
 
     @property
@@ -88,7 +89,9 @@ class Search:
         return bool(len(self._edge))
 
     def left(self) -> Vector:
-        """Return the residuals of the counted pixels."""
+        """Return the residuals of the counted pixels, once the outline has seen them all."""
+        self._seen = self.patches.inside
+        self._follow(self._track())
         return self._settled(self._track(), self._values)[0]
 
     def improve(self, with_tone: bool = False) -> float:
@@ -121,12 +124,13 @@ class Search:
     def _track(self) -> Track:
         """Return the outline's track, and weigh its pixels so that it settles on the least error in grey.
 
-        Otherwise it would absorb more of the noise under one tone than under another, and that tone would win.
+        A free outline absorbs noise, the more the sharper the lens, which would favour such devices. So it sees only
+        every other pixel: what it gains on those, it loses on the rest.
         """
         device = self.device
         self._edge, track = track_of(self._edge, self._size, device.blur)
         coverage = lens_of(device.blur, device.aliasing).render(track.points, track.after, self._trust.shape)
-        self._trust = np.pad(self.patches.inside, BORDER) * device.contrast(coverage) ** 2
+        self._trust = np.pad(self._seen, BORDER) * device.contrast(coverage) ** 2
         return track
 
     def _follow(self, track: Track) -> None:

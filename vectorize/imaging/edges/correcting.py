@@ -35,7 +35,7 @@ SPACING, SPACING_SIGMAS = 0.6, 0.5
 # In one round a point moves by at most this share of its free disc, which is at most this many spacings.
 DISC_SHARE, DISC_SPACINGS = 0.8, 1.4
 # px: half the least width of a stroke or a gap.
-THINNEST = 0.08
+THINNEST = 0.09
 # px of blank around the pixels. Ink that touches the page's border is carried this far beyond it.
 BORDER, BEYOND = 9, 4.0
 # px: no other point comes nearer to the border.
@@ -83,7 +83,7 @@ def track_of(contours: Contours, size: Size, blur: float) -> tuple[Contours, Tra
     normals, free = outward_normals(points, before, after), ~on_border(points, size)
     inward, outward = (
         DISC_SHARE * free * np.maximum(radii - THINNEST, 0)
-        for radii in free_discs(points, normals, DISC_SPACINGS * spacing)
+        for radii in free_discs(points, normals, spacing, DISC_SPACINGS * spacing)
     )
     return contours, Track(off_page(points, size), normals, before, after, -inward, outward)
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.compiling import kernel
-from vectorize.geometry.plane import dot, scaled
+from vectorize.geometry.plane import cross, dot, scaled
 from vectorize.imaging.edges.contours import Contours, Indices
 
 Points = NDArray[np.complex128]
@@ -79,7 +79,7 @@ def _space(
         firsts[contour + 1] = written
 
 
-def free_discs(points: Points, normals: Points, reach: float) -> tuple[Lengths, Lengths]:
+def free_discs(points: Points, normals: Points, spacing: float, reach: float) -> tuple[Lengths, Lengths]:
     """Return the radius of the largest empty disc that touches each point from inside, and from outside.
 
     No radius is over `reach`. Points that each move less than that along their normals cannot cross.
@@ -90,14 +90,15 @@ def free_discs(points: Points, normals: Points, reach: float) -> tuple[Lengths, 
     cells = y * stride + x
     order = np.argsort(cells, kind="stable")
     radii = np.empty((2, len(points)))
-    _measure_discs(points[order], normals[order], cells[order], stride, order, reach, radii)
+    _measure_discs(points[order], normals[order], cells[order], stride, order, spacing, reach, radii)
     return radii[0], radii[1]
 
 
 @kernel
 def _measure_discs(
-    points: Points, normals: Points, cells: Indices, stride: int, order: Indices, reach: float, radii: Lengths
-) -> None:
+    points: Points, normals: Points, cells: Indices, stride: int, order: Indices, spacing: float, reach: float,
+    radii: Lengths,
+) -> None:  # fmt: skip
     above = level = below = 0
     for i in range(len(points)):
         while cells[above] < cells[i] - stride - 1:
@@ -110,6 +111,10 @@ def _measure_discs(
         for j, last in ((above, cells[i] - stride + 1), (level, cells[i] + 1), (below, cells[i] + stride + 1)):
             while j < len(cells) and cells[j] <= last:
                 offset = points[j] - points[i]
-                bend = dot(offset, normals[i]) / (dot(offset, offset) + 1e-12)
+                ahead, aside = dot(offset, normals[i]), abs(cross(offset, normals[i]))
+                if dot(normals[i], normals[j]) < 0:
+                    # A point that faces this one stands for the sides on either hand of it.
+                    aside = max(aside - spacing / 2, 0.0)
+                bend = ahead / (ahead * ahead + aside * aside + 1e-12)
                 least, most, j = min(least, bend), max(most, bend), j + 1
         radii[0, order[i]], radii[1, order[i]] = -0.5 / least, 0.5 / most

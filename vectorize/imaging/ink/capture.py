@@ -24,15 +24,17 @@ SURVEY_VARIANCE = 2 * PIXEL_BLUR**2
 UNKNOWN_ALIASING = 0.4
 LEAST_GUESS = 0.3  # px of blur; from none at all the search would find no slope
 # One ink explains a page that has lumps up to this. Print has under 0.01; pencil and a nib's ink have 0.015 and more.
-# The further the tone is from linear, the worse the half-way level does, so from the first tone to the second it rises.
-EXPLAINED, EXPLAINED_TONES = (0.013, 0.02), (1.4, 2.0)
+# Under a tone curve the half-way level does worse, so the second limit holds. A greater misfit than the last is grain.
+EXPLAINED, EXPLAINED_IF_CURVED, GRAINY = 0.013, 0.015, 0.033
 # It may have this much where the ink is known to be even, and where strokes are too thin for any level to follow:
 LOOSELY_EXPLAINED = 0.04
 FINE_STROKE = 1.6  # px
+# In more noise than this, in coverage, restoring finds more grain than detail, and smoothing does better.
+NOISIEST = 0.07
 # A device is plain when its sharpening and halo move an edge by less than the noise does.
 PLAIN_SHARPENING, PLAIN_HALO = 0.3, 0.1
 # Strokes of this many sigmas, and px, are far enough apart for each edge to be read alone.
-BROAD_SIGMAS, BROAD_PIXELS = 3.0, 2.5
+BROAD_SIGMAS, BROAD_PIXELS = 3.0, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,8 +89,12 @@ def measure_capture(
 def needs_correcting(capture: Capture, account: Account, survey: Survey) -> bool:
     """Tell whether the device explains the page, and puts its edge elsewhere than the half-way level does."""
     device = capture.device
-    strict = float(np.interp(device.tone, EXPLAINED_TONES, EXPLAINED))
-    if capture.lumps > (LOOSELY_EXPLAINED if account.even or capture.fine else strict):
-        return False
+    if account.even or capture.fine:
+        explained = capture.lumps <= LOOSELY_EXPLAINED and device.noise <= NOISIEST
+    else:
+        explained = (
+            capture.lumps <= (EXPLAINED if device.tone == 1 else EXPLAINED_IF_CURVED) and capture.misfit <= GRAINY
+        )
     plain = device.tone == 1 and device.sharpening < PLAIN_SHARPENING and device.halo < PLAIN_HALO
-    return not (plain and account.even and survey.thin_stroke > BROAD_SIGMAS * device.spread + BROAD_PIXELS)
+    broad = survey.thin_stroke > BROAD_SIGMAS * device.spread + BROAD_PIXELS
+    return explained and not (plain and account.even and broad)

@@ -16,20 +16,24 @@ from vectorize.effort import on_all_cores
 from vectorize.imaging.device.restoring import FINENESS, on_fine_grid, pooled, reach_of, restore
 from vectorize.imaging.fields import INK_LEVEL, Bytes, Floats, Mask, Strip, grow, square, strips
 from vectorize.imaging.ink.capture import Capture
-from vectorize.imaging.pieces import Pieces, small_pieces
+from vectorize.imaging.pieces import Pieces
 
 # Rows of context for a strip: enough to judge any piece that reaches it.
 CONTEXT = 16
 # A piece that the marks lack is thin if it stands above its sides by this share of its height.
-THIN_RELIEF = 0.3
+THIN_RELIEF = 0.38
 # One that is this dark (levels of 255) is ink however broad.
-SOLID_LEVEL = 190
+SOLID_LEVEL = 205
 # If it touches no mark it needs this much ink: px², and deviations of the noise over the area of the blur.
 LEAST_INK, INK_DEVIATIONS = 0.4, 8.0
 # Levels of 255: a broad stretch of a mark that stays between these is in a paler ink, not thin.
 PALE_LEVELS = (35, 175)
-# It counts from this many areas of the blur, and the marks then decide within this many reaches of it.
-PALE_AREAS, PALE_REACHES = 1.5, 3
+# A hairline of full ink stands above its sides by more than this share of its height.
+HAIRLINE_RELIEF = 0.53
+# Such a mark counts from this many square reaches of the blur, or from this many if restoring would lose it.
+PALE_AREAS, LOST_AREAS = 40, 8
+# The marks then decide within this many reaches of it.
+PALE_REACHES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +42,16 @@ class Detail:
     doubt: Mask  # pixels that one ink on clean paper does not explain, and that must not move an edge
     speck: float  # px²: a smaller piece or hole goes once its true size is known
 
-    def coverage(self) -> Bytes:
-        """Return the ink on the page's own pixels, where any line is at least one wide."""
-        coverage = cv2.resize(self.fine, self.doubt.shape[::-1], interpolation=cv2.INTER_AREA)
-        for strip in strips(coverage.shape):
-            inked = cv2.compare(self.fine[_finer(strip.rows)], INK_LEVEL, cv2.CMP_GE)  # type: ignore[call-overload]
-            half = cv2.resize(inked, coverage[strip.rows].shape[::-1], interpolation=cv2.INTER_AREA) >= INK_LEVEL - 1
-            np.maximum(coverage[strip.rows], half * np.uint8(INK_LEVEL), out=coverage[strip.rows])
-        return coverage
+    def mend(self, marks: Bytes) -> Bytes:
+        """Draw the lines and gaps that they lack into the coverage `marks`, and return it."""
+        for strip in strips(marks.shape, 3):
+            band, fine = marks[strip.padded].copy(), self.fine[_finer(strip.padded)]
+            inked = band >= INK_LEVEL
+            lines, gaps = pooled(fine) >= INK_LEVEL, pooled(np.invert(fine)) >= INK_LEVEL
+            band[gaps & inked & grow(gaps & ~grow(~inked, 1), 1)] = INK_LEVEL // 2
+            band[lines & ~inked & grow(lines & ~grow(inked, 1), 1)] = INK_LEVEL + INK_LEVEL // 2
+            marks[strip.rows] = band[strip.inner]
+        return marks
 
     def without(self, erased: Mask) -> Detail:
         fine = self.fine * ~on_fine_grid(erased)
@@ -69,11 +75,17 @@ def find_detail(capture: Capture, marks: Bytes, speck: float) -> Detail:
         found = pooled(restored.ink) >= INK_LEVEL
         dropped = _unvouched(found, marked, sharp, ridges, seen, reach, least)
         # Among the finest strokes, broad grey is hatching that the pixels do not resolve.
-        pale = np.zeros_like(found) if capture.fine else _paler_ink(found, marked, sharp, ridges, reach)
+        pale = (
+            np.zeros_like(found)
+            if capture.fine
+            else _paler_ink(found, marked, sharp, cv2.add(ridges, pooled(restored.valleys)), reach)
+        )
         if dropped.any():
             restored.ink[on_fine_grid(dropped)] = 0
         if pale.any():
-            np.copyto(restored.ink, cv2.resize(own, restored.ink.shape[::-1]), where=on_fine_grid(pale))
+            np.maximum(
+                restored.ink, cv2.resize(own, restored.ink.shape[::-1]), out=restored.ink, where=on_fine_grid(pale)
+            )
         detail.fine[_finer(strip.rows)] = restored.ink[_finer(strip.inner)]
         detail.doubt[strip.rows] = (pale | grow(dropped, 1))[strip.inner]
 
@@ -87,21 +99,22 @@ def _unvouched(found: Mask, marked: Mask, sharp: Bytes, ridges: Bytes, seen: Flo
     pieces = Pieces(found & ~beside)
     if pieces.count == 1:
         return pieces.mask
-    thin = pieces.total(ridges) >= THIN_RELIEF * pieces.total(sharp)
-    plain = thin | (pieces.total(sharp) >= SOLID_LEVEL * pieces.areas(pieces.mask))
+    crests, heights = (pieces.total(cv2.dilate(own, square(reach))) for own in (sharp, ridges))
+    plain = (heights >= THIN_RELIEF * crests) | (crests >= SOLID_LEVEL * pieces.areas(pieces.mask))
     joined = pieces.areas(grow(found & beside, 1) & pieces.mask) > 0
     tip = pieces.areas(pieces.mask & ~grow(beside, reach)) == 0
     return pieces.select(~np.where(joined, plain | tip, plain & (pieces.total(seen) >= least)))
 
 
-def _paler_ink(found: Mask, marked: Mask, sharp: Bytes, ridges: Bytes, reach: int) -> Mask:
+def _paler_ink(found: Mask, marked: Mask, sharp: Bytes, relief: Bytes, reach: int) -> Mask:
     """Return the surroundings of marks that are too broad for their paleness, such as pencil or a stamp on print."""
-    pale = marked & (sharp > PALE_LEVELS[0]) & (cv2.dilate(sharp, square(reach)) < PALE_LEVELS[1])
-    broad = cv2.dilate(ridges, square(reach)) < cv2.convertScaleAbs(sharp, alpha=THIN_RELIEF)
-    pale &= (broad & (cv2.erode(sharp, square(reach)) > PALE_LEVELS[0])) | ~grow(found, 1)
-    if pale.any():
-        pale &= ~small_pieces(pale, PALE_AREAS * (2 * reach + 1) ** 2)
-    return grow(pale, PALE_REACHES * reach)
+    crest = cv2.dilate(sharp, square(reach))
+    pieces = Pieces(marked & (sharp > PALE_LEVELS[0]) & (crest < PALE_LEVELS[1]))
+    # A line is judged as a whole, or one near the limit would be drawn broad and thin by turns.
+    areas, heights = pieces.areas(pieces.mask), pieces.total(cv2.dilate(relief, square(reach)))
+    broad = (areas >= PALE_AREAS * reach**2) & (heights < HAIRLINE_RELIEF * pieces.total(crest))
+    lost = (areas >= LOST_AREAS * reach**2) & (pieces.areas(pieces.mask & grow(found, 1)) < areas / 2)
+    return grow(pieces.select(broad | lost), PALE_REACHES * reach)
 
 
 def _finer(rows: slice) -> slice:

@@ -153,7 +153,7 @@ def _find_at_true_size(grey: Bytes, options: InkOptions, stated_tone: float | No
         if needs_correcting(capture, account, survey):
             remove_specks(coverage, speck, blur)
             detail = find_detail(capture, coverage, speck)
-            ink = Ink(detail.coverage(), capture.device.spread, bilevel, notices, capture, detail, page=page)
+            ink = Ink(detail.mend(coverage), blur, bilevel, notices, capture, detail, page=page)
             return _with_left_out(ink, account)
     if options.gamma not in (None, 1) and isinstance(options.threshold, str) and not bilevel:
         linear = _in_light(grey, options.gamma, light)

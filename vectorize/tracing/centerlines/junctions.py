@@ -51,10 +51,15 @@ class Stroke(NamedTuple):
     closed: bool
 
 
-def join_branches(mesh: Mesh, branches: Sequence[Branch], at_solid: Mask, blur: float) -> list[Stroke]:
-    """Return the strokes. `at_solid` marks the triangles where one runs into a solid area."""
+def join_branches(
+    mesh: Mesh, branches: Sequence[Branch], at_solid: Mask, blur: float, shrinking: float
+) -> list[Stroke]:
+    """Return the strokes. `at_solid` marks the triangles where one runs into a solid area.
+
+    `shrinking` is the part of `blur` that has drawn the edge's bends inward.
+    """
     rings = [Stroke(b.points[:-1], np.ones(len(b.points) - 1, np.bool_), b.radius, True) for b in branches if b.ring]
-    network = _Network(mesh, [branch for branch in branches if not branch.ring], at_solid, blur)
+    network = _Network(mesh, [branch for branch in branches if not branch.ring], at_solid, blur, shrinking)
     network.merge_forks()
     network.resolve_forks()
     return rings + list(network.strokes())
@@ -63,8 +68,9 @@ def join_branches(mesh: Mesh, branches: Sequence[Branch], at_solid: Mask, blur: 
 class _Network:
     """Branches, the forks where they meet, and what becomes of each of their ends."""
 
-    def __init__(self, mesh: Mesh, branches: Sequence[Branch], at_solid: Mask, blur: float) -> None:
-        self.mesh, self.branches, self.at_solid, self.blur = mesh, branches, at_solid, blur
+    def __init__(self, mesh: Mesh, branches: Sequence[Branch], at_solid: Mask, blur: float, shrinking: float) -> None:
+        self.mesh, self.branches, self.at_solid = mesh, branches, at_solid
+        self.blur, self.shrinking = blur, shrinking
         self.node = {(i, side): int(branch.path[-side]) for i, branch in enumerate(branches) for side in (0, 1)}
         self.ends: dict[int, list[End]] = defaultdict(list)
         for end, node in self.node.items():
@@ -146,7 +152,7 @@ class _Network:
             if self.at_solid[self.node[end]]:
                 self._stop(end, arm.at + arm.radius * arm.heading)
             else:
-                onward = run_to_cap(self.mesh, arm, self.blur)
+                onward = run_to_cap(self.mesh, arm, self.shrinking)
                 self.onward[end] = onward[np.abs(onward - arm.at) > LEAST_STEP]
         for node, ends in forks.items():
             if not (len(ends) == 3 and self._tailed_corner(node, ends)):
@@ -178,7 +184,7 @@ class _Network:
             outward = self.arms[outer].points[-1] - self.mesh.centres[node]
             if angle_between(first.heading + second.heading, complex(outward)) > TAILED_CORNER / 2:
                 continue
-            tip = complex(run_to_cap(self.mesh, self.arms[outer]._replace(radius=radius), self.blur)[-1])
+            tip = complex(run_to_cap(self.mesh, self.arms[outer]._replace(radius=radius), self.shrinking)[-1])
             meets = apex is not None and abs(apex - tip) < TAIL_MISS * radius + 2 * self.blur
             if meets or self.branches[tail[0]].length < TAIL_RADII * self.mesh.radii[node]:
                 exact = apex is not None and meets and self.mesh.depth(np.array([apex]))[0] > radius / 2

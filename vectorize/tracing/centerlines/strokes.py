@@ -72,7 +72,7 @@ def _separate(edges: Edges) -> tuple[list[Stroke], Edges]:
     if solid.any():
         branches = find_branches(mesh, axis & ~solid)
     at_solid = np.asarray(np.append(solid, False)[mesh.neighbours].any(1))
-    strokes = join_branches(mesh, branches, at_solid, edges.blur)
+    strokes = join_branches(mesh, branches, at_solid, edges.blur, 0.0 if edges.corrected else edges.blur)
     drawn = np.zeros_like(axis)
     for branch in branches:
         drawn[branch.path] = True
