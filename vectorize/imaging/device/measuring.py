@@ -10,8 +10,8 @@ import numpy as np
 
 from vectorize.imaging.device.model import LEAST_CURVED_TONE, SRGB_TONE, Device
 from vectorize.imaging.device.patches import Patches
-from vectorize.imaging.device.search import Search, deviation
-from vectorize.imaging.fields import blur_by
+from vectorize.imaging.device.search import LEAST_DEVIATION, Search, deviation
+from vectorize.imaging.fields import Floats, blur_by
 
 # The darkest and the usual ink are these quantiles of the pixels near marks.
 INK_QUANTILE, USUAL_INK_QUANTILE = 0.01, 0.1
@@ -19,26 +19,32 @@ INK_QUANTILE, USUAL_INK_QUANTILE = 0.01, 0.1
 MOST_STEPS, SHORT_STEP = 4, 1.2
 # Nearly all files are linear or sRGB, so the tone is one of the two. An edge's profile tells which only faintly, least
 # through a real lens with long tails. So other signs set how much evidence is needed, as shares of the way between.
-LITTLE, SOME, MUCH = 0.18, 0.25, 0.7
+NONE, LITTLE, SOME, MUCH = -1.0, 0.18, 0.25, 0.7
 # Black print reflects about 4% of its paper's light. That is a grey under the first of these in a linear file, or in
 # one whose contrast was raised, and over the second in sRGB.
 BLACK_INKS = (0.14, 0.21)
 # Below the first aliasing the blur is a lens's, and above the second a program's, which seldom minds the tone.
 OPTICAL_ALIASING = (0.4, 0.75)
+# A tone curve stretches the noise of the darks. The first multiple of the paper's suggests one, and the second drowns
+# the edge's own evidence.
+STRETCHED_NOISE = (2.0, 3.5)
+# Ink and paper are solid within this of full and of no coverage. Their noise is read from at least this many pixels.
+SOLID, FEWEST_SOLID = 0.07, 100
 # The tone takes at most this many steps, each of which must go this share of that way.
 TONE_STEPS, LEAST_PROGRESS = 8, 0.04
 # Through a sharper lens than this (px) an edge has no profile to speak of.
 SHARP_LENS = 0.3
 # The misfit is at most this many robust deviations, so that one blot in a patch does not pass for noise.
 MOST_DEVIATIONS = 2.2
+INK_SIGMA = 0.7  # px of smoothing, so that the darkest ink is not the darkest noise
 # px: noise and JPEG's ringing are finer than this Gaussian, and ink of varying darkness is not.
 LUMP_SIGMA = 1.0
 
 
 class Measured(NamedTuple):
     device: Device
-    misfit: float  # the RMS of what a smooth outline leaves unexplained, as a share of the ink's contrast
-    lumps: float  # that of its part which is broader than noise, as a share of the darkness that the ink reaches
+    misfit: float  # the RMS of what a smooth outline leaves unexplained, in coverage
+    lumps: float  # the RMS of those errors of grey which are broader than noise, as a share of the darkness that the ink reaches
 
 
 def measure_device(
@@ -51,7 +57,7 @@ def measure_device(
     """
     if not (patches.near & patches.inside).any():
         return None
-    darkest = float(np.quantile(patches.greys[patches.near], INK_QUANTILE))
+    darkest = float(np.quantile(blur_by(patches.greys, INK_SIGMA)[patches.near], INK_QUANTILE))
     search = Search(patches, replace(guess, ink=darkest, tone=guess.tone if "tone" in known else 1.0), known)
     for settles_tone in ("tone" not in known, False):
         if not search.find_pieces():
@@ -70,7 +76,7 @@ def _settle_tone(search: Search, stated: float | None) -> None:
     From the other end, noise in the darks would shorten the steps.
     """
     curved = stated if stated and stated >= LEAST_CURVED_TONE else SRGB_TONE
-    needed, share = _evidence_needed(search.device, stated), 0.0
+    needed, share = _evidence_needed(search, stated), 0.0
     for _ in range(TONE_STEPS):
         search.improve(with_tone=True)
         before, share = share, (1 - 1 / search.device.tone) / (1 - 1 / curved)
@@ -79,22 +85,42 @@ def _settle_tone(search: Search, stated: float | None) -> None:
     search.set_tone(curved if share >= needed else 1.0)
 
 
-def _evidence_needed(device: Device, stated: float | None) -> float:
+def _evidence_needed(search: Search, stated: float | None) -> float:
     """Return the share of the way to a curved tone that makes it likelier than linear."""
+    device = search.device
     if device.blur < SHARP_LENS or (stated and stated < LEAST_CURVED_TONE):
         return MUCH
+    ink, dark_noise = _solid_ink(search)
+    if ink > BLACK_INKS[0] and dark_noise > STRETCHED_NOISE[1]:
+        return NONE
     pale = float(np.interp(device.aliasing, OPTICAL_ALIASING, (LITTLE, SOME)))
-    needed = float(np.interp(device.ink, BLACK_INKS, (MUCH, pale)))
+    needed = float(np.interp(ink, BLACK_INKS, (MUCH, 0.0 if dark_noise > STRETCHED_NOISE[0] else pale)))
     return min(needed, SOME) if stated else needed
 
 
+def _solid_ink(search: Search) -> tuple[float, float]:
+    """Return the grey of solid ink, and how many times noisier it is than the paper: 1 if too little of it shows."""
+    patches, coverage, device = search.patches, search.coverage(), search.device
+    left = patches.greys - device.greys(coverage)
+    ink, paper = (left[patches.inside & own] for own in (coverage > 1 - SOLID, coverage < SOLID))
+    if min(len(ink), len(paper)) < FEWEST_SOLID:
+        return device.ink, 1.0
+    offset = float(np.median(ink))
+    return device.ink + offset, deviation(ink - offset) / (deviation(paper) + LEAST_DEVIATION)
+
+
 def _judged(search: Search) -> Measured:
-    device, patches, counted = search.device, search.patches, search.counted
-    bare = device.coverage(patches.greys)[patches.inside & ~patches.near]
+    search.finish()
+    device, patches, counted, coverage = search.device, search.patches, search.counted, search.coverage()
+    seen = device.coverage(patches.greys)
+    bare = seen[patches.inside & ~patches.near]
     noise = deviation(bare - np.median(bare)) if len(bare) else 0.0
-    left = np.zeros_like(patches.greys)
-    left[counted] = search.left()
-    misfit, lumps = (float(np.sqrt(np.mean(own[counted] ** 2))) for own in (left, blur_by(left, LUMP_SIGMA)))
-    misfit = min(misfit, MOST_DEVIATIONS * deviation(left[counted]))
+    errors = (seen - coverage)[counted]
+    misfit = min(_rms(errors), MOST_DEVIATIONS * deviation(errors))
+    lumps = _rms(blur_by((patches.greys - device.greys(coverage)) * counted, LUMP_SIGMA)[counted])
     reached = 1 - float(np.quantile(patches.greys[counted], USUAL_INK_QUANTILE))
-    return Measured(replace(device, noise=noise), misfit / (1 - device.ink), lumps / max(reached, 1e-3))
+    return Measured(replace(device, noise=min(noise, MOST_DEVIATIONS * misfit)), misfit, lumps / max(reached, 1e-3))
+
+
+def _rms(errors: Floats) -> float:
+    return float(np.sqrt(np.mean(errors * errors)))

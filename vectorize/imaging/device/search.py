@@ -21,6 +21,7 @@ from vectorize.imaging.device.restoring import restore
 from vectorize.imaging.edges.contours import Contours
 from vectorize.imaging.edges.correcting import BORDER, SMOOTH, back_on_page, first_edge, track_of
 from vectorize.imaging.edges.settling import Track, settle
+from vectorize.imaging.fields import Floats
 
 Vector = NDArray[np.float64]
 
@@ -88,11 +89,15 @@ class Search:
             self._follow(self._track())
         return bool(len(self._edge))
 
-    def left(self) -> Vector:
-        """Return the residuals of the counted pixels, once the outline has seen them all."""
+    def coverage(self) -> Floats:
+        """Return the outline as the lens blurs it."""
+        return self._rendered(self.device, (track := self._track()).points, track)
+
+    def finish(self) -> None:
+        """Let the outline settle on all of the pixels."""
         self._seen = self.patches.inside
-        self._follow(self._track())
-        return self._settled(self._track(), self._values)[0]
+        for _ in range(2):
+            self._follow(self._track())
 
     def improve(self, with_tone: bool = False) -> float:
         """Take one step, and return its length in finite differences."""
@@ -129,8 +134,8 @@ class Search:
         """
         device = self.device
         self._edge, track = track_of(self._edge, self._size, device.blur)
-        coverage = lens_of(device.blur, device.aliasing).render(track.points, track.after, self._trust.shape)
-        self._trust = np.pad(self._seen, BORDER) * device.contrast(coverage) ** 2
+        coverage = self._rendered(device, track.points, track)
+        self._trust = np.pad(self._seen * device.contrast(coverage) ** 2, BORDER)
         return track
 
     def _follow(self, track: Track) -> None:
@@ -144,10 +149,11 @@ class Search:
         return self._left(device, points, track), points
 
     def _left(self, device: Device, points: Points, track: Track) -> Vector:
-        coverage = lens_of(device.blur, device.aliasing).render(points, track.after, self._trust.shape)[
-            BORDER:-BORDER, BORDER:-BORDER
-        ]
-        return (self.patches.greys - device.greys(coverage))[self.counted].astype(np.float64)
+        return (self.patches.greys - device.greys(self._rendered(device, points, track)))[self.counted].astype(float)
+
+    def _rendered(self, device: Device, points: Points, track: Track) -> Floats:
+        lens = lens_of(device.blur, device.aliasing)
+        return lens.render(points, track.after, self._trust.shape)[BORDER:-BORDER, BORDER:-BORDER]
 
 
 def _solve_within(normal: Vector, pull: Vector, free: NDArray[np.bool_], least: Vector, most: Vector) -> Vector:

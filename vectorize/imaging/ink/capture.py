@@ -42,8 +42,8 @@ class Capture:
     grey: Bytes  # with the ink dark
     paper: Paper
     device: Device
-    misfit: float  # the RMS of what the device leaves unexplained near ink, as a share of the ink's contrast
-    lumps: float  # that of its part which is no noise, as a share of the darkness that the ink reaches
+    misfit: float  # the RMS of what the device leaves unexplained near ink, in coverage
+    lumps: float  # the RMS of those errors of grey which are no noise, as a share of the darkness that the ink reaches
     fine: bool = False  # the strokes are too thin for any level to follow
 
     def greys(self, rows: slice) -> Floats:
