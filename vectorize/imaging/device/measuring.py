@@ -44,7 +44,7 @@ LUMP_SIGMA = 1.0
 class Measured(NamedTuple):
     device: Device
     misfit: float  # the RMS of what a smooth outline leaves unexplained, in coverage
-    lumps: float  # the RMS of those errors of grey which are broader than noise, as a share of the darkness that the ink reaches
+    lumps: float  # the RMS of the errors of grey that are broader than noise, as a share of the ink's darkness
 
 
 def measure_device(

@@ -23,7 +23,7 @@ Evidence = Callable[[slice], tuple[Floats, Floats]]
 
 SMOOTH = Manner(steps=5, stiffness=0.8, corner=0.05)
 # px for each unit of misfit: a noisy edge's bends are smoothed up to this size, and only larger ones are corners.
-CORNER_MISFITS = 9.0
+CORNER_MISFITS = 7.5
 # Each round spaces the points anew and turns their lines to the edge as it now lies.
 ROUNDS = 2
 # px²: a smaller contour cannot be written.

@@ -34,7 +34,7 @@ NOISIEST = 0.07
 # A device is plain when its sharpening and halo move an edge by less than the noise does.
 PLAIN_SHARPENING, PLAIN_HALO = 0.3, 0.1
 # Strokes of this many sigmas, and px, are far enough apart for each edge to be read alone.
-BROAD_SIGMAS, BROAD_PIXELS = 3.0, 2.0
+BROAD_SIGMAS, BROAD_PIXELS = 2.0, 3.5
 
 
 @dataclass(frozen=True, eq=False)
