@@ -33,6 +33,8 @@ FINE_STROKE = 1.6  # px
 NOISIEST = 0.07
 # A device is plain when its sharpening and halo move an edge by less than the noise does.
 PLAIN_SHARPENING, PLAIN_HALO = 0.3, 0.1
+# Nor is it plain if it is this sharp (px) and leaves this misfit, as JPEG does: a level would follow the ringing.
+RINGING_BLUR, RINGING_MISFIT = 0.45, 0.01
 # Strokes of this many sigmas, and px, are far enough apart for each edge to be read alone.
 BROAD_SIGMAS, BROAD_PIXELS = 2.0, 3.5
 
@@ -96,5 +98,6 @@ def needs_correcting(capture: Capture, account: Account, survey: Survey) -> bool
             capture.lumps <= (EXPLAINED if device.tone == 1 else EXPLAINED_IF_CURVED) and capture.misfit <= GRAINY
         )
     plain = device.tone == 1 and device.sharpening < PLAIN_SHARPENING and device.halo < PLAIN_HALO
+    plain &= device.blur > RINGING_BLUR or capture.misfit < RINGING_MISFIT
     broad = survey.thin_stroke > BROAD_SIGMAS * device.spread + BROAD_PIXELS
     return explained and not (plain and account.even and broad)

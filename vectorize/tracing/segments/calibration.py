@@ -22,8 +22,8 @@ CURVES = {
 }
 # The price of a parameter (px³) where there is no noise, for each px² of blur, and for each px³ of noise power.
 LEAST_PRICE, BLUR_PRICE, NOISE_PRICE = 0.008, 0.012, 2.5
-# A corrected edge is rid of the errors that the first two allow for, but for these.
-CORRECTED_LEAST_PRICE, CORRECTED_BLUR_PRICE = 0.004, 0.004
+# A corrected edge is rid of the errors that the first two allow for, but for these, and a price for its misfit.
+CORRECTED_LEAST_PRICE, CORRECTED_BLUR_PRICE, MISFIT_PRICE = 0.0025, 0.004, 0.13
 # Its corners are still rounded as by this share of the blur, these px for each unit of misfit, and these px.
 LEFT_ROUNDING, MISFIT_ROUNDING, LEAST_ROUNDING = 0.35, 10.0, 0.2
 # It runs into the tip of a true needle, so a corner far beyond it is false: parameters for each px².
@@ -39,7 +39,7 @@ CLEARANCE_SHARE, LEAST_LIMIT, LEAST_BILEVEL_LIMIT = 0.4, 0.3, 0.75
 # A line, its discount when long, a corner and a hook: their prices in drawn shapes and in the marks of a pen.
 DRAWN_PRICES, PEN_PRICES = (1.6, 1.6, 1.5, 2.5), (3.0, 0.0, 4.0, 0.0)
 # Bends that are too tight for a corrected edge are far tighter, and so less likely to have been drawn.
-CORRECTED_PRICES = (*DRAWN_PRICES[:3], 4.0)
+CORRECTED_PRICES = (1.6, 2.2, 1.5, 4.0)
 # A pen's corner lies at most this far (px) beyond the edge.
 PEN_OVERSHOOT = 1.0
 # A pen's edge has lumps far beyond its RMS noise, so its tolerance is wider by this share.
@@ -79,7 +79,8 @@ def calibrate(edges: Edges, tolerance: float, curves: str) -> Costs:
     noise = edges.noise
     price = LEAST_PRICE + BLUR_PRICE * edges.blur**2 + NOISE_PRICE * noise.power + STEP_PRICE * edges.bilevel
     if edges.corrected:
-        price = CORRECTED_LEAST_PRICE + CORRECTED_BLUR_PRICE * edges.blur**2 + NOISE_PRICE * noise.power
+        price = CORRECTED_LEAST_PRICE + CORRECTED_BLUR_PRICE * edges.blur**2 + MISFIT_PRICE * edges.corrected.misfit
+        price += NOISE_PRICE * noise.power
     price *= min(max((tolerance / default_tolerance(edges)) ** 2, 0.02), 1e3)
     rounding, tightest, pen = _rounding(edges), _tightest_bend(edges), _pen_likeness(edges)
     drawn_prices = CORRECTED_PRICES if edges.corrected else DRAWN_PRICES

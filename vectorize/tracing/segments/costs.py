@@ -48,6 +48,7 @@ class Costs(NamedTuple):
     corner: float
     hook: float  # for each radian of a bend tighter than `tightest`
     spike: float  # for each px² by which a needle lies further beyond the edge than rounding explains
+    fillet: float = 0.0  # taken off the price of a small one; at 0 no corner is tried as one
 
 
 @inline

@@ -27,12 +27,14 @@ from vectorize.tracing.segments.chain import (
     unlink,
 )  # fmt: skip
 from vectorize.tracing.segments.costs import CONIC, CUBIC, LINE, POINTED_COSINE, SHARPEST_CORNER, overshoot, tight_turn
+from vectorize.tracing.segments.fillets import is_chamfer, may_be_fillet, round_chamfer, round_corner
 from vectorize.tracing.segments.refinement import Job
 from vectorize.tracing.segments.splitting import can_split, split
 
 # Each acts on node k, or on the segment that leaves it.
-MERGE_LINE, MERGE_CURVE, COLLAPSE, STRAIGHTEN, SMOOTH, BEND, BLUNT, SHARPEN, SIMPLER_CURVE = range(9)
-EDITS = 9
+MERGE_LINE, MERGE_CURVE, COLLAPSE, STRAIGHTEN, SMOOTH, BEND, BLUNT, SHARPEN = range(8)
+ROUND_CORNER, ROUND_CHAMFER, SIMPLER_CURVE = range(8, 11)
+EDITS = 11
 # No noise makes a smooth join look sharper than this.
 SOFTEST_COSINE = math.cos(math.radians(50))
 
@@ -124,6 +126,8 @@ def worth_trying(job: Job, edit: int, k: int) -> bool:
             and can_split(job, k)
             and tight_turn(job.costs, curve_of(nodes, k))[0] > HIDDEN_CORNER_TURN
         )
+    if edit in (ROUND_CORNER, ROUND_CHAMFER):
+        return job.costs.fillet > 0 and (may_be_fillet(job, k) if edit == ROUND_CORNER else is_chamfer(job, k))
     return node.kind == CUBIC and job.costs.plainest == CONIC and abs(_turning(job, k)) < WIDEST_TURN_TO_SIMPLIFY
 
 
@@ -131,9 +135,9 @@ def worth_trying(job: Job, edit: int, k: int) -> bool:
 def edited_nodes(job: Job, edit: int, k: int) -> tuple[int, int]:
     """Return the first and last node that must be free to move after an edit. The first is never removed."""
     node = job.nodes[k]
-    if edit in (MERGE_LINE, MERGE_CURVE, SMOOTH, BLUNT):
+    if edit in (MERGE_LINE, MERGE_CURVE, SMOOTH, BLUNT, ROUND_CORNER):
         return node.previous, node.next if node.next != node.previous else k
-    if edit == COLLAPSE:
+    if edit in (COLLAPSE, ROUND_CHAMFER):
         return node.previous, job.nodes[node.next].next
     return k, node.next
 
@@ -156,7 +160,11 @@ def apply_edit(job: Job, edit: int, k: int) -> bool:
         return _blunt(job, k)
     if edit == SHARPEN:
         return _sharpen(job, k)
-    if edit == SMOOTH:
+    if edit == ROUND_CORNER:
+        round_corner(job, k)
+    elif edit == ROUND_CHAMFER:
+        round_chamfer(job, k)
+    elif edit == SMOOTH:
         node.smooth, node.leave = 1, unit(node.arrive + node.leave)
     elif edit == BEND:
         node.kind = costs.richest

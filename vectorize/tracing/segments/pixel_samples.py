@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.compiling import kernel
+from vectorize.compiling import inline, kernel
 from vectorize.fitting.samples import Samples
 from vectorize.geometry.plane import scaled
 from vectorize.geometry.rational import Curve, evaluate
@@ -20,7 +20,7 @@ from vectorize.tracing.segments.repair import Segments
 
 Points = NDArray[np.complex128]
 # A line and a curve keep this many samples, and one more for this many points.
-LINE_SAMPLES, CURVE_SAMPLES, POINTS_A_SAMPLE = 4, 7, 12
+LINE_SAMPLES, CURVE_SAMPLES, POINTS_A_SAMPLE = 5, 7, 12
 
 
 @kernel
@@ -40,6 +40,13 @@ def lay_points(segments: Segments, starts: NDArray[np.int64], firsts: NDArray[np
                 points[starts[r] + (row.first + step) % total] = evaluate(curve, step / count)[0]
 
 
+@inline
+def _bound(part: int, bins: int, count: int) -> int:
+    """Return the first point of a bin. Those at the ends are narrow, where the pixels tell what a corner is."""
+    share = part / bins
+    return part + int((count - bins) * share**3 * (10 - 15 * share + 6 * share**2) + 0.5)
+
+
 @kernel
 def gather_samples(
     chains: Chains, points: Samples, laid: Points, moved: Points, samples: Samples, table: Nodes
@@ -57,7 +64,7 @@ def gather_samples(
             bins = min(count, (LINE_SAMPLES if node.kind == LINE else CURVE_SAMPLES) + count // POINTS_A_SAMPLE)
             node.first = kept
             for part in range(bins):
-                low, high = first + part * count // bins, first + (part + 1) * count // bins
+                low, high = first + _bound(part, bins, count), first + _bound(part + 1, bins, count)
                 sample, move, weight = samples[chain.start + kept], 0j, 0.0
                 for i in range(low, high):
                     at = chain.start + i % total

@@ -35,6 +35,8 @@ BATCH_POINTS = 8000
 SPARE_NODES = 12
 # Px of edge that a point stands for even where its neighbours coincide, since moments are divided by weight.
 LEAST_EDGE = 0.05
+# Parameters: a fillet's tangents are those of its sides, so there is less to choose than in another curve.
+FILLET_DISCOUNT = 2.0
 DRAFT_LAPS, PIXEL_LAPS = Laps(nodes=4, conics=0), Laps(nodes=1, conics=1)
 
 
@@ -124,7 +126,7 @@ def _fit_batch(runs: Sequence[Run], costs: Costs, draft: bool) -> list[Segments]
     elif pulls := [run.pixels for run in runs if run.pixels]:
         laid, moved = map(np.concatenate, zip(*pulls, strict=True))
         gather_samples(chains, points, laid, moved, samples, table)
-        _improve(chains, samples, table, costs._replace(rounding=0.0), PIXEL_LAPS)
+        _improve(chains, samples, table, costs._replace(rounding=0.0, fillet=FILLET_DISCOUNT), PIXEL_LAPS)
     return _validated(chains, points, table, costs)
 
 

@@ -30,6 +30,7 @@ from vectorize.tracing.segments.costs import (
     spike_price,
 )
 from vectorize.tracing.segments.edits import EDITS, SIMPLER_CURVE, apply_edit, edited_nodes, worth_trying
+from vectorize.tracing.segments.fillets import is_fillet
 from vectorize.tracing.segments.refinement import (
     EDIT,
     Job,
@@ -96,6 +97,7 @@ def _prices(job: Job, window: Window) -> float:
             total -= line_discount(job.costs, norm(nodes[nodes[k].next].at - nodes[k].at))
         elif nodes[k].kind != END:
             total += hook_price(job.costs, curve_of(nodes, k))
+            total -= job.costs.price * job.costs.fillet * is_fillet(job, k)
         if is_corner(nodes, k):
             arrive, leave = arriving(nodes, k), leaving(nodes, k)
             total += corner_price(job.costs, arrive, leave)

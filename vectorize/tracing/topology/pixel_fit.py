@@ -17,7 +17,7 @@ from vectorize.tracing.segments.repair import SEGMENT
 from vectorize.tracing.segments.runs import PixelPull, Run, fit_runs
 
 # The segments are the smoothness here.
-UNSMOOTHED = Manner(steps=3, stiffness=0.0, corner=0.0)
+UNSMOOTHED = Manner(steps=5, stiffness=0.0, corner=0.0)
 # px that a point may move. The sides of a spike that is too long must be free to cross.
 FURTHEST_MOVE = 0.6
 # px: the first fit need only be sound; the tolerance is enforced after the pixels have spoken.
