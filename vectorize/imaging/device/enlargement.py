@@ -19,7 +19,8 @@ from vectorize.imaging.fields import Bytes, Floats, cell_means, strips
 
 Places = NDArray[np.float64]
 
-LEAST_FACTOR, GREATEST_FACTOR = 1.2, 32.0
+# A lesser factor leaves no stairs to speak of, and any fine pattern would suit some such grid.
+LEAST_FACTOR, GREATEST_FACTOR = 1.4, 32.0
 WHOLE_FACTORS = (3.0, 4.0, 5.0, 6.0, 8.0)
 # A picture has at least this many old pixels along each side.
 FEWEST_CELLS = 12

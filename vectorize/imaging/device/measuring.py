@@ -31,7 +31,7 @@ STRETCHED_NOISE = (2.0, 3.5)
 # Ink and paper are solid within this of full and of no coverage. Their noise is read from at least this many pixels.
 SOLID, FEWEST_SOLID = 0.07, 100
 # The tone takes at most this many steps, each of which must go this share of that way.
-TONE_STEPS, LEAST_PROGRESS = 8, 0.04
+TONE_STEPS, LEAST_PROGRESS = 4, 0.04
 # Through a sharper lens than this (px) an edge has no profile to speak of.
 SHARP_LENS = 0.3
 # The misfit is at most this many robust deviations, so that one blot in a patch does not pass for noise.

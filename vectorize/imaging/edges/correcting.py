@@ -26,6 +26,8 @@ SMOOTH = Manner(steps=5, stiffness=0.8, corner=0.05)
 CORNER_MISFITS = 7.5
 # Each round spaces the points anew and turns their lines to the edge as it now lies.
 ROUNDS = 2
+# Through a lens under this (px), the first edge is further from the detail that can be seen, and gets one more.
+SHARP_LENS = 0.3
 # px²: a smaller contour cannot be written.
 LEAST_AREA = 0.15
 # A piece under this many px² for each unit of misfit is noise.
@@ -59,7 +61,7 @@ def correct_edge(fine: Bytes, correction: Correction, speck: float) -> Contours:
     contours = first_edge(fine)
     manner = SMOOTH._replace(corner=max(SMOOTH.corner, CORNER_MISFITS * correction.misfit))
     pinhole = max(speck, LEAST_AREA)
-    for _ in range(ROUNDS):
+    for _ in range(ROUNDS + (correction.blur < SHARP_LENS)):
         if len(contours):
             contours, track = track_of(contours, correction.size, correction.blur)
             contours = replace(contours, points=settle_page(track, correction, manner))
