@@ -12,7 +12,7 @@ import pytest
 from scipy import ndimage
 
 import vectorize
-from tests.drawing_board import disc, rectangle, render
+from tests.drawing_board import disc, photograph, rectangle, render
 from vectorize import audit, fitting, trace
 from vectorize.tracing.pipeline import CURVES
 
@@ -61,6 +61,19 @@ def trace_colors():
     audit(flat, trace(flat, colors="auto"))
 
 
+def trace_captures():
+    """Hairlines, specks and shapes over every border, through a real device, in grey and in colour."""
+    thin = [rectangle(300, 0.6, degrees, (100, 60)) for degrees in (0, 33, 90)]
+    corners = [disc(radius, centre) for radius in (1, 22) for centre in ((0, 0), (200, 0), (3, 118), (199, 119))]
+    for blur in (0.3, 0.9, 2.0):
+        page = np.minimum.reduce([photograph(own, (200, 120), blur) for own in (thin, corners)])
+        for curves in CURVES:
+            trace(page, curves=curves, keep_margins=True)
+        audit(page, trace(page, centerline=True))
+    shapes = [disc(30, (50, 60)), disc(30, (190, 10))]
+    trace(np.dstack([photograph(shapes, (200, 120), ink=ink) for ink in (0.03, 0.1, 0.3)]), colors=2, tone="srgb")
+
+
 def audit_outlines():
     for page in pages():
         audit(page, trace(page))
@@ -95,7 +108,15 @@ def kernels():
 
 
 def test_every_kernel_runs():
-    for work in (trace_outlines, trace_centerlines, trace_colors, audit_outlines, fit_points, project_points):
+    for work in (
+        trace_outlines,
+        trace_centerlines,
+        trace_colors,
+        trace_captures,
+        audit_outlines,
+        fit_points,
+        project_points,
+    ):
         work()
     # A kernel has a signature once it is called, so this tells most when the file is run alone.
     signatures = {name: kernel.signatures for name, kernel in kernels()}

@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Unpack
 
+from vectorize.effort import finish_warming
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.io.image import Picture, Source
 from vectorize.outline import Drawing
 from vectorize.tracing.enlarging import enlarged, reduced_tolerance
 from vectorize.tracing.scanning import ImageKeywords, Scan, ScanOptions, read_picture, scan_options, scan_picture
-from vectorize.tracing.warming import finish_warming
 
 if TYPE_CHECKING:
     from vectorize.imaging.edges.finding import Edges

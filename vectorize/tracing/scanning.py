@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 import numpy as np
 from PIL import Image
 
+from vectorize.effort import finish_warming
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.imaging.fields import INK_LEVEL, histogram
 from vectorize.imaging.ink.coarsening import coarsened
@@ -20,7 +21,6 @@ from vectorize.imaging.ink.finding import NOT_LINE_ART, Ink, InkOptions, find_in
 from vectorize.imaging.skew import measure_skew, straightened
 from vectorize.io.atomic import write_atomically
 from vectorize.io.image import Box, Picture, ReadOptions, Source, read_image, read_pages
-from vectorize.tracing.warming import finish_warming
 
 if TYPE_CHECKING:
     from vectorize.imaging.edges.finding import Edges

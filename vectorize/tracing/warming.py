@@ -2,32 +2,23 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
 
+from vectorize.effort import begin_warming, finish_warming
 from vectorize.imaging.ink import Ink
-
-_loaders: list[threading.Thread] = []
 
 
 @contextmanager
 def warming_up(first: Callable[[], None]) -> Iterator[None]:
     """Load in the background. `first` is called there, before any kernel could be compiled."""
-    _loaders.append(threading.Thread(target=_load, args=(first,)))
-    _loaders[-1].start()
+    begin_warming(lambda: _load(first))
     try:
         yield
     finally:
         finish_warming()
-
-
-def finish_warming() -> None:
-    """Wait for the loading, if any was begun. Call this before importing a module with kernels."""
-    while _loaders:
-        _loaders.pop().join()
 
 
 def _load(first: Callable[[], None]) -> None:

@@ -10,6 +10,7 @@ from tests.imaging.pages import SHAPE, X, Y, from_disc, offsets, outlines, scan,
 from vectorize.errors import InputError
 from vectorize.imaging import fields
 from vectorize.imaging.ink import InkOptions, find_ink
+from vectorize.imaging.ink.survey import survey_page
 
 
 def ink_of(grey, **options):
@@ -177,3 +178,10 @@ def test_strips_leave_no_seam(monkeypatch, faint):
     whole = find_ink(grey).coverage
     monkeypatch.setattr(fields, "STRIP_PIXELS", 5000)
     assert np.abs(find_ink(grey).coverage.astype(int) - whole).max() <= 2
+
+
+def test_hatching_is_not_surveyed_as_one_soft_edge():
+    y, x = np.indices((200, 200))
+    shading = np.clip((x - 40) / 16, 0, 1) * np.clip((160 - x) / 16, 0, 1)
+    grey = (230 - shading * (150 + 45 * np.sin(2.2 * (x + 0.3 * y)))).astype(np.uint8)
+    assert survey_page(grey).stroke < 3

@@ -39,8 +39,9 @@ GREATEST_ERROR, ERROR_SHARE = 0.03, 0.5
 # With only the commonest kernels tried, a grid is given up if it leaves more than this share of that.
 NEARLY = 0.9
 ROUNDING = 0.3  # grey levels: rounding hides any smaller error
-# A grid that starts at the picture's corner wins unless another leaves this many times less.
-CROPPED_DOUBT = 1.1
+# A grid that starts at the picture's corner wins unless another leaves this many times less. Programs round the
+# sides of repeated blocks differently, so there the second holds.
+CROPPED_DOUBTS = (1.1, 3.0)
 # On the whole picture, at most this share of the pixels may be off by this share of the contrast.
 LOST_PIXELS, LOST_SHARE = 2e-5, 0.35
 
@@ -141,7 +142,7 @@ def _tried(grey: Bytes, middle: tuple[int, int], down: Axis, across: Axis) -> tu
         errors = cv2.erode(errors, np.ones((2, 2), np.uint8))  # Among blocks of two sizes, a side may be a pixel off.
     if np.count_nonzero(errors > LOST_SHARE * np.ptp(window)) > LOST_PIXELS * grey.size:
         return None
-    return least * (CROPPED_DOUBT if down.origin or across.origin else 1), grid
+    return least * (CROPPED_DOUBTS[grid.repeated] if down.origin or across.origin else 1), grid
 
 
 def _slant(image: Bytes) -> Bytes:
