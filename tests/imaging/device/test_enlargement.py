@@ -17,7 +17,7 @@ def enlarged(grey, factor, kernel):
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
-@pytest.mark.parametrize("factor", [2, 3, 3.75, 6])
+@pytest.mark.parametrize("factor", [2, 3, 3.625, 6])
 def test_the_old_pixels_come_back(factor, kernel):
     large = enlarged(SMALL, factor, kernel)
     grid = find_enlargement(large)

@@ -25,8 +25,8 @@ CALMING = np.array([0.0225, 0.955, 0.0225], np.float32)
 GRID_VARIANCE = 0.03
 # A ridge is compared with what lies this many sigmas of the lens to either side, and at least a pixel.
 RIDGE_SIGMAS = 1.3
-# Relief of up to this many deviations of the noise is ignored.
-NOISE_DEVIATIONS = 1.3
+# Relief of up to this many deviations of the noise is ignored, but no more than this coverage.
+NOISE_DEVIATIONS, HIGHEST_FLOOR = 1.3, 0.05
 # A ridge counts as ink when it stands out by a sixth of full coverage, and a valley as a gap when it dips by a quarter.
 RIDGE_GAIN, VALLEY_GAIN = 2.0, 1.0
 # A fainter line stands out by this many deviations of the noise, and this much coverage; a gap by this many times that.
@@ -141,7 +141,7 @@ def _in_relief(sharp: Bytes, blur: float, noise: float) -> Restored:
     for dy, dx in ((0, far), (far, 0), (near, far), (far, near), (-near, far), (far, -near)):
         sides = [padded[far + y : far + y + height, far + x : far + x + width] for y, x in ((dy, dx), (-dy, -dx))]
         below, above = cv2.min(below, cv2.max(*sides)), cv2.max(above, cv2.min(*sides))
-    floor = 255 * NOISE_DEVIATIONS * noise
+    floor = 255 * min(NOISE_DEVIATIONS * noise, HIGHEST_FLOOR)
     ridges, valleys = (cv2.addWeighted(high, 1, low, -1, -floor) for high, low in ((sharp, below), (above, sharp)))
     ink = cv2.addWeighted(cv2.addWeighted(sharp, 1, ridges, RIDGE_GAIN, 0), 1, valleys, -VALLEY_GAIN, 0)
     return Restored(sharp, ridges, valleys, ink)

@@ -85,6 +85,8 @@ def measure_capture(
     from vectorize.imaging.device.measuring import measure_device
 
     fine = survey.thin_stroke <= FINE_STROKE
+    # The finest strokes show no profile, like those of a sharp lens, and pictures are mostly reduced in grey.
+    stated = 1.0 if fine else stated
     known = ("tone", "sharpening", "radius", "halo") if drawn else ("tone",) if tone else ()
     measured = None if patches is None else measure_device(patches, guess, known, stated)
     return Capture(grey, paper, *measured or (replace(guess, tone=tone or 1.0), math.inf, math.inf), fine)

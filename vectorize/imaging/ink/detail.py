@@ -20,6 +20,9 @@ from vectorize.imaging.pieces import Pieces
 
 # Rows of context for a strip: enough to judge any piece that reaches it.
 CONTEXT = 16
+# From the first noise to the second (in coverage), less of the blur is undone, down to this share: undoing all of it
+# would turn the noise in shading into a maze.
+NOISY, LEAST_UNDONE = (0.035, 0.055), 0.3
 # A piece that the marks lack is thin if it stands above its sides by this share of its height.
 THIN_RELIEF = 0.38
 # One that is this dark (levels of 255) is ink however broad.
@@ -68,9 +71,11 @@ def find_detail(capture: Capture, marks: Bytes, speck: float) -> Detail:
     reach = reach_of(device.blur)
     least = max(LEAST_INK, INK_DEVIATIONS * noise * math.tau * device.spread**2)
 
+    undone = device.blur * float(np.interp(noise, NOISY, (1, LEAST_UNDONE)))
+
     def fill(strip: Strip) -> None:
         seen, own = capture.coverage(strip.padded), marks[strip.padded]
-        restored, marked = restore(seen, device.blur, noise), own >= INK_LEVEL
+        restored, marked = restore(seen, undone, noise), own >= INK_LEVEL
         sharp, ridges = pooled(restored.sharp), pooled(restored.ridges)
         found = pooled(restored.ink) >= INK_LEVEL
         dropped = _unvouched(found, marked, sharp, ridges, seen, reach, least)

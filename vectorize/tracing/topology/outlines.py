@@ -107,7 +107,7 @@ def _runs(edges: Edges, costs: Costs) -> tuple[list[Run], NDArray[np.int64]]:
     for index in range(len(contours)):
         own = slice(contours.starts[index], contours.starts[index + 1])
         if index in touching:
-            parts = cut_at_border(contours[index], edges.size)
+            parts = cut_at_border(contours[index], edges.size, edges.corrected is not None)
             runs += [Run(points, False, limits[own][kept], importance[own][kept]) for points, kept in parts]
         else:
             runs.append(Run(contours[index], True, limits[own], importance[own]))
