@@ -1,1 +1,5 @@
-"""The ink's boundary as sub-pixel points. Start at `finding`, which joins `contours` with their `noise`."""
+"""The ink's boundary as sub-pixel points.
+
+Start at `finding`. It takes the half-way `contours`, or has `correcting` move `polygons` until they give the pixels,
+by `settling`, and measures their `noise`.
+"""

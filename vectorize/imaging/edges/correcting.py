@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vectorize.effort import on_all_cores
-from vectorize.imaging.device.lens import Points, lens_of
+from vectorize.imaging.device.lens import Indices, Points, lens_of
 from vectorize.imaging.device.restoring import FINENESS
 from vectorize.imaging.edges.contours import RAMP_BLUR, Contours, find_contours, on_border
 from vectorize.imaging.edges.polygons import evenly_spaced, free_discs, neighbours, outward_normals, without_specks
@@ -126,7 +126,7 @@ def settle_page(track: Track, correction: Correction, manner: Manner) -> Points:
     return back_on_page(settled, size)
 
 
-def _part(track: Track, chosen: np.ndarray, top: int) -> Track:
+def _part(track: Track, chosen: Indices, top: int) -> Track:
     """Return the `chosen` points, measured from the row `top`. One whose neighbour is left out becomes its own."""
     links = []
     for neighbour in (track.before[chosen], track.after[chosen]):
