@@ -17,13 +17,16 @@ def main(image: str, svg: str, cores: str, runs: str) -> None:
 
     seconds: list[float] = []
 
-    def timed(runs: Sequence[Run], costs: Costs) -> list[Segments]:
+    def timed(runs: Sequence[Run], costs: Costs, draft: bool = False) -> list[Segments]:
         start = time.perf_counter()
-        fits = fit_runs(runs, costs)
+        fits = fit_runs(runs, costs, draft)
         seconds[-1] += time.perf_counter() - start
         return fits
 
-    with patch("vectorize.tracing.topology.outlines.fit_runs", timed):
+    with (
+        patch("vectorize.tracing.topology.outlines.fit_runs", timed),
+        patch("vectorize.tracing.topology.pixel_fit.fit_runs", timed),
+    ):
         # The first trace also loads the kernels, and is not counted.
         for _ in range(1 + int(runs)):
             seconds.append(0.0)

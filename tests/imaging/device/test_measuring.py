@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
-from tests.drawing_board import photograph, render
+from scripts.raster import coverage
+from scripts.scanner import FINENESS, PHONE
+from tests.drawing_board import disc, photograph, rectangle, render
 from tests.imaging.pages import scan, writing
 from tests.imaging.scenes import BAND, BOLD, PAGE, bar
 from vectorize.imaging.ink import InkOptions, find_ink
@@ -50,3 +52,10 @@ def test_blur_of_pixels_is_told_from_blur_of_light():
 
 def test_a_given_tone_is_kept():
     assert device_of(photograph(BOLD, BAND), tone=1.8).tone == 1.8
+
+
+def test_broad_shapes_through_a_phone_are_mostly_read_as_srgb():
+    shapes = [disc(45, (60, 60)), rectangle(70, 80, 20, (170, 60))]
+    fine = coverage([FINENESS * shape for shape in shapes], (FINENESS * 240, FINENESS * 120))
+    tones = [device_of(PHONE.photograph(fine, np.random.default_rng(seed))).tone for seed in range(5)]
+    assert tones.count(2.2) >= 4

@@ -28,6 +28,9 @@ OPTICAL_ALIASING = (0.4, 0.75)
 # A tone curve stretches the noise of the darks. The first multiple of the paper's suggests one, and the second drowns
 # the edge's own evidence.
 STRETCHED_NOISE = (2.0, 3.5)
+# A camera that sharpens also applies a tone curve. Thin strokes can feign less sharpening than this, and under this
+# blur (px) the overshoot may be a resizer's.
+CAMERA_SHARPENING, CAMERA_BLUR = 0.3, 1.1
 # Ink and paper are solid within this of full and of no coverage. Their noise is read from at least this many pixels.
 SOLID, FEWEST_SOLID = 0.07, 100
 # The tone takes at most this many steps, each of which must go this share of that way.
@@ -92,6 +95,8 @@ def _evidence_needed(search: Search, stated: float | None) -> float:
         return MUCH
     ink, dark_noise = _solid_ink(search)
     if ink > BLACK_INKS[0] and dark_noise > STRETCHED_NOISE[1]:
+        return NONE
+    if ink > BLACK_INKS[1] and device.sharpening > CAMERA_SHARPENING and device.blur > CAMERA_BLUR:
         return NONE
     pale = float(np.interp(device.aliasing, OPTICAL_ALIASING, (LITTLE, SOME)))
     needed = float(np.interp(ink, BLACK_INKS, (MUCH, 0.0 if dark_noise > STRETCHED_NOISE[0] else pale)))
