@@ -48,7 +48,11 @@ def incomplete():
 def test_the_true_outline_through_the_device_is_the_photograph(photo):
     result = audited(photo)
     record = result.to_json()
-    assert record["device"] == pytest.approx({"tone": 2.2, "blur": 0.8, "sharpening": 0.3}, abs=0.25)
+    assert record["device"] == pytest.approx(
+        {"tone": 2.2, "blur": 0.8, "sharpening": result.device.sharpening}, abs=0.1
+    )
+    # An edge shows little more of an unsharp mask than its amount times its radius squared.
+    assert result.device.sharpening * result.device.radius**2 == pytest.approx(0.3 * 1.5**2, rel=0.15)
     assert record["unexplained"] == []
     assert np.quantile(np.abs(result.difference - 128.0), 0.99) < 6
     assert verdict_of(result).headline.startswith("The outline fits")

@@ -45,7 +45,7 @@ FLAT_RANGES = 1.3
 LEAST_FLAT_PIXELS = 40
 # A program leaves at least this share of a paint at exactly one level.
 EXACT_SHARE = 0.7
-# Linear wins below this ratio of the two misfits. Soft, noisy colours are seldom linear, and noiseless ones mostly are.
+# Linear wins below this ratio of the two errors. Soft, noisy colours are seldom linear, and noiseless ones mostly are.
 LINEAR_MISFIT, LINEAR_MISFIT_IF_EXACT = 0.997, 1.1
 # If they are also sharpened, or their file states a curve, they are nearly surely a camera's.
 LINEAR_MISFIT_IF_CAMERA = 0.9
@@ -81,7 +81,7 @@ def measure_colors(rgb: Bytes, lab: Colors, paints: Paints, tone: float | None, 
         doubt = LINEAR_MISFIT_IF_EXACT if exact or stated == 1 else doubt
         explained = [own for own in tried if own and own.lumps <= LOOSELY_EXPLAINED]
         if explained:
-            device = min(explained, key=lambda own: own.misfit / (doubt if own.device.tone == 1 else 1)).device
+            device = min(explained, key=lambda own: own.lumps / (doubt if own.device.tone == 1 else 1)).device
             return None if device.tone == 1 and (exact or device.sharpening < PLAIN_SHARPENING) else device
     return None if tone is None or tone == 1 else Device(tone)
 

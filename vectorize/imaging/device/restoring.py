@@ -49,8 +49,11 @@ class Restored(NamedTuple):
     ink: Bytes  # over half where there is ink
 
 
-def restore(seen: Floats, blur: float, noise: float) -> Restored:
-    """Return what lies behind the blurred coverage `seen`, whose `noise` near ink is a deviation in coverage."""
+def restore(seen: Floats, blur: float, noise: float, sure: Mask | bool = True) -> Restored:
+    """Return what lies behind the blurred coverage `seen`, whose `noise` near ink is a deviation in coverage.
+
+    Faint lines and gaps are followed only where the paper's grey is `sure`.
+    """
     height, width = seen.shape
     margin = OVERLAP + math.ceil(OVERLAP_SIGMAS * blur)
     restored = Restored(*np.zeros((4, FINENESS * height, FINENESS * width), np.uint8))
@@ -67,9 +70,9 @@ def restore(seen: Floats, blur: float, noise: float) -> Restored:
             for whole, part in zip(restored, parts, strict=True):
                 whole[fine_rows, fine_columns] = part
     faintest = 255 * max(FAINT_DEVIATIONS * noise, FAINTEST)
-    _follow_faint(restored.ink, restored.sharp, restored.ridges, faintest, reach_of(blur))
+    _follow_faint(restored.ink, restored.sharp, restored.ridges, faintest, reach_of(blur), sure)
     gaps = np.invert(restored.ink)
-    if _follow_faint(gaps, np.invert(restored.sharp), restored.valleys, GAP_SHARE * faintest, reach_of(blur)):
+    if _follow_faint(gaps, np.invert(restored.sharp), restored.valleys, GAP_SHARE * faintest, reach_of(blur), sure):
         np.invert(gaps, out=restored.ink)
     return restored
 
@@ -90,9 +93,9 @@ def on_fine_grid(mask: Mask) -> Mask:
     return cv2.resize(mask.view(np.uint8), None, fx=FINENESS, fy=FINENESS, interpolation=cv2.INTER_NEAREST).view(bool)
 
 
-def _follow_faint(ink: Bytes, sharp: Bytes, relief: Bytes, faintest: float, reach: int) -> bool:
+def _follow_faint(ink: Bytes, sharp: Bytes, relief: Bytes, faintest: float, reach: int, sure: Mask | bool) -> bool:
     """Raise, in `ink`, the ridges that are too faint to count unless they run far or mend a break. Tell if any do."""
-    faint = (pooled(relief) > faintest) & ~grow(pooled(sharp) >= INK_LEVEL, 1)
+    faint = (pooled(relief) > faintest) & ~grow(pooled(sharp) >= INK_LEVEL, 1) & sure
     if not faint.any():
         return False
     pieces, found = Pieces(faint), pooled(ink) >= INK_LEVEL

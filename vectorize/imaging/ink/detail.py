@@ -29,6 +29,8 @@ THIN_RELIEF = 0.38
 SOLID_LEVEL = 205
 # If it touches no mark it needs this much ink: px², and deviations of the noise over the area of the blur.
 LEAST_INK, INK_DEVIATIONS = 0.4, 8.0
+# The fibres of paper are thin too. Restored, they reach this many deviations of bare paper.
+GRAIN_DEVIATIONS = 6.0
 # Levels of 255: a broad stretch of a mark that stays between these is in a paler ink, not thin.
 PALE_LEVELS = (35, 175)
 # A hairline of full ink stands above its sides by more than this share of its height.
@@ -70,15 +72,15 @@ def find_detail(capture: Capture, marks: Bytes, speck: float) -> Detail:
     device, noise = capture.device, max(capture.device.noise, capture.misfit)
     reach = reach_of(device.blur)
     least = max(LEAST_INK, INK_DEVIATIONS * noise * math.tau * device.spread**2)
-
+    grain = 255 * GRAIN_DEVIATIONS * device.noise
     undone = device.blur * float(np.interp(noise, NOISY, (1, LEAST_UNDONE)))
 
     def fill(strip: Strip) -> None:
         seen, own = capture.coverage(strip.padded), marks[strip.padded]
-        restored, marked = restore(seen, undone, noise), own >= INK_LEVEL
+        restored, marked = restore(seen, undone, noise, ~capture.paper.steps_on(strip.padded, width)), own >= INK_LEVEL
         sharp, ridges = pooled(restored.sharp), pooled(restored.ridges)
         found = pooled(restored.ink) >= INK_LEVEL
-        dropped = _unvouched(found, marked, sharp, ridges, seen, reach, least)
+        dropped = _unvouched(found, marked, sharp, ridges, seen, reach, least, grain)
         # Among the finest strokes, broad grey is hatching that the pixels do not resolve.
         pale = (
             np.zeros_like(found)
@@ -98,7 +100,9 @@ def find_detail(capture: Capture, marks: Bytes, speck: float) -> Detail:
     return detail
 
 
-def _unvouched(found: Mask, marked: Mask, sharp: Bytes, ridges: Bytes, seen: Floats, reach: int, least: float) -> Mask:
+def _unvouched(
+    found: Mask, marked: Mask, sharp: Bytes, ridges: Bytes, seen: Floats, reach: int, least: float, grain: float
+) -> Mask:
     """Return the pixels of `found` that lie away from the marks, and are no thin line or dot either."""
     beside = grow(marked, reach)
     pieces = Pieces(found & ~beside)
@@ -108,7 +112,8 @@ def _unvouched(found: Mask, marked: Mask, sharp: Bytes, ridges: Bytes, seen: Flo
     plain = (heights >= THIN_RELIEF * crests) | (crests >= SOLID_LEVEL * pieces.areas(pieces.mask))
     joined = pieces.areas(grow(found & beside, 1) & pieces.mask) > 0
     tip = pieces.areas(pieces.mask & ~grow(beside, reach)) == 0
-    return pieces.select(~np.where(joined, plain | tip, plain & (pieces.total(seen) >= least)))
+    clear = crests >= grain * pieces.areas(pieces.mask)
+    return pieces.select(~(clear & np.where(joined, plain | tip, plain & (pieces.total(seen) >= least))))
 
 
 def _paler_ink(found: Mask, marked: Mask, sharp: Bytes, relief: Bytes, reach: int) -> Mask:

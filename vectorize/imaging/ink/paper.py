@@ -69,6 +69,11 @@ class Paper:
     steps: Mask  # the cells where it changes faster than they can follow, as at the edge of a hard shadow
     radius: int  # px: half the widest stroke
 
+    def steps_on(self, rows: slice, width: int) -> Mask:
+        """Return `steps` pixel by pixel."""
+        cell = self.grey.cell
+        return self.steps[np.arange(rows.start, rows.stop) // cell].repeat(cell, axis=1)[:, :width]
+
     def noise(self, darkness: Bytes) -> float:
         """Return the standard deviation of `darkness` on bare paper."""
         cell = self.grey.cell
@@ -147,7 +152,7 @@ def _follow_steps(gains: Floats, grey: Bytes, rows: slice, paper: Paper, smoothi
     cell, sigma = paper.grey.cell, max(smoothing, STEP_SIGMA)
     if not paper.steps[rows.start // cell : (rows.stop - 1) // cell + 1].any():
         return
-    steps = paper.steps[np.arange(rows.start, rows.stop) // cell].repeat(cell, axis=1)[:, : grey.shape[1]]
+    steps = paper.steps_on(rows, grey.shape[1])
     margin = 2 * paper.radius + int(np.ceil(3 * sigma))
     top = max(rows.start - margin, 0)
     closed = _close(smooth(grey[top : rows.stop + margin], sigma), paper.radius)[rows.start - top : rows.stop - top]

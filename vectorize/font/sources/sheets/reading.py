@@ -69,7 +69,7 @@ def read_sheet(
     assert drawing.tolerance is not None
     turn = cmath.exp(1j * glyphs[0][0].angle)
     contours: list[list[Contour]] = [[] for _ in range(len(glyphs) + 1)]
-    for shape, owner in zip(drawing.shapes, _owners_of_shapes(edges.contours, owners), strict=True):
+    for shape, owner in zip(drawing.shapes, _owners_of_shapes(edges.contours, owners, 0.5 + ink.blur), strict=True):
         contours[owner] += (Contour(tuple(_turned(s, 1 / turn) for s in c.segments)) for c in shape.contours)
     origin = Origin(picture.grey, (turn.real, turn.imag, -turn.imag, turn.real, 0.0, 0.0))
     return [
@@ -106,13 +106,14 @@ def _isolate(ink: Ink, mask: Mask, glyphs: Sequence[Sequence[Blot]]) -> tuple[In
     return ink.without((slope | kept) == 0), owners
 
 
-def _owners_of_shapes(contours: Contours, owners: NDArray[np.float32]) -> list[int]:
+def _owners_of_shapes(contours: Contours, owners: NDArray[np.float32], reach: float) -> list[int]:
     """Return the glyph of each piece of ink, in the order of the drawing's shapes."""
     found: dict[int, int] = {}
     for index, shape in enumerate(contours.shapes.tolist()):
         if shape not in found:
-            # An edge point lies between the centres of an ink pixel and a paper pixel.
-            beside = contours[index][:16, None] + np.array([0.5, -0.5, 0.5j, -0.5j])
+            # A corrected edge lies up to `reach` px outside the pixels that were taken for ink.
+            points = contours[index]
+            beside = points[:: len(points) // 32 + 1, None] + np.outer([0.5, reach], [1, -1, 1j, -1j]).ravel()
             y, x = indices(beside.ravel())
             votes = owners[y.clip(0, owners.shape[0] - 1), x.clip(0, owners.shape[1] - 1)].astype(np.intp)
             found[shape] = int(np.bincount(votes[votes > 0], minlength=1).argmax())
