@@ -14,7 +14,7 @@ from scipy import ndimage
 import vectorize
 from tests.drawing_board import disc, photograph, rectangle, render
 from vectorize import audit, fitting, trace
-from vectorize.tracing.pipeline import CURVES
+from vectorize.tracing.options import CURVES
 
 pytestmark = pytest.mark.filterwarnings("ignore::vectorize.errors.VectorizeWarning")
 

@@ -20,7 +20,9 @@ from vectorize.errors import InputError, VectorizeWarning
 from vectorize.io.drawings.formats import encode_drawing
 from vectorize.io.image import ReadOptions, page_numbers
 from vectorize.outline import Drawing
-from vectorize.tracing.pipeline import TraceOptions, trace_picture
+from vectorize.tracing.finishing import as_hairlines, at_true_size
+from vectorize.tracing.options import TraceOptions
+from vectorize.tracing.pipeline import trace_picture
 from vectorize.tracing.scanning import Scan, ScanOptions, numbered, read_picture, scan_picture
 
 # What the reader calls an image that it was given as bytes.
@@ -122,11 +124,12 @@ def _noting(result: PageResult, name: str) -> Iterator[None]:
 def _trace_page(task: Task, name: str, outline: str, result: PageResult) -> None:
     started, settings = time.perf_counter(), task.settings
     reading = replace(settings.reading, read=replace(settings.reading.read, pages=str(result.page)), save_ink=None)
-    picture = replace(read_picture(task.source, reading), name=name)
+    picture = at_true_size(replace(read_picture(task.source, reading), name=name), settings.tracing)
     with ExitStack() as stack:
         ink = stack.enter_context(_ink_kept(result)) if settings.reading.save_ink else None
         drawing, scan = trace_picture(picture, replace(reading, save_ink=ink), settings.tracing)
-    result.files["outline"] = encode_drawing(drawing, settings.format)
+    written = as_hairlines(drawing) if settings.tracing.unfilled else drawing
+    result.files["outline"] = encode_drawing(written, settings.format)
     residuals, counts = drawing.residuals, (len(drawing.shapes), len(drawing.segments))
     seconds = time.perf_counter() - started
     result.fit = Fit(*counts, float(residuals.mean), float(residuals.max), drawing.tolerance, seconds)

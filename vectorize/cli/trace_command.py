@@ -49,6 +49,28 @@ if TYPE_CHECKING:
 @click.option("--colors", type=ColorCount(), metavar="N|auto", help="Trace flat colours, and how many.")
 @click.option("--palette", metavar="'#112233,#ffeecc'", help="Trace flat colours, using these.")
 @click.option(
+    "--pixels",
+    type=click.Choice(["auto", "exact", "smooth"]),
+    default="auto",
+    show_default=True,
+    help="exact keeps every pixel's square. auto does so for codes and sprites.",
+)
+@click.option("--width", metavar="LEN", help="The true width of the page: 50mm, 5cm, 2in.")
+@click.option("--height", metavar="LEN", help="Or its true height.")
+@click.option(
+    "--background",
+    default="keep",
+    show_default=True,
+    metavar="keep|drop|'#fff,…'",
+    help="With colours: leave out the ground, or these colours.",
+)
+@click.option(
+    "--layers",
+    type=click.Choice(["stacked", "cut"]),
+    help="With colours: cut paints no area twice.  [default: stacked; cut for DXF and --unfilled]",
+)
+@click.option("--unfilled", is_flag=True, help="Write every path as a hairline stroke, for a cutter.")
+@click.option(
     "--report",
     metavar="R.html",
     help="Also write a page that shows how well the outline fits; a folder when there are many images.",
@@ -124,11 +146,12 @@ def trace_command(
 
 def _settings(options: dict[str, Any], format: str, in_folder: bool, with_report: bool) -> Settings:
     from vectorize.batch.tasks import Settings
-    from vectorize.tracing.pipeline import reading_for, trace_options
+    from vectorize.tracing.options import check_format, reading_for, trace_options
     from vectorize.tracing.scanning import ImageKeywords, scan_options
 
     reading = scan_options(**{name: options.pop(name) for name in ImageKeywords.__annotations__})
     tracing = trace_options(**options)
+    check_format(tracing, format)
     return Settings(reading_for(tracing, reading), tracing, format, in_folder, with_report)
 
 

@@ -19,7 +19,7 @@ from vectorize.imaging.ink import find_ink
 from vectorize.io.bitmap_fonts.model import BitmapFont
 from vectorize.io.bitmap_fonts.reading import MAX_BYTES, read_bitmap_font
 from vectorize.io.image import Picture, Source
-from vectorize.tracing.pipeline import check_tolerance
+from vectorize.tracing.options import check_tolerance
 from vectorize.tracing.scanning import ImageKeywords, ScanOptions, numbered, read_pictures, save_ink, scan_options
 from vectorize.typeface import Typeface
 

@@ -1,11 +1,14 @@
-"""Lay a drawing that was traced from a picture's true pixels over the enlarged picture."""
+"""Lay a drawing that was traced from a picture's true pixels over the picture as given: enlarged, or cropped."""
 
 from __future__ import annotations
 
 from dataclasses import astuple, fields, replace
 
 from vectorize.imaging.device.enlargement import Enlargement
-from vectorize.outline import Drawing, Residuals, Segment, Shape
+from vectorize.outline import Contour, Drawing, Line, Residuals, Segment, Shape
+
+# px: in a picture that was given a margin, a line this near the border lies on it.
+FLUSH = 0.1
 
 
 def reduced_tolerance(tolerance: float | None, grid: Enlargement) -> float | None:
@@ -27,6 +30,8 @@ def enlarged(drawing: Drawing, grid: Enlargement, tolerance: float | None) -> Dr
 
     def scaled(shape: Shape) -> Shape:
         contours = tuple(replace(own, segments=tuple(map(moved, own.segments))) for own in shape.contours)
+        if across.beyond and shape.stroke_width is None:
+            contours = tuple(_flush(own, (across.length, down.length), FLUSH * grid.factor) for own in contours)
         width = shape.stroke_width and round(grid.factor * shape.stroke_width, 2)
         return replace(shape, contours=contours, stroke_width=width)
 
@@ -34,3 +39,15 @@ def enlarged(drawing: Drawing, grid: Enlargement, tolerance: float | None) -> Dr
     shapes, regions = (tuple(map(scaled, own)) for own in (drawing.shapes, drawing.regions))
     size = across.length, down.length
     return replace(drawing, size=size, shapes=shapes, tolerance=tolerance or natural, regions=regions)
+
+
+def _flush(contour: Contour, size: tuple[int, int], slack: float) -> Contour:
+    """Put the lines that run along the border, or beyond it, exactly on it."""
+    nodes = [list(node) for node in contour.nodes]
+    for index, segment in enumerate(contour.segments):
+        for axis, side in enumerate(size if isinstance(segment, Line) else ()):
+            low, high = sorted((segment.start[axis], segment.end[axis]))
+            if high < slack or low > side - slack:
+                nodes[index][axis] = nodes[(index + 1) % len(nodes)][axis] = 0.0 if high < slack else float(side)
+    ends = zip(contour.segments, nodes, nodes[1:] + nodes[:1], strict=True)
+    return Contour(tuple(replace(segment, start=(a[0], a[1]), end=(b[0], b[1])) for segment, a, b in ends))

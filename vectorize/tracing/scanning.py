@@ -15,7 +15,7 @@ from PIL import Image
 
 from vectorize.effort import finish_warming
 from vectorize.errors import InputError, VectorizeWarning
-from vectorize.imaging.fields import INK_LEVEL, histogram
+from vectorize.imaging.fields import INK_LEVEL, Mask, histogram
 from vectorize.imaging.ink.coarsening import coarsened
 from vectorize.imaging.ink.finding import NOT_LINE_ART, Ink, InkOptions, find_ink
 from vectorize.imaging.skew import measure_skew, straightened
@@ -108,10 +108,14 @@ def scan_picture(picture: Picture, options: ScanOptions) -> Scan:
     from vectorize.imaging.edges.finding import find_edges
 
     edges = find_edges(ink)
-    if len(edges.contours) > options.max_contours:
-        counts = f"{len(edges.contours):,} contours, over the limit of {options.max_contours:,}"
-        raise InputError(f"{picture.name}: {counts}; raise it with --max-contours")
+    check_contours(picture, len(edges.contours), options)
     return Scan(picture, ink, edges)
+
+
+def check_contours(picture: Picture, count: int, options: ScanOptions) -> None:
+    if count > options.max_contours:
+        counts = f"{count:,} contours, over the limit of {options.max_contours:,}"
+        raise InputError(f"{picture.name}: {counts}; raise it with --max-contours")
 
 
 def ink_of(picture: Picture, options: InkOptions) -> Ink:
@@ -127,16 +131,16 @@ def ink_of(picture: Picture, options: InkOptions) -> Ink:
     return ink
 
 
-def ink_png(ink: Ink) -> bytes:
-    """Return a one-bit PNG that is black wherever there is ink."""
-    content = BytesIO()
-    Image.fromarray(np.asarray(ink.coverage < INK_LEVEL)).save(content, "PNG")
-    return content.getvalue()
-
-
 def save_ink(ink: Ink, path: str | os.PathLike[str]) -> None:
+    save_mask(ink.coverage >= INK_LEVEL, path)
+
+
+def save_mask(inked: Mask, path: str | os.PathLike[str]) -> None:
+    """Write a one-bit PNG that is black wherever there is ink."""
+    content = BytesIO()
+    Image.fromarray(~inked).save(content, "PNG")
     try:
-        write_atomically(path, ink_png(ink))
+        write_atomically(path, content.getvalue())
     except OSError as error:
         raise InputError(f"{path}: cannot write: {(error.strerror or str(error)).lower()}") from error
 

@@ -15,11 +15,14 @@ LEAST_AREA = 3  # px
 ROUNDS, MOST_ROUNDS = 3, 24
 
 
-def absorb_patches(labels: Labels, pixels: Colors, paints: Colors, most_cracks: int) -> tuple[Labels, bool]:
+def absorb_patches(
+    labels: Labels, pixels: Colors, paints: Colors, most_cracks: int, speck: float | None = None
+) -> tuple[Labels, bool]:
     """Return the labels without such patches, and whether more had to go to keep the outlines under `most_cracks` px.
 
-    `labels` and `pixels` have a frame.
+    `labels` and `pixels` have a frame. A `speck`, in px², decides alone which patches are too small.
     """
+    price, least = (PATCH_PRICE, LEAST_AREA) if speck is None else (0.0, speck)
     strictness = 1.0
     for done in range(MOST_ROUNDS):
         pieces = number_pieces(labels, link_diagonals(labels))
@@ -35,7 +38,7 @@ def absorb_patches(labels: Labels, pixels: Colors, paints: Colors, most_cracks: 
         paint[pieces] = labels
         areas = np.bincount(pieces.ravel())
         own, other = np.concatenate([first, second]).astype(np.int64), np.concatenate([second, first])
-        prices = strictness * (PATCH_PRICE + OUTLINE_PRICE * np.bincount(own, minlength=count))
+        prices = strictness * (price + OUTLINE_PRICE * np.bincount(own, minlength=count))
         own, other = np.divmod(np.unique(own * count + other), count)
         # Only a larger neighbour takes a patch, so that two never swap.
         larger = (areas[other] * count + other > areas[own] * count + own) & (paint[other] != FRAME) & (own > 0)
@@ -45,7 +48,7 @@ def absorb_patches(labels: Labels, pixels: Colors, paints: Colors, most_cracks: 
         losses = areas[own] * (misses[0] - misses[1])
         order = np.lexsort((losses, own))
         best = order[np.diff(own[order], prepend=-1) != 0]
-        best = best[(losses[best] < prices[own[best]]) | (areas[own[best]] < LEAST_AREA * strictness)]
+        best = best[(losses[best] < prices[own[best]]) | (areas[own[best]] < least * strictness)]
         if not len(best) and len(first) <= most_cracks:
             break
         heirs = np.arange(count)

@@ -20,6 +20,8 @@ FARTHEST = 255
 PRICES = (DISTANCE_PRICE * np.log(np.maximum(np.arange(FARTHEST + 1) / NEAR, 1))).astype(np.float32)
 # Alpha that varies by more than this many levels is an edge.
 ALPHA_RANGE = 8
+# px: a line of this width stays whole.
+THIN_LINE = 0.6
 
 
 def label_pixels(rgba: NDArray[np.uint8], lab: Colors, pixels: Colors, paints: Paints, mixing: Colors) -> Labels:
@@ -34,10 +36,28 @@ def label_pixels(rgba: NDArray[np.uint8], lab: Colors, pixels: Colors, paints: P
     blended = ~pure
     distances = distances_to_pure(labels, pure, len(mixing), blended)
     gaps = ((mixing[:, None] - mixing) ** 2).sum(2)
-    found = np.empty(len(distances), np.int16)
-    _unmix(pixels[blended], mixing, gaps, distances, PRICES, np.empty(len(mixing), np.float32), found)
-    labels[blended] = found
+    found, shares = np.empty((len(distances), 2), np.int16), np.zeros(len(distances), np.float32)
+    _unmix(pixels[blended], mixing, gaps, distances, PRICES, np.empty(len(mixing), np.float32), found, shares)
+    labels[blended] = found[:, 0]
+    _keep_thin_lines(labels, blended, found[:, 1], shares)
     return labels
+
+
+def _keep_thin_lines(labels: Labels, blended: Mask, lesser: Labels, shares: Colors) -> None:
+    """Give a line's crest to its paint where the line falls between two pixels, and covers less than half of each."""
+    paint, share = np.full(np.add(labels.shape, 2), -1, np.int16), np.zeros(np.add(labels.shape, 2), np.float32)
+    paint[1:-1, 1:-1][blended], share[1:-1, 1:-1][blended] = lesser, shares
+    framed, crests = np.pad(labels, 1, "edge"), []
+    rows, columns = np.nonzero(share >= THIN_LINE / 2)
+    own, height = paint[rows, columns], share[rows, columns]
+    for down, across in ((0, 1), (1, 0)):
+        sides = [(rows + way * down, columns + way * across) for way in (-1, 1)]
+        first, second = (share[side] * (paint[side] == own) for side in sides)
+        beside_own = (framed[sides[0]] == own) | (framed[sides[1]] == own)
+        narrow = (np.maximum(first, second) + height >= THIN_LINE) & (np.minimum(first, second) < height / 2)
+        crests.append((height >= np.maximum(first, second)) & narrow & ~beside_own)
+    chosen = crests[0] | crests[1]
+    labels[rows[chosen] - 1, columns[chosen] - 1] = own[chosen]
 
 
 def nearest_paints(rgba: NDArray[np.uint8], lab: Colors, paints: Paints) -> tuple[Labels, Mask]:
@@ -47,6 +67,9 @@ def nearest_paints(rgba: NDArray[np.uint8], lab: Colors, paints: Paints) -> tupl
     labels, misses = nearest_color(lab, to_lab(paints.colors))
     labels[clear] = len(paints.colors)
     even = cv2.morphologyEx(alpha, cv2.MORPH_GRADIENT, square) <= ALPHA_RANGE
+    # Two rows that share a thin line are even too.
+    veiled = (alpha > ALPHA_RANGE) & (alpha < 255 - ALPHA_RANGE)
+    even &= ~veiled | cv2.morphologyEx(veiled.view(np.uint8), cv2.MORPH_OPEN, np.ones((3, 3), np.uint8)).view(np.bool_)
     patches = even & (clear | ((local_range(lab, 2) <= paints.flat_range) & (misses <= paints.flat_range)))
     # Each patch is known by its lower right pixel.
     return labels, cv2.dilate(patches.view(np.uint8), square, anchor=(0, 0)).astype(np.bool_)
@@ -64,8 +87,9 @@ def distances_to_pure(labels: Labels, pure: Mask, count: int, chosen: Mask) -> N
 @kernel
 def _unmix(
     pixels: Colors, paints: Colors, gaps: Colors, distances: NDArray[np.uint8], prices: Colors, squares: Colors,
-    found: Labels,
+    found: Labels, shares: Colors,
 ) -> None:  # fmt: skip
+    """Note each pixel's greater paint and its lesser in `found`, and the share of the lesser."""
     for i in range(len(pixels)):
         best = np.inf
         for a in range(len(paints)):
@@ -73,7 +97,7 @@ def _unmix(
             for channel in range(4):
                 squares[a] += (pixels[i, channel] - paints[a, channel]) ** 2
             if squares[a] + prices[distances[i, a]] < best:
-                best, found[i] = squares[a] + prices[distances[i, a]], a
+                best, found[i, 0], found[i, 1] = squares[a] + prices[distances[i, a]], a, a
         for a in range(len(paints)):
             if prices[distances[i, a]] >= best:
                 continue
@@ -81,4 +105,5 @@ def _unmix(
                 share = (squares[a] - squares[b] + gaps[a, b]) / (2 * gaps[a, b])
                 cost = squares[a] - share * share * gaps[a, b] + prices[distances[i, a]] + prices[distances[i, b]]
                 if 0 < share < 1 and cost < best:
-                    best, found[i] = cost, b if share > 0.5 else a
+                    best, shares[i] = cost, min(share, 1 - share)
+                    found[i, 0], found[i, 1] = (b, a) if share > 0.5 else (a, b)

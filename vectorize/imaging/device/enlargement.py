@@ -52,10 +52,11 @@ class Axis(NamedTuple):
     factor: float
     origin: float
     length: int  # new pixels
+    beyond: int = 0  # old pixels of margin after the last new one
 
     @property
     def centres(self) -> Places:
-        count = math.ceil((self.length - self.origin) / self.factor - 0.01)
+        count = math.ceil((self.length - self.origin) / self.factor - 0.01) + self.beyond
         return self.origin + (np.arange(count) + 0.5) * self.factor
 
     def part(self, start: int, length: int, shift: float = 0.0) -> Axis:

@@ -42,7 +42,7 @@ class Edges:
     noise: EdgeNoise
     bilevel: bool
     corrected: Correction | None = None  # None where the edge is the half-way level, which blur has moved
-    original: tuple[Edges, Enlargement] | None = None  # of an enlarged picture: the same in its true pixels
+    original: tuple[Edges, Enlargement] | None = None  # the same in the true pixels, with any margin that was added
 
 
 def find_edges(ink: Ink) -> Edges:

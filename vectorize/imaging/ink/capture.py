@@ -30,8 +30,9 @@ EXPLAINED, EXPLAINED_IF_CURVED, GRAINY = 0.013, 0.015, 0.033
 # It may have this much where the ink is known to be even, and where strokes are too thin for any level to follow:
 LOOSELY_EXPLAINED = 0.04
 FINE_STROKE = 1.6  # px
-# In more noise than this, in coverage, restoring finds more grain than detail, and smoothing does better.
-NOISIEST = 0.07
+# In more noise than this, in coverage, restoring finds more grain than detail, and smoothing does better. Fine
+# strokes would not survive smoothing, so for them the second limit holds.
+NOISIEST = (0.05, 0.07)
 # A device is plain when its sharpening and halo move an edge by less than the noise does.
 PLAIN_SHARPENING, PLAIN_HALO = 0.3, 0.1
 # Nor is it plain if it is this sharp (px) and leaves this misfit, as JPEG does: a level would follow the ringing.
@@ -96,7 +97,7 @@ def needs_correcting(capture: Capture, account: Account, survey: Survey) -> bool
     """Tell whether the device explains the page, and puts its edge elsewhere than the half-way level does."""
     device = capture.device
     if account.even or capture.fine:
-        explained = capture.lumps <= LOOSELY_EXPLAINED and device.noise <= NOISIEST
+        explained = capture.lumps <= LOOSELY_EXPLAINED and device.noise <= NOISIEST[capture.fine]
     else:
         explained = (
             capture.lumps <= (EXPLAINED if device.tone == 1 else EXPLAINED_IF_CURVED) and capture.misfit <= GRAINY

@@ -29,6 +29,8 @@ THIN_RELIEF = 0.38
 SOLID_LEVEL = 205
 # If it touches no mark it needs this much ink: px², and deviations of the noise over the area of the blur.
 LEAST_INK, INK_DEVIATIONS = 0.4, 8.0
+# Under this share of its usual grey, paper is too unsure and too noisy to show faint lines and gaps.
+STAINED = 0.65
 # The fibres of paper are thin too. Restored, they reach this many deviations of bare paper.
 GRAIN_DEVIATIONS = 6.0
 # Levels of 255: a broad stretch of a mark that stays between these is in a paler ink, not thin.
@@ -77,7 +79,9 @@ def find_detail(capture: Capture, marks: Bytes, speck: float) -> Detail:
 
     def fill(strip: Strip) -> None:
         seen, own = capture.coverage(strip.padded), marks[strip.padded]
-        restored, marked = restore(seen, undone, noise, ~capture.paper.steps_on(strip.padded, width)), own >= INK_LEVEL
+        lit = capture.paper.grey.at(strip.padded, width) > STAINED * 255 * device.white
+        restored = restore(seen, undone, noise, lit & ~capture.paper.steps_on(strip.padded, width))
+        marked = own >= INK_LEVEL
         sharp, ridges = pooled(restored.sharp), pooled(restored.ridges)
         found = pooled(restored.ink) >= INK_LEVEL
         dropped = _unvouched(found, marked, sharp, ridges, seen, reach, least, grain)

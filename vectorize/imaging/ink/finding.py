@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.errors import InputError
+from vectorize.imaging.cropping import grid_with_margin, paper_beyond, with_margin
 from vectorize.imaging.device.blur import PIXEL_BLUR, measure_blur
 from vectorize.imaging.device.enlargement import Enlargement, find_enlargement
 from vectorize.imaging.device.model import SRGB_TONE
@@ -88,7 +89,7 @@ class Ink:
     # The rest is the package's own. With `detail` or an `original`, the outline is finer than `coverage` can show.
     capture: Capture | None = field(default=None, repr=False)
     detail: Detail | None = field(default=None, repr=False)
-    original: tuple[Ink, Enlargement] | None = field(default=None, repr=False)  # of a picture that was enlarged
+    original: tuple[Ink, Enlargement] | None = field(default=None, repr=False)  # of an enlarged or cropped picture
     page: Page | None = field(default=None, repr=False)
 
     def without(self, erased: Mask) -> Ink:
@@ -109,9 +110,14 @@ def find_ink(grey: NDArray[np.uint8], options: InkOptions = InkOptions(), stated
     # A named threshold promises the very pixels that it was given.
     grid = find_enlargement(grey) if options.threshold == "auto" else None
     if grid is None or _is_pixel_art(small := grid.reduced(grey), grid):
-        return _find_at_true_size(grey, options, stated_tone)
-    area = options.despeckle and options.despeckle / grid.factor**2
-    ink = _find_at_true_size(small, replace(options, despeckle=area), stated_tone)
+        small, grid = grey, None
+    else:
+        options = replace(options, despeckle=options.despeckle and options.despeckle / grid.factor**2)
+    ink, padded = _find_at_true_size(small, options, stated_tone)
+    if padded:
+        grid = grid_with_margin(grid, grey.shape)
+    if grid is None:
+        return ink
     return Ink(grid.enlarged(ink.coverage), grid.factor * ink.blur, ink.bilevel, ink.notices, original=(ink, grid))
 
 
@@ -125,7 +131,8 @@ def _is_pixel_art(small: Bytes, grid: Enlargement) -> bool:
     return bool(survey_page(small).stroke < PIXEL_ART_STROKE or turns < STAIR_TURNS * steps)
 
 
-def _find_at_true_size(grey: Bytes, options: InkOptions, stated_tone: float | None) -> Ink:
+def _find_at_true_size(grey: Bytes, options: InkOptions, stated_tone: float | None) -> tuple[Ink, bool]:
+    """Return the ink, and whether it has been given a margin."""
     notices: tuple[str, ...] = ()
     if not options.keep_margins and options.ink != "light":
         grey, sides = drop_margins(grey)
@@ -135,12 +142,30 @@ def _find_at_true_size(grey: Bytes, options: InkOptions, stated_tone: float | No
     bilevel = bool(np.count_nonzero(counts) <= 2)
     if options.threshold == "auto" and is_one_tone(counts):
         is_ink = (grey[0, 0] >= INK_LEVEL) == (options.ink == "light")
-        return Ink(np.full_like(grey, 255 if is_ink else 0), PIXEL_BLUR, bilevel, notices)
+        return Ink(np.full_like(grey, 255 if is_ink else 0), PIXEL_BLUR, bilevel, notices), False
     survey = survey_page(grey)
     light = options.ink == "light" or (options.ink == "auto" and is_light_on_dark(grey, survey))
     if light:
-        grey, counts = np.invert(grey), counts[::-1]
-        survey = survey_page(grey)
+        grey = np.invert(grey)
+    if (paper := paper_beyond(grey)) is not None:
+        grey = with_margin(grey, paper)
+    if light or paper is not None:
+        counts, survey = histogram(grey), survey_page(grey)
+    ink = _find_dark(grey, counts, survey, options, light, stated_tone)
+    return replace(ink, notices=notices + ink.notices), paper is not None
+
+
+def _find_dark(
+    grey: Bytes,
+    counts: NDArray[np.float64],
+    survey: Survey,
+    options: InkOptions,
+    light: bool,
+    stated_tone: float | None,
+) -> Ink:
+    """Find dark ink. If `light`, the picture was inverted to make it so."""
+    notices: tuple[str, ...] = ()
+    bilevel = bool(np.count_nonzero(counts) <= 2)
     coverage, account = _cover(grey, counts, survey, options.threshold, light)
     blur = PIXEL_BLUR if bilevel else measure_blur(coverage)
     speck = speck_area(survey.thin_stroke, blur) if options.despeckle is None else options.despeckle

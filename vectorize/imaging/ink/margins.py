@@ -41,6 +41,10 @@ STROKE_LIKE = (0.5, 1.6)
 # A glyph's stem is wider than this share of its length, and at most this many times as wide as its other strokes.
 STEM_SHARE = 0.08
 STEM_STROKES = 4.0
+# The sides of a drawn frame differ by at most these px and this share of their width.
+FRAME_SLACK = (1.0, 0.1)
+# It is at most this many times as wide as the strokes, unless this share of the paper is one grey, as a program's is.
+FRAME_STROKES, DRAWN_PAPER = 2.5, 0.6
 # Lines read across each side, and the pixels of the copy on which bands are compared with the drawing.
 SAMPLE_LINES = 256
 THUMBNAIL_PIXELS = 1_000_000
@@ -159,8 +163,13 @@ def _are_drawn(bands: list[_Band], cleared: Bytes, level: float) -> bool:
     rest = cell_means(cleared, cell) < level
     widths = np.array([np.median(band.depth) for band in bands])
     is_stem = any(width > STEM_SHARE * len(band.depth) for width, band in zip(widths, bands, strict=True))
+    # No sheet lies so squarely on the glass that its margins are alike on every side.
+    is_frame = len(bands) == len(SIDES) and np.ptp(widths) <= FRAME_SLACK[0] + FRAME_SLACK[1] * widths.min()
+    paper = cleared[::cell, ::cell][cleared[::cell, ::cell] >= level]
+    is_ruled = np.bincount(paper, minlength=1).max() >= DRAWN_PAPER * len(paper)
+    is_ruled &= all(np.ptp(np.quantile(band.depth, [0.1, 0.9])) == 0 for band in bands)
     if not rest.any():
-        return is_stem
+        return is_stem or bool(is_frame and is_ruled)
     painted = np.zeros_like(rest)
     for band in bands:
         view = np.rot90(painted, band.turns)
@@ -170,11 +179,13 @@ def _are_drawn(bands: list[_Band], cleared: Bytes, level: float) -> bool:
     attached[np.asarray(labels, np.int32)[rest & grow(painted, 2)]] = True
     strokes = widths / (cell * _stroke_width(rest))
     alike = bool(np.any((strokes >= STROKE_LIKE[0]) & (strokes <= STROKE_LIKE[1])))
+    if is_frame and (is_ruled or strokes.max() <= FRAME_STROKES):
+        return True
     if attached[1:].all():
         return alike or (is_stem and strokes.max() <= STEM_STROKES)
     banded = {band.turns for band in bands}
     touched = [np.rot90(rest, turns)[:2].any() for turns in range(len(SIDES)) if turns not in banded]
-    return alike and all(touched) and bool(touched or attached.any())
+    return (alike or (is_ruled and strokes.max() <= STEM_STROKES)) and all(touched) and bool(touched or attached.any())
 
 
 def _stroke_width(ink: Mask) -> float:

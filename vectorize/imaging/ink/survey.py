@@ -104,7 +104,8 @@ def is_light_on_dark(grey: Bytes, survey: Survey) -> bool:
     thumbnail = np.ascontiguousarray(grey[::step, ::step])
     dark = thumbnail < survey.middle
     border = np.concatenate([dark[0], dark[-1], dark[:, 0], dark[:, -1]]).mean()
-    if dark.mean() <= 0.5:
+    # A badge that was cropped to its ink leaves its ground only the corners.
+    if dark.mean() <= 0.5 or (border > 0.5 and (grey[[0, 0, -1, -1], [0, -1, 0, -1]] == thumbnail.max()).all()):
         return False
     # A median over a window wider than the strokes is the ground, so what differs from it is the drawing.
     window = 2 * int(np.clip(min(thumbnail.shape) / 16, 1, 30)) + 1

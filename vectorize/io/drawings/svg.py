@@ -15,8 +15,10 @@ def encode(drawing: Drawing) -> bytes:
     lines = [f'<svg xmlns="http://www.w3.org/2000/svg" {_page(drawing)}>']
     if drawing.regions:
         for color, shapes in groupby(drawing.shapes, lambda shape: escape(shape.color)):
-            lines.append(f'<g id="color-{color.lstrip("#")}" fill="{color}">')
-            lines += [f'<path d="{_data(shape, writer)}"/>' for shape in shapes]
+            own = list(shapes)
+            paint = f' fill="{color}"' if own[0].stroke_width is None else _paint(own[0])
+            lines.append(f'<g id="color-{color.lstrip("#")}"{paint}>')
+            lines += [f'<path d="{_data(shape, writer)}"/>' for shape in own]
             lines.append("</g>")
     else:
         lines += [f'<path{_paint(shape)} d="{_data(shape, writer)}"/>' for shape in drawing.shapes]

@@ -10,25 +10,24 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from vectorize.errors import InputError
+from vectorize.io.image.clear_ground import flatten
 from vectorize.io.image.coloured_ink import Conversion, choose_conversion
 
 Grey = NDArray[np.uint8]
 
 # Images are converted this many samples at a time, which bounds every passing copy to 8 MB.
 BAND_SAMPLES = 1 << 20
-# Visible pixels whose greys differ by no more than this hold no picture: the shape is in the alpha channel.
-FLAT_SPREAD_LEVELS = 8
 # Pillow's modes of more than 8 bits, which its own conversion clips instead of scaling.
 DEEP_MODES = frozenset({"I", "F", "I;16", "I;16L", "I;16B", "I;16N"})
 
 
-def grey_of_image(image: Image.Image) -> Grey:
-    """Return a Pillow image of any mode as grey, shape (height, width)."""
+def grey_of_image(image: Image.Image, notices: list[str] | None = None) -> Grey:
+    """Return a Pillow image of any mode as grey, shape (height, width). What is lost is added to `notices`."""
     if image.mode in DEEP_MODES:
         samples = _in_bands(image)
         grey = _eight_bits(samples)
         if "transparency" in image.info:
-            return _flatten(grey, (samples != image.info["transparency"]) * np.uint8(255))
+            return _flatten(grey, (samples != image.info["transparency"]) * np.uint8(255), notices)
         return grey
     if image.mode == "La":
         image = image.convert("LA")
@@ -38,7 +37,7 @@ def grey_of_image(image: Image.Image) -> Grey:
     if not image.has_transparency_data:
         return _in_bands(image, convert)
     image = image if image.mode in ("LA", "RGBA") else image.convert("RGBA")
-    return _flatten(_in_bands(image, convert), _in_bands(image, lambda band: band.getchannel("A")))
+    return _flatten(_in_bands(image, convert), _in_bands(image, lambda band: band.getchannel("A")), notices)
 
 
 def rgba_of_image(image: Image.Image) -> NDArray[np.uint8]:
@@ -61,7 +60,7 @@ def rgba_of_array(array: NDArray) -> NDArray[np.uint8]:
     return rgba
 
 
-def grey_of_array(array: NDArray) -> Grey:
+def grey_of_array(array: NDArray, notices: list[str] | None = None) -> Grey:
     """Return an array of shape (height, width) or (height, width, 1 to 4 channels) as grey.
 
     Two channels are grey and alpha, three RGB, four RGBA.
@@ -74,9 +73,10 @@ def grey_of_array(array: NDArray) -> Grey:
         raise InputError("there are no pixels")
     channels = np.atleast_3d(array)
     if channels.shape[2] >= 3:
-        return grey_of_image(Image.fromarray(rgba_of_array(array) if channels.shape[2] == 4 else _eight_bits(array)))
+        image = Image.fromarray(rgba_of_array(array) if channels.shape[2] == 4 else _eight_bits(array))
+        return grey_of_image(image, notices)
     grey = _eight_bits(channels[..., 0])
-    return _flatten(grey, _eight_bits(channels[..., -1])) if channels.shape[2] == 2 else grey
+    return _flatten(grey, _eight_bits(channels[..., -1]), notices) if channels.shape[2] == 2 else grey
 
 
 def _in_bands(image: Image.Image, convert: Conversion = lambda band: band) -> NDArray:
@@ -113,16 +113,8 @@ def _white_level(lightest: float) -> float:
     return 65535 if 2**15 <= lightest <= 65535 else lightest
 
 
-def _flatten(grey: Grey, alpha: Grey) -> Grey:
-    """Lay a transparent picture on white paper."""
-    faintest, strongest = int(alpha.min()), int(alpha.max())
-    if faintest == strongest > 0:
-        return grey
-    # Nearly transparent pixels carry arbitrary colours.
-    visible = alpha >= strongest / 2
-    spread = int(grey.max(where=visible, initial=0)) - int(grey.min(where=visible, initial=255))
-    if spread <= FLAT_SPREAD_LEVELS and faintest < strongest / 2:
-        return 255 - alpha  # A white shape would vanish on white.
-    paper = Image.new("L", grey.shape[::-1], 255)
-    paper.paste(Image.fromarray(grey), mask=Image.fromarray(alpha))
-    return np.asarray(paper)
+def _flatten(grey: Grey, alpha: Grey, notices: list[str] | None) -> Grey:
+    grey, notice = flatten(grey, alpha)
+    if notice and notices is not None:
+        notices.append(notice)
+    return grey

@@ -28,10 +28,11 @@ class Labelling(NamedTuple):
     thinned: bool  # whether regions were given up to bound the boundary
 
 
-def label_paints(rgba: NDArray[np.uint8], lab: Colors, paints: Paints) -> Labelling:
-    """Give each pixel one of `paints`, leaving no patch too slight to trace. `lab` is the picture in CIELAB."""
+def label_paints(rgba: NDArray[np.uint8], lab: Colors, paints: Paints, speck: float | None = None) -> Labelling:
+    """Give each pixel one of `paints`, leaving no patch too slight to trace or under `speck` px². `lab` is CIELAB."""
     pixels, mixing = to_mixing(rgba), np.vstack([to_mixing(paints.colors), np.zeros((1, 4), np.float32)])
     sources = np.pad(label_pixels(rgba, lab, pixels, paints, mixing), 1, constant_values=FRAME)
     pixels = np.pad(pixels, ((1, 1), (1, 1), (0, 0)), "edge")
-    sources, thinned = absorb_patches(sources, pixels, mixing, PHOTO_CRACKS if paints.continuous else MOST_CRACKS)
+    most_cracks = PHOTO_CRACKS if paints.continuous else MOST_CRACKS
+    sources, thinned = absorb_patches(sources, pixels, mixing, most_cracks, speck)
     return Labelling(sources, pixels, mixing, thinned)

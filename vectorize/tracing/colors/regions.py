@@ -22,9 +22,12 @@ from vectorize.tracing.colors.boundaries import CONTROLS, directed, fit_boundari
 from vectorize.tracing.colors.edge_points import locate_edges
 from vectorize.tracing.colors.labelling import label_paints
 from vectorize.tracing.colors.network import Network, build_network
+from vectorize.tracing.colors.stacking import left_out, painting_order
 from vectorize.tracing.colors.true_pixels import MOST_AUTO_COLORS, true_pixels
 from vectorize.tracing.colors.underlaps import underlap
 from vectorize.tracing.enlarging import enlarged, reduced_tolerance
+from vectorize.tracing.options import TraceOptions
+from vectorize.tracing.scanning import ScanOptions, check_contours
 from vectorize.tracing.segments.calibration import calibrate, default_tolerance
 from vectorize.tracing.segments.repair import SEGMENT, Segments
 from vectorize.tracing.topology.assembly import to_contour
@@ -39,38 +42,31 @@ SAME_COLOR = 1.5
 TRANSLUCENT, TRANSLUCENT_SIDE = (16, 239), 7
 
 
-def trace_colors(
-    picture: Picture,
-    colors: int | str | None,
-    palette: Sequence[str] | None,
-    tolerance: float | None,
-    curves: str,
-    tone: float | None = None,
-) -> Drawing:
-    """Return the regions of a picture in the "#rrggbb" colours of `palette`, or else in at most `colors` of its own.
-
-    `colors` that is not a number means as many as the picture shows, up to 32. `tone` is the user's gamma.
-    """
+def trace_colors(picture: Picture, reading: ScanOptions, tracing: TraceOptions) -> Drawing:
+    """Return the regions of a picture in the colours of the palette, or else in its own: up to 32, unless counted."""
+    colors, palette, tolerance, speck = tracing.colors, tracing.palette, tracing.tolerance, reading.ink.despeckle
     count = colors if isinstance(colors, int) else MOST_AUTO_COLORS
-    rgba, lab, paints, grid, _ = true_pixels(picture, tone, max(count, MOST_AUTO_COLORS))
+    rgba, lab, paints, grid, _ = true_pixels(picture, reading.ink.gamma, max(count, MOST_AUTO_COLORS))
     size, asked = (rgba.shape[1], rgba.shape[0]), tolerance
-    tolerance = reduced_tolerance(tolerance, grid) if grid else tolerance
+    if grid:
+        tolerance, speck = reduced_tolerance(tolerance, grid), speck and speck / grid.factor**2
     _warn_of_losses(picture, rgba, paints)
     if paints.continuous:
         rgba = _simplified(rgba)
         lab = to_lab(rgba[..., :3])
     paints, names = _named(paints, count, palette)
-    sources, pixels, mixing, thinned = label_paints(rgba, lab, paints)
+    scale = size[0] / rgba.shape[1], size[1] / rgba.shape[0]
+    sources, pixels, mixing, thinned = label_paints(rgba, lab, paints, speck and speck / math.prod(scale))
     if thinned and not paints.continuous:
         _warn(picture, "it has too many regions, so the smallest and faintest are left out")
     if not (palette or isinstance(colors, int) or paints.continuous):
         names = [names[heir] for heir in join_shades(sources, pixels, paints.colors)]
-    labels, stack = _stacked(sources, names)
+    labels, stack = _stacked(picture.name, sources, names, tracing.background)
     network = build_network(labels)
+    check_contours(picture, sum(ring.label > 0 for ring in network.rings), reading)
     found = locate_edges(network, sources, pixels, mixing)
-    scale = size[0] / rgba.shape[1], size[1] / rgba.shape[0]
     tolerance = round(default_tolerance(found.edges) * max(scale), 2) if tolerance is None else float(tolerance)
-    fits = fit_boundaries(network, found, calibrate(found.edges, tolerance / max(scale), curves))
+    fits = fit_boundaries(network, found, calibrate(found.edges, tolerance / max(scale), tracing.curves))
     shapes = _shapes(underlap(network, fits), stack, scale)
     drawing = Drawing(size, shapes, picture.dpi, tolerance, _shapes(_abutting(network, fits), stack, scale))
     return enlarged(drawing, grid, asked) if grid else drawing
@@ -111,24 +107,16 @@ def _named(paints: Paints, count: int, palette: Sequence[str] | None) -> tuple[P
     return replace(paints, colors=both, weights=np.ones(len(both))), names
 
 
-def _stacked(sources: Labels, names: list[str]) -> tuple[Labels, list[str]]:
-    """Label each pixel with its colour's place in the painting order, from 1; transparency is 0.
-
-    A colour that has most of the border is the ground. Above it, broad colours go below and thin ones on top,
-    where they cut nothing into pieces.
-    """
-    colors, color_of = np.unique(np.array(names, str), return_inverse=True)
+def _stacked(name: str, sources: Labels, names: list[str], background: str | Sequence[str]) -> tuple[Labels, list[str]]:
+    """Label each pixel with its colour's place in the painting order, from 1; what is clear or left out is 0."""
+    distinct, color_of = np.unique(np.array(names, str), return_inverse=True)
+    colors = distinct.tolist()
+    merged = np.append(color_of, len(colors)).astype(np.int16)[sources[1:-1, 1:-1]]
+    heights, widths = (np.ones(side, np.int64) for side in merged.shape)
+    places, stack = painting_order(merged, colors, widths, heights)
+    places[left_out(name, merged, colors, background, widths, heights)] = 0
     # Transparency and the frame are the last two rows.
-    table = np.r_[color_of, len(colors), len(colors)].astype(np.int16)
-    merged = table[sources]
-    across, down = merged[:, 1:] != merged[:, :-1], merged[1:] != merged[:-1]
-    rims = np.concatenate([merged[:, 1:][across], merged[:, :-1][across], merged[1:][down], merged[:-1][down]])
-    areas, outlines = (np.bincount(values, minlength=len(colors) + 1)[:-1] for values in (merged.ravel(), rims))
-    framed = merged[1:-1, 1:-1]
-    border = np.concatenate([framed[0], framed[-1], framed[:, 0], framed[:, -1]])
-    is_ground = np.bincount(border, minlength=len(colors) + 1)[:-1] > len(border) / 2
-    order = np.lexsort((-areas / np.maximum(outlines, 1), ~is_ground))
-    return np.r_[np.argsort(order)[color_of] + 1, 0, FRAME].astype(np.int16)[sources], colors[order].tolist()
+    return np.r_[places[color_of], 0, FRAME].astype(np.int16)[sources], stack
 
 
 def _abutting(network: Network, fits: Sequence[Segments]) -> list[tuple[int, list[Segments]]]:

@@ -1,4 +1,4 @@
-"""A colour picture at its true size and without its device: what a trace in colour and its audit both start from."""
+"""A colour picture at its true size, with a margin and without its device: the start of a trace or an audit."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from vectorize.imaging.color.capture import measure_colors
 from vectorize.imaging.color.palettes import Paints, find_paints
 from vectorize.imaging.color.redrawing import redrawn, without_sharpening
 from vectorize.imaging.color.spaces import Colors, to_lab
+from vectorize.imaging.cropping import grid_with_margin, ground_beyond, with_margin
 from vectorize.imaging.device.enlargement import REPEATED, Enlargement, find_enlargement
 from vectorize.imaging.device.model import Device
 from vectorize.imaging.fields import Bytes
@@ -40,6 +41,8 @@ class TruePixels(NamedTuple):
 def true_pixels(picture: Picture, tone: float | None, most: int = MOST_AUTO_COLORS) -> TruePixels:
     """Return a picture's true pixels, and at most `most` paints. `tone` is the user's; None has it measured."""
     rgba, grid = _reduced(picture)
+    if (ground := ground_beyond(rgba)) is not None:
+        rgba, grid = with_margin(rgba, ground), grid_with_margin(grid, picture.grey.shape)
     lab = to_lab(rgba[..., :3])
     paints, device = find_paints(rgba, lab, most), None
     # No device gives transparency, and a photograph has no paints to tell its edges by.

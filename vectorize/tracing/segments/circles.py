@@ -39,6 +39,9 @@ from vectorize.tracing.segments.misfit import segment_misfit, wedge_at
 
 # Prices, in parameters. A whole circle's is twice its number of them, which keeps small squares square.
 ARC_PRICE, ELLIPTIC_PRICE, CIRCLE_PRICE, ELLIPSE_PRICE = 3.0, 5.0, 6.0, 10.0
+# A contour is seldom round by chance, and renderers, presses and lenses all bend a circle a little. So one whose joins
+# turn by less than this is a circle within these RMS shares of its radius and of the tolerance, and these px.
+ROUND_TURN, OUT_OF_ROUND = math.radians(15), (0.02, 0.3, 0.15)
 ROUNDS, PRECISION = 8, 1e-4
 WIDEST_ARC = math.radians(118)
 # A stretch shorter than this many times the tightest bend says little about its centre.
@@ -114,13 +117,14 @@ def _cheaper_ellipse(
 ) -> tuple[Frame, float]:
     """Return the circle or ellipse that beats a stretch's segments, and the angle that it sweeps: 0 if none does."""
     total, k, rival, count, segments = len(samples), start, 0.0, 0, 0
-    frame = Frame(0j, 1 + 0j, 1.0, 1.0)
+    frame, is_round = Frame(0j, 1 + 0j, 1.0, 1.0), whole
     while k != stop or not segments:
         if segment_misfit(nodes, k, samples, costs) >= IMPOSSIBLE:
             return frame, 0.0
         rival += segment_price(costs, nodes[k].kind)
         if whole and not nodes[k].smooth:
             rival += corner_price(costs, arriving(nodes, k), leaving(nodes, k))
+            is_round = is_round and abs(turn(arriving(nodes, k), leaving(nodes, k))) < ROUND_TURN
         count, segments, k = count + sample_count(nodes, k, total), segments + 1, nodes[k].next
     first = nodes[start].first
     if not whole:
@@ -131,10 +135,15 @@ def _cheaper_ellipse(
             count -= 1
     if count < CIRCLE_SAMPLES:
         return frame, 0.0
+    weight = 0.0
     for i in range(first, first + count):
+        weight += samples[i % total].weight
         rival += samples[i % total].weight * samples[i % total].across ** 2
     fit = descend(samples, first, count, simple_circle(samples, first, count), True, ROUNDS, PRECISION, system)
     oval, cost = fit.oval, fit.cost + costs.price * (CIRCLE_PRICE if whole else ARC_PRICE)
+    if is_round:
+        bent = min(OUT_OF_ROUND[0] * oval.alpha**-0.5, OUT_OF_ROUND[1] * costs.tolerance, OUT_OF_ROUND[2])
+        cost -= weight * bent**2
     elliptic = costs.price * (ELLIPSE_PRICE if whole else ELLIPTIC_PRICE)
     plausible = 1 < segments <= (ELLIPSE_SEGMENTS if whole else ELLIPTIC_SEGMENTS) and count >= ELLIPSE_SAMPLES
     if costs.richest >= CONIC and plausible and elliptic < min(cost, rival):

@@ -21,6 +21,7 @@ from vectorize.tracing.topology.borders import cut_at_border
 from vectorize.tracing.topology.crossings import find_crossings
 from vectorize.tracing.topology.pixel_fit import with_pixel_pulls
 from vectorize.tracing.topology.shared_circles import join_circles
+from vectorize.tracing.topology.square_ends import square_ends
 
 # Near a crossing the outline is drawn this close (px) to the edge, a step a round. The edge itself crosses nothing.
 TIGHTER_LIMITS = (0.6, 0.4, 0.25, 0.15, 0.08, 0.03, 0.01, 0.003)
@@ -50,7 +51,7 @@ def fit_apart(
     `crossings` is given the fits and the runs that have changed since it last looked.
     """
     fits = fit_runs(runs, costs)
-    _mend(runs, fits, join_circles(runs, fits, costs), costs)
+    _mend(runs, fits, sorted({*join_circles(runs, fits, costs), *square_ends(fits, costs)}), costs)
     suspects = set(range(len(runs)))
     for _ in range(MOST_ROUNDS):
         changed = []

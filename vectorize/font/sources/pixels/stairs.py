@@ -9,7 +9,7 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.font.sources.pixels.outlines import Corner, Loop, joined_loops
+from vectorize.geometry.squares import Corner, Loop, joined_loops
 from vectorize.io.bitmap_fonts.model import BitmapFont, BitmapGlyph
 
 Polygon = NDArray[np.complex128]
@@ -38,7 +38,7 @@ def mark_stairs(glyph: BitmapGlyph, font: BitmapFont) -> list[Marked] | None:
     tiles = [char for char in glyph.characters if any(ord(char) in block for block in TILES)]
     if any(SQUARE_WORDS.intersection(unicodedata.name(char, "").replace("-", " ").split()) for char in tiles):
         return None
-    loops = joined_loops(glyph)
+    loops = joined_loops(glyph.pixels, glyph.left, glyph.top)
     visits = Counter(corner for loop in loops for corner in loop)
     joints = {corner for corner, count in visits.items() if count > 1}
     if len(joints) > max(TEXTURE_SHARE * max(glyph.pixels.size, glyph.advance * font.size), TEXTURE_JOINTS):

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 from vectorize.errors import InputError
 from vectorize.font.naming import glyph_name, notdef
-from vectorize.font.sources.pixels.outlines import Loop, simple_loops
 from vectorize.font.sources.pixels.repeats import Placement, standard_form
 from vectorize.font.sources.pixels.stairs import Marked, mark_stairs, without_stairs
+from vectorize.geometry.squares import Loop, simple_loops
 from vectorize.io.bitmap_fonts.model import BitmapFont, BitmapGlyph
 from vectorize.outline import Contour, Line
 from vectorize.typeface import Glyph, Metrics, Typeface
@@ -70,7 +70,7 @@ def _height(font: BitmapFont, letters: str, share: float) -> int:
 
 
 def _exact(glyph: BitmapGlyph, unit: int) -> tuple[Contour, ...]:
-    return tuple(_polygon(loop, unit) for loop in simple_loops(glyph))
+    return tuple(_polygon(loop, unit) for loop in simple_loops(glyph.pixels, glyph.left, glyph.top))
 
 
 def _polygon(loop: Loop | Marked, unit: int) -> Contour:

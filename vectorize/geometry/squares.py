@@ -1,4 +1,4 @@
-"""The exact outline of a glyph's pixels. Coordinates are pixels from the pen, y up.
+"""The exact outline of a mask's pixels, y up. The mask's upper left corner lies at (`left`, `top`).
 
 Pixels that meet diagonally give contours that touch at that point, but no contour touches itself.
 """
@@ -6,8 +6,7 @@ Pixels that meet diagonally give contours that touch at that point, but no conto
 from __future__ import annotations
 
 import numpy as np
-
-from vectorize.io.bitmap_fonts.model import BitmapGlyph
+from numpy.typing import NDArray
 
 Corner = tuple[int, int]
 Loop = list[Corner]
@@ -27,15 +26,15 @@ EXITS = tuple(
 TURNS = np.array([pattern not in (0, 15, 3, 12, 5, 10) for pattern in range(16)])
 
 
-def joined_loops(glyph: BitmapGlyph) -> list[Loop]:
+def joined_loops(mask: NDArray[np.bool_], left: int = 0, top: int = 0) -> list[Loop]:
     """Return the corners of each boundary, ink on its left. Pixels that touch diagonally are one piece."""
-    return _walk(glyph, -1)
+    return _walk(mask, left, top, -1)
 
 
-def simple_loops(glyph: BitmapGlyph) -> list[Loop]:
+def simple_loops(mask: NDArray[np.bool_], left: int = 0, top: int = 0) -> list[Loop]:
     """Return the corners of each boundary, ink on its left. No loop passes through a point twice."""
     loops = []
-    for walk in _walk(glyph, 1):
+    for walk in _walk(mask, left, top, 1):
         path: dict[Corner, None] = {}
         for corner in walk:
             if corner in path:
@@ -48,14 +47,14 @@ def simple_loops(glyph: BitmapGlyph) -> list[Loop]:
     return loops
 
 
-def _walk(glyph: BitmapGlyph, turn: int) -> list[Loop]:
+def _walk(mask: NDArray[np.bool_], left: int, top: int, turn: int) -> list[Loop]:
     """Follow every boundary. Where two meet at a point, `turn` is 1 to go left and -1 to go right."""
-    ink = np.zeros((glyph.pixels.shape[0] + 2, glyph.pixels.shape[1] + 2), np.uint8)
-    ink[1:-1, 1:-1] = glyph.pixels
+    ink = np.zeros((mask.shape[0] + 2, mask.shape[1] + 2), np.uint8)
+    ink[1:-1, 1:-1] = mask
     patterns = UPPER_LEFT * ink[:-1, :-1] + UPPER_RIGHT * ink[:-1, 1:]
     patterns += LOWER_LEFT * ink[1:, :-1] + LOWER_RIGHT * ink[1:, 1:]
     rows, columns = np.nonzero(TURNS[patterns])
-    corners = zip((glyph.left + columns).tolist(), (glyph.top - rows).tolist(), strict=True)
+    corners = zip((left + columns).tolist(), (top - rows).tolist(), strict=True)
     exits = {corner: EXITS[pattern] for corner, pattern in zip(corners, patterns[rows, columns].tolist(), strict=True)}
     unwalked = {(corner, heading): None for corner, headings in exits.items() for heading in headings}
     loops = []
