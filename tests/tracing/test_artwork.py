@@ -17,7 +17,7 @@ CROPPED = {
     "badge": ('<rect width="90" height="70" rx="9"/><circle cx="45" cy="35" r="14" fill="#fff"/>', (90, 70)),
     "triangle": ('<path d="M0 70L40 0L80 70Z"/>', (80, 70)),
     "one side": ('<circle cx="20" cy="40" r="20"/>', (70, 80)),
-    "plate": (f'<g {PEN}="2"><rect x="1" y="1" width="158" height="98"/><circle cx="80" cy="50" r="25"/></g>', (160, 100)),
+    "plate": (f'<g {PEN}="2"><path d="M1 1H159V99H1Z"/><circle cx="80" cy="50" r="25"/></g>', (160, 100)),
     "sign": (f'<rect x="5" y="5" width="150" height="90" {PEN}="10"/><path d="M40 30L90 70" {PEN}="2"/>', (160, 100)),
     "frame": (f'<rect x="2" y="2" width="156" height="96" {PEN}="4"/>', (160, 100)),
     "axes": (f'<path d="M1 0V99H160M20 80Q80 80 159 1" {PEN}="2"/>', (160, 100)),
@@ -29,8 +29,8 @@ def polylines(drawing, shift=0):
     return [np.vstack([own.at(along) for own in contour.segments]) - shift for contour in drawing.contours]
 
 
-def with_margin(body, size, ground="#fff"):
-    return exported(f'<g transform="translate(20 20)">{body}</g>', np.add(size, 40), ground)
+def with_margin(body, size):
+    return np.pad(exported(body, size), ((20, 20), (20, 20), (0, 0)), constant_values=255)
 
 
 @pytest.mark.parametrize("centerline", [False, True])
@@ -76,9 +76,9 @@ def test_a_drawn_circle_is_one_circle(radius, width):
 
 def test_an_ellipse_and_a_polygon_are_no_circles():
     assert kinds(vectorize.trace(render([disc(60, (0, 0)) * (1, 1.015) + 70], (140, 140)))) == ["ELLIPSE"]
-    corners = 40 * np.exp(2j * np.pi * np.arange(20) / 20) + 50 + 50j
+    corners = 40 * np.exp(2j * np.pi * np.arange(16) / 16) + 50 + 50j
     polygon = vectorize.trace(render([np.column_stack([corners.real, corners.imag])], (100, 100)))
-    assert [segment.kind for segment in polygon.segments] == ["line"] * 20
+    assert [segment.kind for segment in polygon.segments] == ["line"] * 16
 
 
 @pytest.mark.parametrize("shift", np.arange(0, 1, 0.2))

@@ -18,7 +18,8 @@ def from_rows(*rows):
 
 
 INVADER = from_rows(
-    "..#.....#..", "...#...#...", "..#######..", ".##.###.##.", "###########", "#.#######.#", "#.#.....#.#", "...##.##..."
+    "..#.....#..", "...#...#...", "..#######..", ".##.###.##.", "###########", "#.#######.#", "#.#.....#.#",
+    "...##.##...",
 )  # fmt: skip
 
 
@@ -70,11 +71,23 @@ def test_squares_are_merged_and_holes_run_the_other_way():
         repeated(qr_code(TEXT), 6)[3:, 5:],
         np.tile(np.repeat(np.arange(40) % 2 * 255, np.random.default_rng(0).integers(1, 5, 40)), (30, 1)).astype("u1"),
         INVADER,
+        np.array(Image.fromarray(sprite()).convert("L")),
         repeated(INVADER, 10),
         np.tile(sprite(), (8, 8, 1)),
         np.random.default_rng(0).choice(np.uint8([0, 85, 170, 255]), (16, 16)),
     ],
-    ids=["large code", "no quiet zone", "light", "cropped", "bars", "icon", "enlarged icon", "sheet", "four greys"],
+    ids=[
+        "large code",
+        "no quiet zone",
+        "light",
+        "cropped",
+        "bars",
+        "icon",
+        "grey",
+        "enlarged icon",
+        "sheet",
+        "four greys",
+    ],
 )
 def test_whole_pixels_are_noticed(pixels):
     assert find_pixel_art(pixels) is not None

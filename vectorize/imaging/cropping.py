@@ -9,8 +9,8 @@ from vectorize.imaging.device.enlargement import Axis, Enlargement
 from vectorize.imaging.fields import Bytes
 
 MARGIN = 8  # px
-# Ink touches a side from this share of the picture's contrast, and is cut by it from the second.
-TOUCHING, SOLID = 0.25, 0.85
+# Ink touches a side from this share of the picture's contrast.
+TOUCHING = 0.25
 # Where it only grazes a side, the outermost row has less than this share of the next one's.
 GRAZING = 0.85
 # A program's ground is within this many levels of one, along this share of the border that is not ink. JPEG rings.
@@ -40,7 +40,7 @@ def paper_beyond(grey: Bytes) -> int | None:
     if drawn:
         return paper if any(map(_grazes, shares)) or min(own[0].max() for own in shares) >= TOUCHING else None
     # A lens blurs what runs off the page, and a step to paper there would be no edge of its making.
-    return paper if all(own[0].max() < SOLID and _grazes(own) for own in shares) else None
+    return paper if all(map(_grazes, shares)) else None
 
 
 def ground_beyond(rgba: Bytes) -> Bytes | None:

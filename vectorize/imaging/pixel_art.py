@@ -20,8 +20,9 @@ FEWEST_BLOCKS = 8
 BLEND_LEVELS, MOST_BLENDS = 3.0, 16
 # Blends are sought between this many of the commonest colours, and the darkest and the lightest.
 PAINTS = 12
-# The colours that lie in anti-aliased edges alone are this share of all.
-BLEND_SHARE = 1 / 3
+# A blend lies between the colours that it is mixed from in this share of its places. So may a sprite's shade, but in
+# an anti-aliased picture such colours are this many and this share of all, or line this share of the boundary.
+EDGED_SHARE, FEWEST_BLENDS, BLEND_SHARE, SOFT_SHARE = 0.6, 3, 0.4, 0.6
 # Detail is fine up to this many cells across, and this share of pixel art's boundary has such detail on one side.
 FINE_CELLS, FINE_SHARE = 3, 0.5
 # Stairs have this many sides, and are a curve from this length in cells.
@@ -77,7 +78,7 @@ def count_corners(labels: Indices) -> int:
 
 
 def is_anti_aliased(blocks: Blocks) -> bool:
-    """Tell whether many of the colours are blends of others, and lie only in edges or in thin lines."""
+    """Tell whether many of the colours are blends of others, and lie in the edges between those."""
     labels, colors = blocks.labels, blocks.colors.astype(np.float64)
     colors[:, :3] *= colors[:, 3:] / 255
     totals = colors.sum(1)
@@ -90,15 +91,16 @@ def is_anti_aliased(blocks: Blocks) -> bool:
     cell = _cell_of(np.diff(blocks.xs)[1:-1], np.diff(blocks.ys)[1:-1])
     broad = [_run_lengths(own, ends) > 1.5 * cell for own, ends in ((labels, blocks.xs), (labels.T, blocks.ys))]
     solid = np.bincount(labels.ravel(), (broad[0] & broad[1].T).ravel()) > np.bincount(labels.ravel()) / 2
-    # A shade of a sprite lies between any neighbours, a blend between those that it is mixed from or beside one alone.
     mixed = np.zeros(labels.shape, np.bool_)
     for own, found in ((labels, mixed), (labels.T, mixed.T)):
         before, middle, after = own[:, :-2], own[:, 1:-1], own[:, 2:]
-        asked = blends[middle] & (middle != before) & (middle != after)
-        between = _lie_between(colors[middle[asked]], colors[before[asked]], colors[after[asked]])
-        found[:, 1:-1][asked] |= between | (before == after)[asked] | blends[before[asked]] | blends[after[asked]]
-    edged = np.bincount(labels.ravel(), mixed.ravel()) > np.bincount(labels.ravel()) / 2
-    return bool(np.mean(blends & edged & ~solid) >= BLEND_SHARE)
+        asked = (blends & ~solid)[middle] & (middle != before) & (middle != after)
+        found[:, 1:-1][asked] |= _lie_between(colors[middle[asked]], colors[before[asked]], colors[after[asked]])
+    edged = np.bincount(labels.ravel(), mixed.ravel()) > np.bincount(labels.ravel()) * EDGED_SHARE
+    across, down, blended = labels[:, 1:] != labels[:, :-1], labels[1:] != labels[:-1], edged[labels]
+    soft = (across & (blended[:, 1:] | blended[:, :-1])).sum() + (down & (blended[1:] | blended[:-1])).sum()
+    is_many = edged.sum() >= max(FEWEST_BLENDS, BLEND_SHARE * len(colors))
+    return bool(is_many or soft > SOFT_SHARE * (across.sum() + down.sum()))
 
 
 def _lie_between(colors: NDArray[np.float64], first: NDArray[np.float64], second: NDArray[np.float64]) -> Mask:

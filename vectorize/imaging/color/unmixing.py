@@ -39,7 +39,9 @@ def label_pixels(rgba: NDArray[np.uint8], lab: Colors, pixels: Colors, paints: P
     found, shares = np.empty((len(distances), 2), np.int16), np.zeros(len(distances), np.float32)
     _unmix(pixels[blended], mixing, gaps, distances, PRICES, np.empty(len(mixing), np.float32), found, shares)
     labels[blended] = found[:, 0]
-    _keep_thin_lines(labels, blended, found[:, 1], shares)
+    # The thin paint is the one that is pure further away.
+    greater, lesser = np.take_along_axis(distances, found, 1).T
+    _keep_thin_lines(labels, blended, found[:, 1], shares * (lesser > greater))
     return labels
 
 
