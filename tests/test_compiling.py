@@ -54,6 +54,24 @@ def test_cache_is_used_until_a_called_function_changes(package, tmp_path):
     assert run(package, tmp_path / "cache") == ["compiling", "2"]
 
 
+@pytest.mark.parametrize("share", [0, 0.5])
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"], ids=["index", "data"])
+def test_a_cache_file_that_was_cut_short_is_compiled_again_once(package, tmp_path, suffix, share):
+    run(package, tmp_path / "cache")
+    (file,) = (tmp_path / "cache").rglob(f"*.{suffix}")
+    os.truncate(file, int(share * file.stat().st_size))
+    assert run(package, tmp_path / "cache") == ["compiling", "1"]
+    assert run(package, tmp_path / "cache") == ["1"]
+
+
+def test_a_kernel_runs_though_it_cannot_be_saved(package, tmp_path):
+    run(package, tmp_path / "cache")
+    (file,) = (tmp_path / "cache").rglob("*.nbc")
+    file.unlink()
+    file.mkdir()
+    assert run(package, tmp_path / "cache") == ["compiling", "1"]
+
+
 def test_kernels_run_where_no_cache_can_be_written(package):
     assert run(package, package / "caller.py") == ["compiling", "1"]
 

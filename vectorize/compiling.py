@@ -34,6 +34,7 @@ def kernel(function: Function) -> Function:
         numba.config.CACHE_DIR = str(_cache_folder(function.__module__, configured))
         dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
         _load_without_compiler(dispatcher)
+        _survive_damage(dispatcher)
         return cast(Function, dispatcher)
     except (OSError, RuntimeError):
         return cast(Function, numba.njit(**_OPTIONS)(function))
@@ -51,10 +52,33 @@ def _load_without_compiler(dispatcher: Any) -> None:
         from numba.core.runtime import rtsys
 
         rtsys.initialize(context)
-        with suppress(OSError):
-            return store._load_overload(signature, context)
+        return store._load_overload(signature, context)
 
     store.load_overload = load
+
+
+def _survive_damage(dispatcher: Any) -> None:
+    """Take a cache file that cannot be read for a missing one, so that the kernel is compiled and saved again."""
+    store = getattr(dispatcher, "_cache", None)
+    if store is None:
+        return
+    load, save = store.load_overload, store.save_overload
+
+    def load_or_miss(signature: Any, context: Any) -> Any:
+        with suppress(Exception):  # A pickle that was cut short can raise nearly anything.
+            return load(signature, context)
+
+    def save_if_possible(signature: Any, compiled: Any) -> None:
+        with suppress(OSError):  # A full disk costs only the cache.
+            try:
+                save(signature, compiled)
+            except OSError:
+                raise
+            except Exception:  # Saving reads the index first.
+                store.flush()
+                save(signature, compiled)
+
+    store.load_overload, store.save_overload = load_or_miss, save_if_possible
 
 
 def inner(function: Function) -> Function:
