@@ -4,9 +4,12 @@ Names load on first use, so importing the package costs nothing and compiles not
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
 
+# Importing `typing` would lengthen the moment before the command looks after Ctrl-C.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from vectorize.auditing.measuring import audit
     from vectorize.auditing.results import Audit
     from vectorize.errors import InputError, VectorizeWarning
@@ -43,7 +46,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
     if name == "fitting":
         return import_module(f"{__name__}.fitting")
     if name not in _HOMES:

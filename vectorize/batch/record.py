@@ -13,6 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from vectorize.batch.edits import kept_edits
 from vectorize.batch.outcomes import Fit
 from vectorize.io.atomic import write_atomically
 
@@ -48,7 +49,15 @@ class Record:
 
     def outputs(self) -> list[Path]:
         """Return every file that earlier runs wrote."""
-        return [self.folder / name for entry in self._entries.values() for name in entry.files]
+        results = [self.folder / name for entry in self._entries.values() for name in entry.files]
+        return [*results, *kept_edits({self.folder / name for name in self._entries})]
+
+    def is_edited(self, outline: Path, replacement: bytes) -> bool:
+        """Tell whether an earlier run's outline has since been changed, to anything but its `replacement`."""
+        name = self._name(outline)
+        if name not in self._entries or not outline.is_file():
+            return False
+        return digest_of(outline) not in (self._entries[name].files[name], digest_of(replacement))
 
     def page_count(self, key: str) -> int | None:
         return self._totals.get(key)

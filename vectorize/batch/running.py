@@ -16,13 +16,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from vectorize.batch.edits import keep_edit
 from vectorize.batch.executors import Workers, local_processes, this_process
-from vectorize.batch.inputs import STREAM, overwrite_guard
+from vectorize.batch.inputs import STREAM, kind_of, overwrite_guard
+from vectorize.batch.naming import PAGED_KINDS
 from vectorize.batch.outcomes import Outcome
 from vectorize.batch.record import Record, digest_of, product_version
 from vectorize.batch.tasks import PageResult, Result, Settings, Task
 from vectorize.errors import InputError
-from vectorize.io.atomic import write_atomically
+from vectorize.io.atomic import check_writable, descriptor_of, write_atomically
 from vectorize.io.image.page_ranges import choose_pages
 from vectorize.tracing.scanning import MAX_CONTOURS
 
@@ -63,6 +65,7 @@ class Batch:
     def __init__(self, jobs: Sequence[Job], settings: Settings, listener: Listener, record: Record | None) -> None:
         self._jobs, self._settings, self._listener, self._record = jobs, settings, listener, record
         self._guard = overwrite_guard(job.image for job in jobs)
+        self._planned = {str(job.outline).casefold() for job in jobs}
         self._recipe = _recipe(settings) if record else ""
         self._ready: deque[tuple[_File, tuple[int, ...]]] = deque()
         self._outcomes: list[Outcome] = []
@@ -115,6 +118,8 @@ class Batch:
         total = self._record.page_count(file.key) if self._record else None
         if total and self._count(file, total):
             self._queue(file, file.chosen)
+        elif (refusal := self._refusal(file, 1)) and kind_of(job.image) not in PAGED_KINDS:
+            self._tell(file, Outcome(job.image, "failed", error=refusal))
         else:
             self._ready.append((file, ()))
 
@@ -133,10 +138,24 @@ class Batch:
             if self._record and (entry := self._record.finished(file.key, page, paths.values())):
                 outcome = self._outcome(file, page)
                 self._tell(file, replace(outcome, status="unchanged", fit=entry.fit, warnings=tuple(entry.warnings)))
+            elif refusal := self._refusal(file, page):
+                self._tell(file, _failed(self._outcome(file, page), refusal))
             else:
                 missing.append(page)
         step = 1 + len(file.source) // BYTES_A_PAGE
         self._ready += [(file, tuple(missing[start : start + step])) for start in range(0, len(missing), step)]
+
+    def _refusal(self, file: _File, page: int) -> str | None:
+        """Return why one of a page's files may not be written."""
+        for path in file.job.outline, file.job.report, self._settings.reading.save_ink:
+            if path and len(file.chosen) > 1 and descriptor_of(path) is not None:
+                return f"{file.job.image}, page {page}: {path} takes only one page; choose it with --pages"
+        for path in self._paths(file, page).values():
+            try:
+                check_writable(path)
+            except OSError as error:
+                return f"{path}: cannot write: {_cause(error)}"
+        return None
 
     def _submit(self, workers: Workers, file: _File, pages: tuple[int, ...]) -> Future[Result]:
         if self._record:
@@ -166,13 +185,18 @@ class Batch:
 
     def _store(self, file: _File, result: PageResult) -> Outcome:
         paths, error = self._paths(file, result.page), result.error
+        if result.files and (refused := self._refusal(file, result.page)):
+            return _failed(self._outcome(file, result.page), refused)
         written: dict[Path, bytes] = {}
+        warnings = list(result.warnings)
         if file.job.outline is None and "outline" in result.files:
             self._listener.stream(result.files["outline"])
         try:
             for role, path in paths.items():
                 if role in result.files:
                     self._guard(path)
+                    if role == "outline" and self._record and self._record.is_edited(path, result.files[role]):
+                        warnings.append(f"{path}: it was edited, and is kept as {keep_edit(path, self._planned)}")
                     write_atomically(path, result.files[role])
                     written[path] = result.files[role]
             if self._record and result.fit and not error:
@@ -184,10 +208,8 @@ class Batch:
             error = f"{path}: cannot write: {_cause(failure)}"
             if failure.errno in NO_ROOM:
                 raise InputError(error) from failure
-        outcome = replace(self._outcome(file, result.page), warnings=tuple(result.warnings))
-        if error:
-            return replace(outcome, status="failed", outline=None, report=None, error=error)
-        return replace(outcome, fit=result.fit)
+        outcome = replace(self._outcome(file, result.page), warnings=tuple(warnings))
+        return _failed(outcome, error) if error else replace(outcome, fit=result.fit)
 
     def _paths(self, file: _File, page: int) -> dict[str, Path]:
         wanted = {"outline": file.job.outline, "report": file.job.report, "ink": self._settings.reading.save_ink}
@@ -212,6 +234,10 @@ def _recipe(settings: Settings) -> str:
     read = replace(settings.reading.read, pages=None, max_pixels=plain.max_pixels, max_pages=plain.max_pages)
     reading = replace(settings.reading, read=read, save_ink=None, max_contours=MAX_CONTOURS)
     return repr((product_version(), reading, settings.tracing, settings.format))
+
+
+def _failed(outcome: Outcome, error: str) -> Outcome:
+    return replace(outcome, status="failed", outline=None, report=None, error=error)
 
 
 def _cause(error: OSError) -> str:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from vectorize.cli.destinations import STREAM, protect_inputs
-from vectorize.cli.messages import EXIT_DONE, EXIT_SOME_FAILED, announce_compiling, counted, say, writing
+from vectorize.cli.destinations import STREAM, protect_inputs, refuse_read_only
+from vectorize.cli.messages import EXIT_DONE, EXIT_SOME_FAILED, announce_compiling, counted, say, show, writing
 from vectorize.cli.options import Amount, image_options, max_bytes_option
 from vectorize.errors import InputError
 from vectorize.io.atomic import write_atomically
@@ -48,6 +48,7 @@ def audit_command(
     """
     _check_names([image, *outlines], output, json_path)
     protect_inputs([image, *outlines], [output, json_path, options["save_ink"]])
+    refuse_read_only([output, json_path, options["save_ink"]])
     announce_compiling()
     try:
         audits = _audited(image, outlines, **options)
@@ -63,7 +64,7 @@ def audit_command(
     if not output and not json_path:
         from vectorize.auditing.report.table import format_table
 
-        click.echo(format_table(audits))
+        show(format_table(audits))
     for audit in audits:
         if output or json_path or (audit.max_error is not None and not audit.passed):
             say(f"{audit.outline_name}: {_summary(audit)}")
@@ -95,12 +96,12 @@ def _audited(
 
 def _write_json(audits: Sequence[Audit], path: str) -> None:
     records = [audit.to_json() for audit in audits]
-    text = json.dumps(records if len(records) > 1 else records[0], allow_nan=False) + "\n"
-    with writing("standard output" if path == STREAM else path):
-        if path == STREAM:
-            click.echo(text, nl=False)
-        else:
-            write_atomically(path, text.encode())
+    text = json.dumps(records if len(records) > 1 else records[0], allow_nan=False)
+    if path == STREAM:
+        show(text)
+        return
+    with writing(path):
+        write_atomically(path, f"{text}\n".encode())
 
 
 def _summary(audit: Audit) -> str:

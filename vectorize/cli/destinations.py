@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vectorize.batch.inputs import STREAM, overwrite_guard
+from vectorize.cli.messages import writing
 from vectorize.errors import InputError
+from vectorize.io.atomic import check_writable, descriptor_of
 from vectorize.io.drawings.formats import format_of
 
 DEFAULT_FORMAT = "svg"
@@ -36,10 +38,14 @@ def plan_destinations(
         raise InputError(f"{output}: {len(images)} images need a folder as the output")
     elif output == STREAM:
         planned = [Destination(None, format or DEFAULT_FORMAT)]
+    elif descriptor_of(output) is not None and not Path(output).suffix:
+        planned = [Destination(Path(output), format or DEFAULT_FORMAT)]
     else:
         planned = [Destination(Path(output), format or format_of(output))]
 
     protect_inputs(images, [path for path, _ in planned])
+    if not is_folder(output):  # In a folder, a read-only file may need no writing, and costs only its page.
+        refuse_read_only([output])
     return planned
 
 
@@ -59,6 +65,8 @@ def plan_reports(
         planned = [Path(report)]
     protect_inputs(images, planned)
     _keep_apart(planned, [path for path, _ in outlines], "the report would overwrite the outline")
+    if not is_folder(report):
+        refuse_read_only(planned)
     return planned
 
 
@@ -74,6 +82,7 @@ def plan_summaries(images: Sequence[str], summaries: Sequence[str], results: Seq
             raise InputError(f"{path}: the summary's name must end in .json, .csv or .html")
     protect_inputs(images, planned)
     _keep_apart(planned, results, "the summary would overwrite a report or an outline")
+    refuse_read_only(planned)
     return planned
 
 
@@ -84,8 +93,18 @@ def protect_inputs(images: Sequence[str | None], outputs: Sequence[Path | str | 
         check(path)
 
 
+def refuse_read_only(outputs: Sequence[Path | str | None]) -> None:
+    """Refuse a read-only output before any work is spent on it. None and - stand for no file."""
+    for path in outputs:
+        if path and path != STREAM:
+            with writing(path):
+                if Path(path).is_dir() and Path(path).suffix.lower() != ".ufo":
+                    continue  # Only a UFO replaces a folder.
+                check_writable(path)
+
+
 def is_folder(output: str) -> bool:
-    if output in ("", STREAM):
+    if output in ("", STREAM) or descriptor_of(output) is not None:
         return False
     path = Path(output)
     try:

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from vectorize.cli.destinations import refuse_read_only
 from vectorize.cli.fit_text import decimal_places, describe, geometry_cells, tabulate
-from vectorize.cli.messages import EXIT_DONE, announce_compiling, counted, say, writing
+from vectorize.cli.messages import EXIT_DONE, announce_compiling, counted, say, show, writing
 from vectorize.cli.options import Amount
 from vectorize.errors import InputError, VectorizeWarning
 
@@ -62,6 +63,7 @@ def fit_command(
         raise InputError(f"{plot}: the plot's name must end in .svg")
     if plot and plot.exists() and Path(source).exists() and plot.samefile(source):
         raise InputError(f"{plot}: the output would overwrite an input")
+    refuse_read_only([plot])
     name = STANDARD_INPUT if source == "-" else source
     points = _read(source, decimal)
 
@@ -73,9 +75,9 @@ def fit_command(
         _write_plot(plot, Path(name).name, points, fits, places)
     if as_json:
         results = [one.to_json() for one in attempts]
-        click.echo(json.dumps(results if method == EVERY_METHOD else results[0], allow_nan=False))
+        show(json.dumps(results if method == EVERY_METHOD else results[0], allow_nan=False))
     else:
-        click.echo(tabulate(attempts, places) if method == EVERY_METHOD else describe(fits[0], places))
+        show(tabulate(attempts, places) if method == EVERY_METHOD else describe(fits[0], places))
     return EXIT_DONE
 
 

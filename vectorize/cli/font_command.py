@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from vectorize.cli.destinations import STREAM, protect_inputs
+from vectorize.cli.destinations import STREAM, protect_inputs, refuse_read_only
 from vectorize.cli.messages import EXIT_DONE, announce_compiling, counted, say, writing
 from vectorize.cli.options import image_options, max_bytes_option, tolerance_option
 from vectorize.errors import InputError
@@ -72,6 +72,7 @@ def font_command(
         raise InputError(f"{report}: the report's name must end in .html")
     boxes = output.with_suffix(".boxes.png")
     protect_inputs([*sources, text_file], [output, report, boxes, options["save_ink"]])
+    refuse_read_only([output, report, options["save_ink"]])
     text = text if text_file is None else read_text(text_file)
 
     announce_compiling()

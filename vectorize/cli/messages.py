@@ -1,8 +1,11 @@
 """What the commands say. Everything but results goes to standard error, a line at a time."""
 
+import codecs
+import io
+import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import click
 
@@ -11,12 +14,30 @@ from vectorize.errors import InputError, VectorizeWarning
 EXIT_DONE = 0
 EXIT_SOME_FAILED = 1
 EXIT_UNUSABLE = 2
-EXIT_INTERRUPTED = 130  # What a shell reports for Ctrl-C.
+STANDARD_OUTPUT = "standard output"
 
 
 def say(message: str) -> None:
     """Print `message` as one line."""
-    click.echo(" ".join(line.strip() for line in message.splitlines()), err=True)
+    with suppress(OSError):  # With nowhere to say it, the work and the exit code still count.
+        click.echo(" ".join(line.strip() for line in message.splitlines()), err=True)
+
+
+def show(result: str | bytes) -> None:
+    """Write a result to standard output: text with a line end, bytes as they are."""
+    if sys.stdout is None:
+        raise InputError(f"{STANDARD_OUTPUT} is closed")
+    with writing(STANDARD_OUTPUT):
+        click.echo(result, nl=isinstance(result, str))
+
+
+def escape_unencodable() -> None:
+    """Have standard output escape a letter that its encoding lacks, as standard error does."""
+    if not isinstance(stream := sys.stdout, io.TextIOWrapper):
+        return
+    # This pair writes any name, and as the bytes that it has on disk.
+    if (codecs.lookup(stream.encoding).name, stream.errors) != ("utf-8", "surrogateescape"):
+        stream.reconfigure(errors="backslashreplace")
 
 
 def complain(message: object) -> None:
@@ -51,10 +72,10 @@ def writing(name: object) -> Iterator[None]:
 def plain_warnings() -> Iterator[None]:
     """Show each warning as one line, without Python's file name and source line."""
 
-    def show(message: Warning | str, *_where: object, **_how: object) -> None:
+    def tell(message: Warning | str, *_where: object, **_how: object) -> None:
         say(f"vectorize: warning: {message}")
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", VectorizeWarning)
-        warnings.showwarning = show  # type: ignore[assignment]
+        warnings.showwarning = tell  # type: ignore[assignment]
         yield

@@ -1,22 +1,44 @@
 """The `vectorize` program: its commands, and how their failures become exit codes."""
 
 import atexit
+import errno
 import gc
 import os
 from collections.abc import Sequence
+from typing import Any
 
 import click
 
 from vectorize.cli.audit_command import audit_command
 from vectorize.cli.fit_command import fit_command
 from vectorize.cli.font_command import font_command
-from vectorize.cli.messages import EXIT_DONE, EXIT_INTERRUPTED, EXIT_UNUSABLE, complain, plain_warnings
+from vectorize.cli.interruption import interrupted
+from vectorize.cli.messages import (
+    EXIT_DONE,
+    EXIT_UNUSABLE,
+    STANDARD_OUTPUT,
+    complain,
+    escape_unencodable,
+    plain_warnings,
+)
 from vectorize.cli.template_command import template_command
 from vectorize.cli.trace_command import trace_command
 from vectorize.errors import InputError
 
+# What a stream gives that is full, or not open for writing.
+STREAM_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EBADF)
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt as error:
+            raise click.Abort from error  # click would print an empty line first.
+
 
 @click.group(
+    cls=_Commands,
     commands=[trace_command, font_command, template_command, fit_command, audit_command],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
@@ -38,6 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the program on `arguments`, by default the process's own, and return its exit code."""
     if arguments is None:
         _tune_process()
+    escape_unencodable()
     try:
         with plain_warnings():
             return commands.main(arguments, "vectorize", standalone_mode=False) or EXIT_DONE
@@ -48,5 +71,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         complain(error)
     except click.Abort:
-        return EXIT_INTERRUPTED
+        return interrupted()
+    except OSError as error:
+        cause = (error.strerror or str(error)).lower()
+        if error.filename is None and error.errno in STREAM_FAULTS:  # click prints the help and the version itself.
+            complain(f"{STANDARD_OUTPUT}: cannot write: {cause}")
+        else:
+            complain(cause if error.filename is None else f"{error.filename}: {cause}")
     return EXIT_UNUSABLE

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import click
 
-from vectorize.cli.destinations import STREAM
-from vectorize.cli.messages import EXIT_DONE, counted, say
+from vectorize.cli.destinations import STREAM, refuse_read_only
+from vectorize.cli.messages import EXIT_DONE, counted, say, show, writing
 from vectorize.errors import InputError
 from vectorize.font.sources.forms.layout import PAPERS
-from vectorize.io.atomic import write_atomically
+from vectorize.io.atomic import descriptor_of, write_atomically
 
 
 @click.command("template", short_help="Write a form to fill in by hand, for `vectorize font`.")
@@ -31,8 +31,9 @@ def template_command(output: str, chars: str | None, paper: str) -> int:
       vectorize template -o greek.pdf --chars "αβγδε ΑΒΓΔΕ" --paper letter
       vectorize font page1.jpg page2.jpg -o hand.ttf
     """
-    if output != STREAM and Path(output).suffix.lower() != ".pdf":
+    if output != STREAM and descriptor_of(output) is None and Path(output).suffix.lower() != ".pdf":
         raise InputError(f"{output}: a form is a PDF, so its name must end in .pdf")
+    refuse_read_only([output])
 
     from vectorize.font.sources.forms.pages import plan_pages
     from vectorize.font.sources.forms.printing import print_form
@@ -40,11 +41,9 @@ def template_command(output: str, chars: str | None, paper: str) -> int:
     pages = plan_pages(chars, paper)
     content = print_form(pages)
     if output == STREAM:
-        click.echo(content, nl=False)
+        show(content)
         return EXIT_DONE
-    try:
+    with writing(output):
         write_atomically(output, content)
-    except OSError as error:
-        raise InputError(f"{output}: cannot write: {(error.strerror or str(error)).lower()}") from error
     say(f"{output}: {counted(sum(len(page.chars) for page in pages), 'character')} on {counted(len(pages), 'page')}")
     return EXIT_DONE
