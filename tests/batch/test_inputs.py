@@ -40,3 +40,11 @@ def test_other_files_are_skipped_unless_named():
 def test_a_search_without_images_is_refused():
     with pytest.raises(InputError, match="no images found"):
         find_inputs(["s/*.txt"])
+
+
+def test_jpeg_2000_is_found_by_any_suffix_and_by_its_first_bytes(scan):
+    scan("j/a.jp2"), scan("j/b.j2k")
+    for name in ("c.jpf", "d.JPX", "e.j2c"):
+        Path("j", name).touch()  # An error, not a file to skip.
+    Path("j/a.jp2").rename("j/boxes"), Path("j/b.j2k").rename("j/codestream")
+    assert find_inputs(["j"]).names == ["boxes", "c.jpf", "codestream", "d.JPX", "e.j2c"]

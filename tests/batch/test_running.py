@@ -14,6 +14,7 @@ from PIL import Image
 from vectorize.batch import executors, running
 from vectorize.batch.processes import ProcessPool
 from vectorize.batch.record import RECORD_NAME
+from vectorize.cli.program import main
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
 
@@ -90,6 +91,49 @@ def test_a_second_run_redoes_only_what_is_missing_or_changed(scan, traced, monke
     assert len(traced("s -o out")) == 5
     monkeypatch.setattr(running, "product_version", lambda: "next")
     assert len(traced("s -o out")) == 5
+
+
+def test_an_edited_outline_is_kept_beside_the_new_one(scan, run, contents, inline):
+    scan("s/a.png"), scan("s/b.png"), run("s -o out")
+    traced = contents("out")
+    Path("out/a.svg").write_text("first edit")
+    code, lines = run("s -o out")
+    assert (code, contents("out")) == (0, traced | {"a.edited.svg": b"first edit"})
+    assert f"vectorize: warning: {Path('out/a.svg')}: it was edited, and is kept as {Path('out/a.edited.svg')}" in lines
+    assert run("s -o out") == (0, ["vectorize: 0 pages traced, 2 unchanged"])
+    Path("out/a.svg").write_text("second edit")
+    scan("s/b.png", 12), run("s -o out --tolerance 0.5")
+    kept = {name: content for name, content in contents("out").items() if name not in traced}
+    assert kept == {"a.edited.svg": b"first edit", "a.edited2.svg": b"second edit"}
+
+
+def test_a_kept_edit_is_neither_an_image_nor_another_s_outline(scan, traced):
+    scan("s/a.png"), traced("s -o s --format pdf")
+    Path("s/a.pdf").write_bytes(b"%PDF- edited")
+    scan("s/a.edited.png")
+    assert traced("s/a.png s/a.edited.png -o s --format pdf") == ["a.edited.pdf", "a.pdf"]
+    assert Path("s/a.edited2.pdf").read_bytes() == b"%PDF- edited"
+    assert main(["trace", "s", "-o", "s", "--format", "pdf"]) == 0
+
+
+def test_a_read_only_outline_costs_only_its_page_and_only_if_it_is_stale(scan, run, contents, inline):
+    scan("s/a.png"), scan("s/b.tif", 10, 20), run("s -o out")
+    before = contents("out")
+    Path("out/a.svg").chmod(0o444), Path("out/b-001.svg").chmod(0o444)
+    assert run("s -o out")[0] == 0
+    scan("s/a.png", 12), scan("s/b.tif", 12, 14)
+    code, lines = run("s -o out")
+    assert (code, sum(line.endswith("cannot write: it is read-only") for line in lines)) == (1, 2)
+    assert [name for name, content in contents("out").items() if before[name] != content] == ["b-002.svg"]
+
+
+@posix
+def test_several_pages_do_not_go_to_one_descriptor(scan, run):
+    scan("a.tif", 10, 20)
+    with Path("log").open("ab") as log:
+        code, lines = run(f"a.tif -o /dev/fd/{log.fileno()}")
+    assert (code, Path("log").read_bytes()) == (2, b"")
+    assert "--pages" in lines[0]
 
 
 def test_a_report_is_made_when_it_is_first_wanted(scan, traced):

@@ -45,3 +45,25 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     with os.fdopen(os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
         write_atomically(tmp_path / "pipe", b"new")
         assert reader.read() == b"new"
+
+
+def test_a_read_only_file_is_refused(tmp_path):
+    (tmp_path / "a.svg").write_bytes(b"old")
+    (tmp_path / "a.svg").chmod(0o444)
+    with pytest.raises(PermissionError, match="read-only"):
+        write_atomically(tmp_path / "a.svg", b"new")
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"a.svg": b"old"}
+
+
+@pytest.mark.parametrize("linked", [False, True])
+@pytest.mark.parametrize("folder", ["/dev/fd", "/proc/self/fd"])
+def test_an_open_file_is_written_to_where_it_stands(tmp_path, folder, linked):
+    if not Path(folder).is_dir():
+        pytest.skip(f"needs {folder}")
+    with (tmp_path / "log").open("wb", buffering=0) as log:
+        log.write(b"before ")
+        path = Path(folder, str(log.fileno()))
+        (tmp_path / "link.svg").symlink_to(path)
+        write_atomically(tmp_path / "link.svg" if linked else path, b"new")
+        log.write(b" after")
+    assert (tmp_path / "log").read_bytes() == b"before new after"

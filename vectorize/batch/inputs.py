@@ -11,7 +11,9 @@ from vectorize.errors import InputError
 
 STREAM = "-"
 # A file so named is meant as an image, so it is an error if it is none. Other files are known by their first bytes.
-IMAGE_NAME = re.compile(r"\.(png|jp[e2]?g|jp2|jfif|tiff?|gif|webp|bmp|p[bgpn]m|avif|hei[cf]|pdf|tga|pcx)$", re.I)
+IMAGE_NAME = re.compile(
+    r"\.(png|jp[e2]?g|jp[2fx]|j2[ck]|jfif|tiff?|gif|webp|bmp|p[bgpn]m|avif|hei[cf]|pdf|tga|pcx)$", re.I
+)
 WILDCARD = re.compile(r"[*?[]")
 
 

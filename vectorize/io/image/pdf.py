@@ -1,10 +1,11 @@
-"""Decode the pages of a PDF: a scan on the grid of its own pixels, anything else at a chosen resolution.
+"""Decode the pages of a PDF: a scan on the grid of its finest image or mask, anything else at a chosen resolution.
 
 Scans are rendered too, not extracted, so that masks, decode arrays, crop boxes and rotation all apply.
 """
 
 import ctypes
 import math
+from collections.abc import Iterator
 from contextlib import closing
 from typing import BinaryIO, NamedTuple
 
@@ -15,6 +16,7 @@ from numpy.typing import NDArray
 
 from vectorize.errors import InputError
 from vectorize.io.image.options import ReadOptions, Resolution
+from vectorize.io.image.pdf_masks import Masks
 from vectorize.io.image.stored_page import Document, StoredPage
 
 POINTS_PER_INCH = 72
@@ -28,6 +30,10 @@ MIN_SCAN_DPI = 100
 INSET_PIXELS = 0.05
 # Sizes in points are rounded when written, so a resolution this near to a whole number, as a share, is that number.
 DPI_ROUNDING_SHARE = 1e-4
+# An A4 page at 600 dpi has fewer pixels. Beyond it, a layer with under this share of them is a stamp, and sets no grid.
+STAMP_PIXELS, STAMP_SHARE = 40_000_000, 1 / 16
+# A rectangular path has at most this many points.
+RECTANGLE_POINTS = 5
 # PDFium's own limit on forms within forms.
 MAX_FORM_DEPTH = 64
 GREY_SPACES = (raw.FPDF_COLORSPACE_DEVICEGRAY, raw.FPDF_COLORSPACE_CALGRAY)
@@ -40,6 +46,19 @@ class Grid(NamedTuple):
     extent: NDArray[np.float64]
     size: tuple[int, int]
     dpi: Resolution
+
+
+class Layer(NamedTuple):
+    """An image as it is shown: its `order` among the page's marks, and its box from `low` to `high` as in `Grid`."""
+
+    order: int
+    low: NDArray[np.float64]
+    high: NDArray[np.float64]
+    scale: NDArray[np.float64]  # its pixels a point, or its mask's if that is finer
+
+    @property
+    def dpi(self) -> float:
+        return float(self.scale.max()) * POINTS_PER_INCH
 
 
 def open_pdf(file: BinaryIO, options: ReadOptions) -> Document:
@@ -62,7 +81,14 @@ def _decode(pdf: pdfium.PdfDocument, index: int, options: ReadOptions) -> Stored
         images = [mark for mark in marks if mark.type == raw.FPDF_PAGEOBJ_IMAGE]
         for image in images:
             options.check_pixels(math.prod(image.get_px_size()))
-        grid = _scan_grid(page, marks) or _page_grid(page, options.resolution or (RENDER_DPI, RENDER_DPI))
+        layers = []
+        if images and marks[-1].type == raw.FPDF_PAGEOBJ_IMAGE:
+            layers = list(_layers(page, marks, Masks(pdf, index), options))
+        if grid := _scan_grid(page, marks, layers):
+            for layer in layers:
+                _inset(page, marks[layer.order], grid)
+        else:
+            grid = _page_grid(page, options.resolution or (RENDER_DPI, RENDER_DPI))
         options.check_pixels(math.prod(grid.size))
         details = [image.get_metadata() for image in images]
         if any(detail.bits_per_pixel == 0 for detail in details):
@@ -97,29 +123,86 @@ def _page_grid(page: pdfium.PdfPage, dpi: Resolution) -> Grid:
     return Grid(np.zeros(2), np.array([width, height], float) / scale, (width, height), dpi)
 
 
-def _scan_grid(page: pdfium.PdfPage, marks: list[pdfium.PdfObject]) -> Grid | None:
-    """Return the pixels of the image that lie on the page, if it is alone there or lies over all else."""
-    if not marks or marks[-1].type != raw.FPDF_PAGEOBJ_IMAGE:
+def _scan_grid(page: pdfium.PdfPage, marks: list[pdfium.PdfObject], layers: list[Layer]) -> Grid | None:
+    """Return the pixels of the finest layer that lie on the page, if images are alone there or lie over all else."""
+    sheet = np.array(page.get_size())
+    shown = [layer for layer in layers if _area(layer.low, layer.high, sheet) > 0]
+    if not shown:
         return None
-    corners, sheet = _shown_corners(page, marks[-1]), np.array(page.get_size())
-    sides = np.abs(corners[1:] - corners[0])
-    if not sides.any(axis=1).all() or 0 in marks[-1].get_px_size():
+    near, far = np.min([layer.low for layer in shown], axis=0), np.max([layer.high for layer in shown], axis=0)
+    spanned = _area(near, far, sheet)
+    others = [order for order, mark in enumerate(marks) if mark.type != raw.FPDF_PAGEOBJ_IMAGE]
+    if others:
+        over = [layer for layer in shown if layer.order > others[-1] and layer.dpi >= MIN_SCAN_DPI]
+        if not _fill(over, np.zeros(2), sheet, sheet):
+            return None
+    elif not _fill(shown, near, far, sheet):
         return None
-    # The image's own width and height, each along the axis of the page that it is nearest to.
-    order = slice(None, None, 1 if sides[0, 0] >= sides[0, 1] else -1)
-    scale = (np.array(marks[-1].get_px_size()) / np.hypot(*sides.T))[order]
-    corners = np.vstack([corners, corners[1] + corners[2] - corners[0]])
-    low, high = corners.min(axis=0), corners.max(axis=0)
-    first, last = np.rint((np.clip([low, high], 0, sheet) - low) * scale)
-    extent, dpi = (last - first) / scale, scale * POINTS_PER_INCH
-    covers_the_rest = (extent >= FULL_PAGE_SHARE * sheet).all() and dpi.max() >= MIN_SCAN_DPI
-    if (last <= first).any() or (len(marks) > 1 and not covers_the_rest):
+    finest = max(
+        [layer for layer in shown if not _is_stamp(layer, spanned, sheet)] or shown,
+        key=lambda layer: layer.scale.prod(),
+    )
+    if finest.dpi < MIN_SCAN_DPI and any(_is_cut_to_shape(marks[layer.order]) for layer in shown):
         return None
+    low, scale = finest.low, finest.scale
+    first, last = np.rint((np.clip([near, far], 0, sheet) - low) * scale)
+    if (last <= first).any():
+        return None
+    dpi = scale * POINTS_PER_INCH
     x, y = np.where(np.abs(dpi - np.rint(dpi)) <= DPI_ROUNDING_SHARE * dpi, np.rint(dpi), dpi).tolist()
     width, height = map(int, last - first)
-    # Shrunk about the image's own edges, wherever the page cuts it.
-    shrunk = scale - 2 * INSET_PIXELS / (high - low)
-    return Grid(low + (first - INSET_PIXELS) / shrunk, (last - first) / shrunk, (width, height), (x, y))
+    return Grid(low + first / scale, (last - first) / scale, (width, height), (x, y))
+
+
+def _layers(page: pdfium.PdfPage, marks: list[pdfium.PdfObject], masks: Masks, options: ReadOptions) -> Iterator[Layer]:
+    for order, mark in enumerate(marks):
+        if mark.type != raw.FPDF_PAGEOBJ_IMAGE:
+            continue
+        corners = _shown_corners(page, mark)
+        sides = np.abs(corners[1:] - corners[0])
+        if not sides.any(axis=1).all() or 0 in mark.get_px_size():
+            continue
+        lengths = np.hypot(*sides.T)
+        mask = masks.size_for(mark, lengths[0] / lengths[1])
+        options.check_pixels(math.prod(mask))
+        # The image's own width and height, each along the axis of the page that it is nearest to.
+        scale = (np.maximum(mark.get_px_size(), mask) / lengths)[:: 1 if sides[0, 0] >= sides[0, 1] else -1]
+        corners = np.vstack([corners, corners[1] + corners[2] - corners[0]])
+        yield Layer(order, corners.min(axis=0), corners.max(axis=0), scale)
+
+
+def _area(low: NDArray[np.float64], high: NDArray[np.float64], sheet: NDArray[np.float64]) -> float:
+    """Return the area of the part of a box that is on the page."""
+    return float((np.clip(high, 0, sheet) - np.clip(low, 0, sheet)).prod())
+
+
+def _fill(layers: list[Layer], low: NDArray[np.float64], high: NDArray[np.float64], sheet: NDArray[np.float64]) -> bool:
+    """Tell whether layers or strips fill a box, as the parts of one scan do and separate pictures do not."""
+    if not layers:
+        return False
+    boxes = np.clip([(layer.low, layer.high) for layer in layers], 0, sheet)
+    sides = np.clip(high, 0, sheet) - np.clip(low, 0, sheet)
+    spans = (boxes[:, 1].max(axis=0) - boxes[:, 0].min(axis=0) >= FULL_PAGE_SHARE * sides).all()
+    return bool(spans and (boxes[:, 1] - boxes[:, 0]).prod(axis=1).sum() >= FULL_PAGE_SHARE**2 * sides.prod())
+
+
+def _is_stamp(layer: Layer, spanned: float, sheet: NDArray[np.float64]) -> bool:
+    return _area(layer.low, layer.high, sheet) < STAMP_SHARE * spanned and spanned * layer.scale.prod() > STAMP_PIXELS
+
+
+def _is_cut_to_shape(image: pdfium.PdfObject) -> bool:
+    """Tell whether the page's own soft mask or clipping path may give an image finer edges than its pixels have."""
+    clip = raw.FPDFPageObj_GetClipPath(image)
+    paths = range(raw.FPDFClipPath_CountPaths(clip) if clip else 0)
+    shaped = any(raw.FPDFClipPath_CountPathSegments(clip, path) > RECTANGLE_POINTS for path in paths)
+    return shaped or bool(raw.FPDFPageObj_HasTransparency(image))
+
+
+def _inset(page: pdfium.PdfPage, image: pdfium.PdfObject, grid: Grid) -> None:
+    """Draw an image a hair smaller, in this loading of the page, so that each layer and strip keeps its pixels."""
+    corners = _shown_corners(page, image) * grid.size / grid.extent
+    x, y = (INSET_PIXELS / np.maximum(np.hypot(*(corners[1:] - corners[0]).T), 1)).tolist()
+    image.set_matrix(pdfium.PdfMatrix(1 - 2 * x, 0, 0, 1 - 2 * y, x, y).multiply(image.get_matrix()))
 
 
 def _shown_corners(page: pdfium.PdfPage, image: pdfium.PdfObject) -> NDArray[np.float64]:

@@ -11,17 +11,14 @@ from PIL import Image
 from PIL.ExifTags import Base as Tag
 
 from vectorize.errors import InputError
+from vectorize.io.image.deep import deep_ppm, whole_png
 from vectorize.io.image.grey import DEEP_MODES, grey_of_image
-from vectorize.io.image.options import MAX_DPI, MIN_DPI, ReadOptions, Resolution
+from vectorize.io.image.jpeg2000 import decode_jpeg2000, read_header
+from vectorize.io.image.options import ReadOptions
+from vectorize.io.image.resolution import stated_dpi
 from vectorize.io.image.stated_tone import png_transfer, stated_tone
 from vectorize.io.image.stored_page import Document, StoredPage
 
-# PNG and BMP store whole pixels per metre, so 300 dpi comes back as 299.9994. This is half of that step.
-DPI_ROUNDING = 0.0127
-# Units per inch, by the value of the EXIF and TIFF tag for the resolution's unit: inches, centimetres.
-UNITS_PER_INCH = {2: 1.0, 3: 2.54}
-# The EXIF orientations that exchange width and height.
-SIDEWAYS = (5, 6, 7, 8)
 # The further frames of a camera's JPEG are previews, and those of a Photoshop file are layers of the first.
 FRAMES_REPEAT_THE_PICTURE = ("MPO", "PSD")
 
@@ -35,12 +32,28 @@ def open_raster(file: BinaryIO, options: ReadOptions) -> Document:
 
     def decode(_: int) -> StoredPage:
         # Opened anew, so that nothing here holds on to the pixels.
-        image = Image.open(file)
+        image: Image.Image = Image.open(file)
+        if kind == "JPEG2000":
+            return _jpeg2000_page(file, image, options)
+        if kind == "PPM":
+            options.check_pixels(image.width * image.height)
+            image = deep_ppm(file, image) or image
         animated = image.format not in FRAMES_REPEAT_THE_PICTURE and getattr(image, "is_animated", False)
         page = page_of_image(image, options, transfer)
+        if kind == "PNG":
+            page = replace(page, pixels=whole_png(file, image))
         return replace(page, notice="only the first frame of the animation is read") if animated else page
 
     return Document(1, decode)
+
+
+def _jpeg2000_page(file: BinaryIO, image: Image.Image, options: ReadOptions) -> StoredPage:
+    options.check_pixels(image.width * image.height)
+    header = read_header(file)
+    image.info["exif"] = header.exif
+    # Not the orientation: viewers of JPEG 2000 ignore it.
+    tags = {tag: value for tag, value in _tags(image).items() if tag != Tag.Orientation}
+    return StoredPage(decode_jpeg2000(file, image, header), stated_dpi(image, tags, header.resolutions))
 
 
 def open_heif(file: BinaryIO, options: ReadOptions) -> Document:
@@ -59,7 +72,7 @@ def open_heif(file: BinaryIO, options: ReadOptions) -> Document:
         with _libheif_limit(options):
             image = heif.to_pillow()
         tone = stated_tone(image, tags, (heif.info.get("nclx_profile") or {}).get("transfer_characteristics"))
-        return StoredPage(image, upright_dpi(tagged_dpi(tags), tags), notice=notice, tone=tone)
+        return StoredPage(image, stated_dpi(image, tags), notice=notice, tone=tone)
 
     return Document(1, decode)
 
@@ -83,7 +96,7 @@ def page_of_image(image: Image.Image, options: ReadOptions, transfer: int | None
     if image.format == "PNG":
         image.load()  # Its EXIF may follow the pixels, and their faults are not to pass for the metadata's.
     tags = _tags(image)
-    dpi = upright_dpi(_stated_dpi(image, tags), tags)
+    dpi = stated_dpi(image, tags)
     tone = stated_tone(image, tags, transfer)  # A TIFF's EXIF is read from its file, which loading may close.
     image.load()
     # Asked again, because Pillow turns a TIFF as it loads it, and then drops the tag.
@@ -94,36 +107,8 @@ def page_of_image(image: Image.Image, options: ReadOptions, transfer: int | None
     return StoredPage(image, dpi, orientation, tone=tone)
 
 
-def tagged_dpi(tags: Mapping[int, Any]) -> Resolution | None:
-    """Return the resolution in EXIF or TIFF tags."""
-    try:
-        scale = UNITS_PER_INCH[tags.get(Tag.ResolutionUnit, 2)]
-        return float(tags[Tag.XResolution]) * scale, float(tags[Tag.YResolution]) * scale
-    except (KeyError, TypeError, ValueError, ZeroDivisionError):
-        return None
-
-
-def upright_dpi(dpi: Resolution | None, tags: Mapping[int, Any]) -> Resolution | None:
-    """Return a stored resolution as that of the upright picture, or None for a placeholder."""
-    if dpi is None or not all(MIN_DPI <= value <= MAX_DPI for value in dpi):
-        return None
-    x, y = (float(round(value)) if abs(value - round(value)) <= DPI_ROUNDING else value for value in dpi)
-    return (y, x) if tags.get(Tag.Orientation) in SIDEWAYS else (x, y)
-
-
 def _tags(image: Image.Image) -> Mapping[int, Any]:
     try:
         return image.getexif()
     except (SyntaxError, ValueError):  # Damaged metadata is no reason to refuse sound pixels.
         return {}
-
-
-def _stated_dpi(image: Image.Image, tags: Mapping[int, Any]) -> Resolution | None:
-    # Without a JFIF unit Pillow makes up 72 dpi, or takes x for y.
-    if "dpi" not in image.info or (image.format in ("JPEG", "MPO") and image.info.get("jfif_unit") not in (1, 2)):
-        return tagged_dpi(tags)
-    try:
-        x, y = map(float, image.info["dpi"])
-    except (TypeError, ValueError, ZeroDivisionError):
-        return None
-    return x, y

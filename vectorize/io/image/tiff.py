@@ -3,20 +3,22 @@
 import operator
 import os
 import struct
-import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any, BinaryIO, NamedTuple, cast
 
-import numpy as np
 from PIL.ExifTags import Base as Tag
 from PIL.TiffImagePlugin import ImageFileDirectory_v2, TiffImageFile
 
 from vectorize.errors import InputError
+from vectorize.io.image.chatter import captured_stderr
+from vectorize.io.image.deep import decode_with_opencv, may_be_unscaled
 from vectorize.io.image.options import ReadOptions
-from vectorize.io.image.raster import page_of_image, tagged_dpi, upright_dpi
+from vectorize.io.image.raster import page_of_image
+from vectorize.io.image.resolution import stated_dpi, tagged_dpi, upright_dpi
+from vectorize.io.image.stated_tone import stated_tone
 from vectorize.io.image.stored_page import Document, StoredPage
+from vectorize.io.image.tiff_samples import decode_samples, has_deep_samples, is_in_planes
 
 # The bits of NewSubfileType that mark a reduced copy of a page and a transparency mask.
 NOT_A_PAGE = 0b101
@@ -27,7 +29,6 @@ DIRECTORIES_PER_PAGE = 20
 # Tags are sorted, and those two are the lowest in common use.
 LEADING_ENTRIES = 2
 SHORT_TYPE = 3
-PIPE_BYTES = 1 << 16
 
 
 class Layout(NamedTuple):
@@ -120,43 +121,34 @@ def _decode(file: BinaryIO, header: bytes, length: int, options: ReadOptions) ->
     options.check_pixels(int(tags.get(Tag.TileWidth, 0)) * int(tags.get(Tag.TileLength, 0)))
     page_file = cast(BinaryIO, _WithHeader(file, header))
     file.seek(0)
-    with _captured_stderr() as chatter:
-        try:
-            image = TiffImageFile(page_file)
-        except SyntaxError:
-            page = _decode_with_opencv(page_file, tags)
-        else:
-            page = page_of_image(image, options)
+    with captured_stderr() as chatter:
+        page = _decode_page(page_file, tags, options)
     # libtiff's decoders, such as Fax4Decode, name themselves as they skip what they cannot read.
     return replace(page, notice="is damaged, so some rows may be wrong") if b"Decode" in chatter else page
 
 
-def _decode_with_opencv(file: BinaryIO, tags: ImageFileDirectory_v2) -> StoredPage:
+def _decode_page(file: BinaryIO, tags: ImageFileDirectory_v2, options: ReadOptions) -> StoredPage:
+    deep = has_deep_samples(tags)
+    if deep and is_in_planes(tags):
+        return _deep_page(file, tags)
+    try:
+        image = TiffImageFile(file)
+    except SyntaxError:
+        return _deep_page(file, tags) if deep else _opencv_page(file, tags)
+    page = page_of_image(image, options)
+    if deep and may_be_unscaled(image):
+        return replace(_deep_page(file, tags), dpi=page.dpi, tone=page.tone)
+    return page
+
+
+def _deep_page(file: BinaryIO, tags: ImageFileDirectory_v2) -> StoredPage:
+    image = decode_samples(file, tags)
+    image.info["icc_profile"] = tags.get(Tag.InterColorProfile)
+    return StoredPage(image, stated_dpi(image, tags), tags.get(Tag.Orientation, 1), tone=stated_tone(image, tags))
+
+
+def _opencv_page(file: BinaryIO, tags: ImageFileDirectory_v2) -> StoredPage:
     """Decode the samples that Pillow has no mode for, such as doubles and RGB floats. OpenCV turns them upright."""
-    import cv2
-
-    file.seek(0)
-    samples = cv2.imdecode(np.frombuffer(file.read(), np.uint8), cv2.IMREAD_UNCHANGED)
-    if samples is None:
+    if (samples := decode_with_opencv(file)) is None:
         raise InputError("damaged TIFF, or one with samples of an unknown kind")
-    if samples.ndim == 3 and samples.shape[2] >= 3:
-        samples[..., [0, 2]] = samples[..., [2, 0]]
-    return StoredPage(samples, upright_dpi(tagged_dpi(tags), tags))
-
-
-@contextmanager
-def _captured_stderr() -> Iterator[bytearray]:
-    """Collect the start of what libtiff prints, which it writes to the descriptor itself, past `sys.stderr`."""
-    chatter = bytearray()
-    with ExitStack() as stack:
-        # Without a standard error, descriptor 2 may be any file. Windows before Python 3.12 has only blocking pipes.
-        if sys.__stderr__ is not None and hasattr(os, "set_blocking"):
-            saved, (reader, writer) = os.dup(2), os.pipe()
-            for descriptor in saved, reader, writer:
-                stack.callback(os.close, descriptor)
-            os.set_blocking(writer, False)  # A full pipe drops the rest instead of waiting.
-            os.write(writer, b"\n")  # Reading an empty one would wait.
-            stack.callback(lambda: chatter.extend(os.read(reader, PIPE_BYTES)))
-            stack.callback(os.dup2, saved, 2)
-            os.dup2(writer, 2)
-        yield chatter
+    return StoredPage(samples, upright_dpi([tagged_dpi(tags)], tags))
