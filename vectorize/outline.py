@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
 Point = tuple[float, float]
+Cap = Literal["butt", "round", "square"]
+Join = Literal["miter", "round", "bevel"]
 
 BLACK = "#000000"
 # The tolerance holds for the file as written, so the fitter leaves this share of it to rounding and conversion...
@@ -181,12 +183,19 @@ class Contour:
 class Shape:
     """One piece of ink: its outer contour, then its holes, which run the other way.
 
-    It is filled when `stroke_width` is None, and otherwise stroked that many px wide.
+    It is filled when `stroke_width` is None, and otherwise stroked that many px wide. The fields after that are of a
+    stroke, and mean what SVG's `stroke-*` do: a mitre longer than `miter_limit` widths is bevelled, and `dashes` are
+    the px of a dash, a gap and so on, which begin anew on each contour, `dash_offset` px in. With none it is solid.
     """
 
     contours: tuple[Contour, ...]
     color: str = BLACK
     stroke_width: float | None = None
+    cap: Cap = "round"
+    join: Join = "round"
+    miter_limit: float = 4.0
+    dashes: tuple[float, ...] = ()
+    dash_offset: float = 0.0
 
     def draw(self, pen: AbstractPen, tolerance: float = MAX_RESERVE_PX) -> None:
         """Draw on a fontTools pen. Conics arrive as cubics within `tolerance` px."""

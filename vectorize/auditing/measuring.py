@@ -21,16 +21,19 @@ from vectorize.auditing.measure.comparison import overlay_of
 from vectorize.auditing.measure.figures import Samples, figures_by, worst_places
 from vectorize.auditing.measure.optics import optics_of
 from vectorize.auditing.measure.pairs import Pair, as_neighbours, compare, once_each, pooled_edge, pooled_samples
-from vectorize.auditing.measure.polygons import painted_polygons
-from vectorize.auditing.measure.subjects import Subject, colors_of, one_ink_of
+from vectorize.auditing.measure.pen_widths import Strokes
+from vectorize.auditing.measure.polygons import is_round_pen, painted_polygons
+from vectorize.auditing.measure.subjects import Subject, colors_of, flattened, one_ink_of
 from vectorize.auditing.measure.tones import paint
 from vectorize.auditing.results import Audit, Distances, Figures, Finding, SegmentFit, ShapeFit
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.geometry.chords import Chords, as_point, boxes_around
 from vectorize.geometry.flattening import Curves, curves_of, flatten
+from vectorize.geometry.nearest import ChordTree
 from vectorize.imaging.edges.finding import Edges
 from vectorize.imaging.ink import Ink
 from vectorize.io.image import Picture, Source
+from vectorize.io.svg_reading.painting import Finish
 from vectorize.outline import Drawing
 from vectorize.tracing.scanning import ImageKeywords, Scan, ScanOptions, read_picture, scan_options, scan_picture
 from vectorize.tracing.segments.calibration import LEAST_TOLERANCE, default_tolerance
@@ -42,7 +45,7 @@ UNNAMED = "<drawing>"
 class _Outline(NamedTuple):
     drawing: Drawing
     name: str
-    evenodd: tuple[bool, ...]
+    finishes: tuple[Finish, ...]
     ignored: tuple[str, ...]
 
 
@@ -97,7 +100,8 @@ def audit_outlines(
     once = isinstance(image, str | os.PathLike) and not Path(image).is_file()
     picture = read_picture(image, in_color if once else options)
     given = [_read(outline, picture, max_bytes) for outline in outlines]
-    if picture.rgba is None and any(may_be_in_color(outline.drawing) for outline in given):
+    translucent = any(finish.veils for outline in given for finish in outline.finishes)
+    if picture.rgba is None and (translucent or any(may_be_in_color(outline.drawing) for outline in given)):
         with warnings.catch_warnings(action="ignore", category=VectorizeWarning):
             picture = read_picture(image, in_color)
     scan = cache(lambda: scan_picture(picture, options))
@@ -130,7 +134,7 @@ def audit_drawing(
 
 def _read(outline: OutlineSource, picture: Picture, max_bytes: int | None = None) -> _Outline:
     if isinstance(outline, Drawing):
-        return _Outline(outline, UNNAMED, (False,) * len(outline.shapes), ())
+        return _Outline(outline, UNNAMED, (Finish(),) * len(outline.shapes), ())
     from vectorize.io.svg_reading.reading import MAX_BYTES, read_outline
 
     name = os.fspath(outline) if isinstance(outline, str | os.PathLike) else "<bytes>"
@@ -138,7 +142,7 @@ def _read(outline: OutlineSource, picture: Picture, max_bytes: int | None = None
     read = read_outline(outline, (width, height), picture.dpi, max_bytes=max_bytes or MAX_BYTES)
     for sentence in read.ignored:
         warnings.warn(f"{name}: {sentence}", VectorizeWarning, stacklevel=4)
-    return _Outline(read.drawing, name, tuple(map(bool, read.evenodd)), tuple(read.ignored))
+    return _Outline(read.drawing, name, read.finishes, tuple(read.ignored))
 
 
 def _audit(
@@ -150,18 +154,28 @@ def _audit(
         raise InputError(f"{outline.name}: the outline is {sizes}")
     stated = drawing.tolerance if max_error is None else max_error
     curves = curves_of(drawing)
-    chords = flatten(curves, LEAST_TOLERANCE if stated is None else stated)
-    filled = np.array([shape.stroke_width is None for shape in drawing.shapes], np.bool_)
-    polygons = painted_polygons(curves, chords, (width, height))
-    painting = paint(polygons, filled & np.array(outline.evenodd, np.bool_), (width, height))
-    subject = colors_of(picture, drawing, painting, gamma) or one_ink_of(scan(), drawing, polygons, painting)
+    fineness, finishes = LEAST_TOLERANCE if stated is None else stated, outline.finishes
+    chords, evenodd = flatten(curves, fineness), tuple(finish.evenodd for finish in finishes)
+    pens = np.array([finish.pen for finish in finishes], np.complex128).reshape(-1, 2)
+    try:
+        polygons, middles = painted_polygons(drawing, pens, curves, chords, fineness)
+    except InputError as error:
+        raise InputError(f"{outline.name}: {error}") from None
+    painting = paint(polygons, np.array(evenodd, np.bool_), (width, height), [finish.veils for finish in finishes])
+    seen, layers = flattened(picture, drawing, painting)
+    subject = colors_of(seen, layers, painting, gamma) or one_ink_of(scan(), layers, polygons, painting)
 
     edges, natural = subject.edges, default_tolerance(subject.edges)
     limit, optics = float(natural if stated is None else stated), optics_of(edges)
     overlay = overlay_of(subject.regions[0][0].painting, painting)
-    widths = np.array([0, *(shape.stroke_width or 0 for shape in drawing.shapes)], np.float64)
+    strokes = Strokes(
+        np.array([0, *(shape.stroke_width or 0 for shape in drawing.shapes)], np.float64),
+        np.array([False, *(not is_round_pen(shape) for shape in drawing.shapes)]),
+        middles,
+        ChordTree(middles.start, middles.end),
+    )
     pairs = [
-        compare(*regions, overlay.patches(*regions), optics, (natural, limit), widths) for regions in subject.regions
+        compare(*regions, overlay.patches(*regions), optics, (natural, limit), strokes) for regions in subject.regions
     ]
     pairs = as_neighbours(pairs) if subject.in_color else pairs
     samples = pooled_samples(pairs)
@@ -188,8 +202,8 @@ def _audit(
         grey=picture.grey,
         dpi=picture.dpi,
         drawing=drawing,
-        evenodd=outline.evenodd,
-        inked=tuple((subject.outline_tones[1:] != 0).tolist()),
+        evenodd=evenodd,
+        inked=tuple((subject.outline_tones[1 : len(drawing.shapes) + 1] != 0).tolist()),
         limit=limit,
         max_error=max_error,
         figures=page,
@@ -210,6 +224,8 @@ def _audit(
         device=subject.likeness.device,
         unexplained=subject.likeness.unexplained,
         difference=subject.likeness.difference,
+        pens=tuple(finish.pen for finish in finishes),
+        opacities=tuple(math.prod(opacity for _, opacity in finish.veils) for finish in finishes),
     )
 
 

@@ -154,6 +154,9 @@ class Audit:
     # (height, width): 128 where the rendered outline is as dark as the picture, 255 where it lacks solid ink, 1 where
     # it has solid ink too many.
     difference: NDArray[np.uint8] | None = None
+    # For each shape, where its stroke's x and y axes point, as x + iy: an SVG's transform may stretch the pen.
+    pens: tuple[tuple[complex, complex], ...] = ()
+    opacities: tuple[float, ...] = ()  # of each shape
 
     @property
     def passed(self) -> bool:

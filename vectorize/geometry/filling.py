@@ -37,18 +37,30 @@ class Painting:
 
     def top(self, points: Points) -> Indices:
         """Return the uppermost layer that covers each point, or BARE."""
+        return self.under(points, np.full(len(points), len(self._evenodd)))
+
+    def parting(self, left: Indices, right: Indices) -> Indices:
+        """Return the layer whose contour shows between places where these are on top."""
+        return np.maximum(left, right)
+
+    def shows(self, layers: Indices, points: Points) -> Mask:
+        """Tell whether each of `layers` is seen at its point."""
+        return self.top(points) == layers
+
+    def under(self, points: Points, above: Indices) -> Indices:
+        """Return the uppermost layer that covers each point and is lower than its layer in `above`, or BARE."""
         x, y = points.real, points.imag / CELL_HEIGHT
         on_page = (x >= 0) & (x <= self.size[0]) & (y >= 0) & (points.imag <= self.size[1])
         cells = np.where(on_page, y.astype(np.int64) * self._columns + x.astype(np.int64) // CELL_WIDTH, -1)
         layers = np.full(len(points), BARE)
-        _find_top(np.ascontiguousarray(points), cells, self._bounds, *self._sides, self._evenodd, layers)
+        _find_top(np.ascontiguousarray(points), above, cells, self._bounds, *self._sides, self._evenodd, layers)
         return layers
 
 
 @kernel
 def _find_top(
-    points: Points, cells: Indices, bounds: Indices, start: Points, end: Points, layer: Indices, evenodd: Mask,
-    found: Indices,
+    points: Points, above: Indices, cells: Indices, bounds: Indices, start: Points, end: Points, layer: Indices,
+    evenodd: Mask, found: Indices,
 ) -> None:  # fmt: skip
     for i in range(len(points)):
         if cells[i] < 0:
@@ -59,7 +71,7 @@ def _find_top(
             if (a.imag <= y) != (b.imag <= y) and a.real + (y - a.imag) / (b.imag - a.imag) * (b.real - a.real) <= x:
                 winding += 1 if b.imag > a.imag else -1
             if k == last or layer[k + 1] != layer[k]:
-                if (winding & 1 if evenodd[layer[k]] else winding) != 0:
+                if layer[k] < above[i] and (winding & 1 if evenodd[layer[k]] else winding) != 0:
                     found[i] = layer[k]
                     break
                 winding = 0

@@ -63,8 +63,8 @@ def curves_of(drawing: Drawing) -> Curves:
     )
 
 
-def flatten(curves: Curves, limit: float) -> Chords:
-    """Return the chords of every segment. Their ring is their contour, closed or not."""
+def flatten(curves: Curves, limit: float | Floats) -> Chords:
+    """Return the chords of every segment, for one `limit` or one each. Their ring is their contour, closed or not."""
     bend = np.abs(np.diff(curves.controls, 2, axis=1)).max(1) * np.maximum(curves.weight, 1 / curves.weight)
     flatness = np.clip(LIMIT_SHARE * limit, FINEST_FLATNESS, FLATNESS)
     counts = np.ceil(np.sqrt(0.75 * bend / flatness)).clip(1, MOST_CHORDS).astype(np.int64)

@@ -28,15 +28,17 @@ class Restored:
 
 
 def find_joins(outline: Region) -> tuple[Indices, Floats]:
-    """Return the chords that start on a node or where two contours meet, and the turn there: positive round ink."""
+    """Return the chords that start on a node, a corner or where contours meet, and the turn: positive round ink."""
     boundary, before = outline.boundary, outline.previous
+    turns = np.angle(boundary.leave * boundary.arrive[before].conj())
     joins = np.flatnonzero(
         (boundary.segment != boundary.segment[before])
         | (boundary.start != boundary.end[before])
         | (np.diff(boundary.ring, prepend=-1) != 0)
         | on_border(outline)
+        | (np.abs(turns) >= LEAST_CORNER)  # of a cap, a mitre or a bevel
     )
-    return joins, np.angle(boundary.leave[joins] * boundary.arrive[before[joins]].conj())
+    return joins, turns[joins]
 
 
 def on_border(outline: Region) -> Mask:

@@ -21,15 +21,24 @@ WIDEST_JUNCTION, JUNCTION_ENDS = 3 * SAMPLE_STEP, 6
 
 def outline_regions(painting: Painting, inks: Iterable[Mask]) -> Iterator[Region]:
     """Yield for each of `inks` the region of the layers that it selects, less what the others paint over them."""
-    chords = painting.polygons.divided(SAMPLE_STEP)
-    middles, rightward = (chords.start + chords.end) / 2, 1j * PROBE * directions(chords.end - chords.start)
-    left, right = painting.top(middles - rightward), painting.top(middles + rightward)
+    chords, *sides = beside(painting.polygons)
+    left, right = map(painting.top, sides)
     # Of contours that lie on each other, the uppermost is the one that shows.
-    uppermost = chords.layer == np.maximum(left, right)
+    uppermost = chords.layer == painting.parting(left, right)
     for inked in inks:
         is_ink = np.append(inked, False)
         shown = np.flatnonzero((is_ink[left] != is_ink[right]) & uppermost)
         yield Region(painting, inked, _in_rings(chords[shown], shown, is_ink[left[shown]]))
+
+
+def beside(polygons: Chords) -> tuple[Chords, Points, Points]:
+    """Return the polygons in short chords, and a point just to the left and just to the right of each."""
+    chords = polygons.divided(SAMPLE_STEP)
+    return chords, to_right(chords, -PROBE), to_right(chords, PROBE)
+
+
+def to_right(chords: Chords, distance: float = PROBE) -> Points:
+    return (chords.start + chords.end) / 2 + 1j * distance * directions(chords.end - chords.start)
 
 
 def _in_rings(chords: Chords, places: Indices, backward: Mask) -> Chords:

@@ -14,7 +14,8 @@ from vectorize.auditing.measure.comparison import Gaps, Patches, measure_gaps
 from vectorize.auditing.measure.corners import find_restored, on_border
 from vectorize.auditing.measure.figures import Samples, gather_samples
 from vectorize.auditing.measure.optics import Optics
-from vectorize.auditing.measure.pen_widths import without_swelling
+from vectorize.auditing.measure.outline_region import to_right
+from vectorize.auditing.measure.pen_widths import Strokes, without_swelling
 from vectorize.auditing.measure.region import Region
 from vectorize.auditing.results import Corner, EdgePoints, Finding
 from vectorize.geometry.chords import Floats, Mask, Points
@@ -58,13 +59,13 @@ def compare(
     patches: Patches,
     optics: Optics,
     limits: Sequence[float],
-    widths: Floats,
+    strokes: Strokes,
 ) -> Pair:
-    """`limits` are the edge's natural one and the audit's, and `widths` each layer's stroke's."""
+    """`limits` are the edge's natural one and the audit's."""
     to_outline, to_edge = measure_gaps(image, outline)
     near = limits[0] + 2 * optics.rounding + optics.pixel
     missed, spurious = find_missed(to_outline, outline, patches, near), find_spurious(to_edge, image, patches, near)
-    to_outline, to_edge = without_swelling(to_outline, to_edge, widths)
+    to_outline, to_edge = without_swelling(to_outline, to_edge, strokes)
     restored = find_restored(to_outline, to_edge, optics, max(limits))
     return Pair(
         Side(to_outline, ~restored.edge & ~missed.chords & (to_outline.chords >= 0)),
@@ -73,7 +74,7 @@ def compare(
         spurious,
         restored.corners,
         # A round pen cannot draw a corner's point.
-        [found for found in find_rounded_corners(image, outline, optics) if not _on_stroke(found, widths)],
+        [found for found in find_rounded_corners(image, outline, optics) if not _on_stroke(found, strokes.widths)],
         find_kinks(to_edge, optics),
     )
 
@@ -89,7 +90,7 @@ def as_neighbours(pairs: Sequence[Pair]) -> list[Pair]:
     for pair, edge, outline in zip(pairs, edges, outlines, strict=True):
         region = outline.gaps.source
         # Bold means that the shape whose contour shows is too large, whichever side it is seen from.
-        signs = np.append(np.where(region.is_inked(region.boundary.layer), 1, -1), 1)
+        signs = np.append(np.where(region.painting.shows(region.boundary.layer, to_right(region.boundary)), 1, -1), 1)
         edge = replace(edge, gaps=replace(edge.gaps, signed=edge.gaps.signed * signs[edge.gaps.chords]))
         outline = replace(outline, gaps=replace(outline.gaps, signed=outline.gaps.signed * signs[:-1]))
         joined.append(replace(pair, edge=edge, outline=outline))

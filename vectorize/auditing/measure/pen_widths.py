@@ -3,26 +3,37 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from vectorize.auditing.measure.comparison import Gaps
 from vectorize.auditing.measure.region import Region
-from vectorize.geometry.chords import Floats, Indices, Points
+from vectorize.geometry.chords import Chords, Floats, Indices, Mask, Points
+from vectorize.geometry.nearest import ChordTree
 
 # The line's two edges face each other to within 45°. Otherwise this is an end or a fork, which has no width.
 FACING_COSINE = 0.7
 # A side may move out or in by this share of the stroke's width. A line that is over twice as wide is a blot.
 SWELL_SHARE = 0.5
+# A stroke's side runs along its middle to within 8°, and half a width from it to within this share of the width.
+ALONG_COSINE, ASIDE_SHARE = 0.99, 0.05
 
 
-def without_swelling(to_outline: Gaps, to_edge: Gaps, widths: Floats) -> tuple[Gaps, Gaps]:
-    """Take from the gaps what both sides of a stroke share, beyond its median. `widths` are 0 for a filled layer."""
-    image, outline = to_outline.source, to_edge.source
+class Strokes(NamedTuple):
+    widths: Floats  # of each layer; 0 where it is filled
+    drafted: Mask  # the layers with dashes, or with caps or joins that are not round: only their sides swell
+    middles: Chords
+    tree: ChordTree  # of `middles`
+
+
+def without_swelling(to_outline: Gaps, to_edge: Gaps, strokes: Strokes) -> tuple[Gaps, Gaps]:
+    """Take from the gaps what both sides of a stroke share, beyond its median."""
+    image, outline, widths = to_outline.source, to_edge.source, strokes.widths
     if not (widths.any() and len(image.boundary) and len(outline.boundary)):
         return to_outline, to_edge
     chords, layers = np.arange(len(outline.boundary)), outline.boundary.layer
-    own = _excess(image, outline, chords, outline.boundary.start, to_edge.signed, widths)
+    own = _excess(image, outline, chords, outline.boundary.start, to_edge.signed, strokes)
     known, typical = np.flatnonzero(~np.isnan(own)), np.zeros(len(widths))
     known = known[np.lexsort((own[known], layers[known]))]
     measured, firsts, counts = np.unique(layers[known], return_index=True, return_counts=True)
@@ -34,17 +45,23 @@ def without_swelling(to_outline: Gaps, to_edge: Gaps, widths: Floats) -> tuple[G
         signed = gaps.signed - np.where(np.abs(swelling) <= SWELL_SHARE * widths[layer], swelling, 0)
         return replace(gaps, signed=np.where(np.abs(signed) < gaps.distances, signed, gaps.signed))
 
-    at_feet = _excess(image, outline, to_outline.chords, to_outline.feet, to_outline.signed, widths)
+    at_feet = _excess(image, outline, to_outline.chords, to_outline.feet, to_outline.signed, strokes)
     return corrected(to_outline, at_feet, layers[to_outline.chords]), corrected(to_edge, own, layers)
 
 
-def _excess(image: Region, outline: Region, chords: Indices, places: Points, signed: Floats, widths: Floats) -> Floats:
+def _excess(image: Region, outline: Region, chords: Indices, places: Points, signed: Floats, strokes: Strokes) -> Floats:
     """Return the mean of `signed`, the gaps at `places`, and the gaps straight across the stroke; NaN if none is."""
-    heading, width = outline.boundary.leave[chords], widths[outline.boundary.layer[chords]]
+    heading, layers = outline.boundary.leave[chords], outline.boundary.layer[chords]
+    width = strokes.widths[layers]
     across = places + 1j * heading * width
     feet, edge = image.tree.nearest(across)
     # An edge's own chords are too short to have a steady direction.
     behind, ahead = image.sampled(image.boundary.start, edge, np.stack([-width, width]) / 4)
     facing = -((ahead - behind) * heading.conj()).real > FACING_COSINE * np.abs(ahead - behind)
+    if len(drafted := np.flatnonzero(strokes.drafted[layers])) and len(strokes.middles):
+        centres = (places + across)[drafted] / 2
+        nearest, middle = strokes.tree.nearest(centres)
+        along = np.abs((strokes.middles.leave[middle] * heading[drafted].conj()).real) > ALONG_COSINE
+        facing[drafted] &= along & (np.abs(nearest - centres) < ASIDE_SHARE * width[drafted])
     opposite = np.abs(across - feet) * np.where(image.covers(across), -1, 1)
     return np.where(facing, (signed + opposite) / 2, np.nan)

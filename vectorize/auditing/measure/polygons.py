@@ -1,23 +1,53 @@
-"""The closed polygons that a drawing's shapes paint: a fill's contours, and a stroke's two sides with round ends."""
+"""The closed polygons that a drawing's shapes paint: a fill's contours, and the sides, ends and joins of a stroke."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from vectorize.geometry.chords import NO_LENGTH, Chords, Floats, Mask, enumerate_counts, successors
-from vectorize.geometry.flattening import FLATNESS, Curves
+from vectorize.errors import InputError
+from vectorize.geometry.chords import Chords, Mask, Points, directions, successors
+from vectorize.geometry.dashing import cut_dashes
+from vectorize.geometry.flattening import Curves, flatten
+from vectorize.geometry.stroking import spines, stroke
+from vectorize.outline import Drawing, Shape
 
-# Radians between the chords of a round end, however wide the stroke.
-FINEST_TURN = 0.005
+# Several times those of a large plan. A dash counts once more for each of these px of its width, and for each
+# neighbour within that width, since the work grows with both.
+MAX_DASHES, DASH_WIDTH_PX = 200_000, 5.0
 
 
-def painted_polygons(curves: Curves, chords: Chords, size: tuple[int, int]) -> Chords:
-    """Return the polygons on the page, given the `chords` of `curves`. A stroke's are filled by the non-zero rule."""
-    widths = curves.width[chords.segment]
-    fills, strokes = chords[np.isnan(widths)], chords[widths > 0]
-    return Chords.joined([_closed(fills), _stroked(strokes, curves)]).on_page(size)
+def painted_polygons(
+    drawing: Drawing, pens: Points, curves: Curves, chords: Chords, limit: float
+) -> tuple[Chords, Chords]:
+    """Return the polygons on the page, and the middles of the strokes, given `chords` of `curves` flat to `limit`.
+
+    `pens` has a row for each shape: where its pen's x and y axes point. Raise InputError for too many dashes.
+    """
+    shapes, fills = drawing.shapes, _closed(chords[np.isnan(curves.width[chords.segment])])
+    middles, tight = _middles(chords, curves, pens)
+    # On a bend tighter than the pen, a cap or a join is only as true as the chord's direction.
+    angular = np.array([not is_round_pen(shape) for shape in shapes], np.bool_)
+    if len(rough := middles.segment[tight & angular[middles.layer] & ~curves.straight[middles.segment]]):
+        finer = flatten(curves, np.where(np.isin(np.arange(len(curves)), rough), 0, limit))
+        middles, _ = _middles(finer, curves, pens)
+    middles, closed = _dashed(middles, curves.closed[middles.segment], shapes)
+    sides = _mapped(stroke(middles, closed, shapes), pens)
+    sides = replace(sides, ring=sides.ring + fills.ring.max(initial=-1) + 1)
+    return Chords.joined([fills, sides]).on_page(drawing.size), _mapped(middles, pens)
+
+
+def is_round_pen(shape: Shape) -> bool:
+    return shape.cap == shape.join == "round" and not shape.dashes
+
+
+def dash_pattern(shape: Shape) -> tuple[float, ...]:
+    """Return an even number of lengths, or none for a solid stroke. As in SVG, an unusable pattern is solid."""
+    usable = 0 < sum(shape.dashes) < math.inf and min(shape.dashes) >= 0 and math.isfinite(shape.dash_offset)
+    return tuple(shape.dashes) * (1 + len(shape.dashes) % 2) if usable else ()
 
 
 def _closed(chords: Chords) -> Chords:
@@ -31,33 +61,39 @@ def _closed(chords: Chords) -> Chords:
     return Chords.joined([chords, bridges])[np.argsort(np.concatenate([np.arange(len(chords)), gaps]), kind="stable")]
 
 
-def _stroked(chords: Chords, curves: Curves) -> Chords:
-    """Walk out along each contour and back, keeping half the width to the left. The turns at the ends make the caps."""
-    kept = chords.lengths > NO_LENGTH
-    # A contour of no length is a dot, which needs a direction like any other.
-    dots = ~np.isin(chords.ring, chords.ring[kept]) & (np.diff(chords.ring, prepend=-1) != 0)
-    chords = replace(chords, end=np.where(dots, chords.start + 2 * NO_LENGTH, chords.end))[kept | dots]
-    forth = np.arange(len(chords))
-    both = Chords.joined([chords, chords.flipped(np.ones(len(chords), np.bool_))])
-    order = np.argsort(both.ring[np.concatenate([forth, forth[::-1] + len(chords)])], kind="stable")
-    walk = both[np.concatenate([forth, forth[::-1] + len(chords)])[order]]
-    return _offset(walk, curves.width[walk.segment] / 2)
+def _middles(chords: Chords, curves: Curves, pens: Points) -> tuple[Chords, Mask]:
+    """Return the strokes' `spines` in the planes where their pens are round."""
+    x, y = pens.T
+    inverse = np.column_stack([y.imag - 1j * x.imag, 1j * x.real - y.real]) / (x.conj() * y).imag[:, None]
+    strokes = chords[curves.width[chords.segment] > 0]
+    return spines(_mapped(strokes, inverse), curves.width[strokes.segment] / 2)
 
 
-def _offset(walk: Chords, radius: Floats) -> Chords:
-    following, lengths = successors(walk.ring), walk.lengths
-    heading = (walk.end - walk.start) / lengths
-    back: Mask = np.abs(heading[following] + heading) < 1e-9
-    turn = np.where(back, np.pi, np.angle(heading[following] * heading.conj()))
-    finest = np.maximum(np.sqrt(8 * FLATNESS / radius), FINEST_TURN)
-    room = np.minimum(lengths, lengths[following]) / 2
-    mitred = np.where(turn >= 0, turn <= finest, radius * np.tan(-turn / 2) <= room)
-    # An inner join with no room for a mitre goes by way of its node, and the fill hides that loop.
-    pivoted = ~mitred & (turn < 0)
-    counts = np.where(mitred, 1, np.where(pivoted, 3, np.ceil(turn / finest) + 1)).astype(np.int64)
-    join, step = enumerate_counts(counts)
-    share = np.where(mitred[join], 0.5, step / np.maximum(counts[join] - 1, 1))
-    reach = np.where(mitred, radius / np.cos(turn / 2), radius)[join] * ~(pivoted[join] & (step == 1))
-    points = walk.end[join] - 1j * heading[join] * reach * np.exp(1j * turn[join] * share)
-    after = successors(walk.ring[join])
-    return Chords.between(points, points[after], walk.segment[join[after]], walk.ring[join], walk.layer[join])
+def _mapped(chords: Chords, axes: Points) -> Chords:
+    x, y = axes[chords.layer].T
+    start, end, leave, arrive = (
+        x * points.real + y * points.imag for points in (chords.start, chords.end, chords.leave, chords.arrive)
+    )
+    return replace(chords, start=start, end=end, leave=directions(leave), arrive=directions(arrive))
+
+
+def _dashed(chords: Chords, closed: Mask, shapes: Sequence[Shape]) -> tuple[Chords, Mask]:
+    bounds = np.searchsorted(chords.layer, np.arange(len(shapes) + 1))
+    patterns = {k: own for k, shape in enumerate(shapes) if bounds[k] < bounds[k + 1] and (own := dash_pattern(shape))}
+    solid = ~np.isin(chords.layer, list(patterns))
+    parts, flags = [chords[solid]], [closed[solid]]
+    rings, spent = chords.ring.max(initial=-1) + 1, 0.0
+    for layer, pattern in patterns.items():
+        own, shape = np.arange(bounds[layer], bounds[layer + 1]), shapes[layer]
+        path, width, density = chords[own], shape.stroke_width or 0, len(pattern) / 2 / sum(pattern)
+        weight = (1 + width / DASH_WIDTH_PX) * (1 + width * density)
+        # The mean density says nothing of a short contour that lies where the pattern is crowded.
+        least = len(np.unique(path.ring)) * len(pattern) / 2
+        spent += max(float(path.lengths.sum()) * density, least) * weight
+        if not spent <= MAX_DASHES:
+            raise InputError(f"the outline has more than {MAX_DASHES:,} dashes, counting wide and crowded ones as more")
+        dashes, whole = cut_dashes(path, closed[own], pattern, shape.dash_offset)
+        parts.append(replace(dashes, ring=dashes.ring + rings))
+        flags.append(whole)
+        rings += dashes.ring.max(initial=-1) + 1
+    return Chords.joined(parts), np.concatenate(flags)

@@ -6,21 +6,24 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import cv2
 import numpy as np
+from PIL import Image
 
 from vectorize.auditing.measure.color_matching import GROUND, match_tones, may_be_in_color, paints_sought
+from vectorize.auditing.measure.glazing import Glazing
 from vectorize.auditing.measure.image_region import image_region
 from vectorize.auditing.measure.likeness import Likeness, likeness_in_color, likeness_in_ink
 from vectorize.auditing.measure.outline_region import outline_regions
 from vectorize.auditing.measure.region import Region
-from vectorize.auditing.measure.tones import inked_layers
+from vectorize.auditing.measure.tones import inked_layers, probes
 from vectorize.auditing.results import Box
 from vectorize.errors import VectorizeWarning
 from vectorize.geometry.chords import Chords, Indices, Mask
 from vectorize.geometry.filling import Painting
 from vectorize.imaging.edges.finding import Edges
 from vectorize.io.image import Picture
-from vectorize.outline import Drawing
+from vectorize.outline import Drawing, Shape
 from vectorize.tracing.scanning import Scan
 
 
@@ -34,6 +37,21 @@ class Subject:
     likeness: Likeness
     in_color: bool = False
     lacking: Sequence[tuple[Box, str]] = ()  # the pieces of colours that the outline does not have at all
+
+
+def flattened(picture: Picture, drawing: Drawing, painting: Painting) -> tuple[Picture, Drawing]:
+    """Return both as opaque paints, if the outline is translucent. The drawing then has a shape for each blend too."""
+    if not isinstance(painting, Glazing) or picture.rgba is None:
+        return picture, drawing
+    rgba = picture.rgba
+    if rgba[..., 3].min() < 255:
+        rgba = np.asarray(Image.alpha_composite(Image.new("RGBA", drawing.size, "white"), Image.fromarray(rgba)))
+        picture = replace(picture, rgba=rgba, grey=cv2.cvtColor(rgba, cv2.COLOR_RGBA2GRAY))
+    rows, columns = probes(drawing.size)
+    bare = rgba[rows, columns, :3][painting.top(columns + 0.5 + 1j * (rows + 0.5)) == 0]
+    paper = np.median(bare, axis=0) if len(bare) else np.full(3, 255.0)
+    colors = painting.blended([shape.color for shape in drawing.shapes], paper)
+    return picture, replace(drawing, shapes=tuple(Shape((), color) for color in colors))
 
 
 def one_ink_of(scan: Scan, drawing: Drawing, polygons: Chords, painting: Painting) -> Subject:

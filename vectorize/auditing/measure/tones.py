@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from PIL import ImageColor
 
+from vectorize.auditing.measure.glazing import Glazing, Veils
 from vectorize.geometry.chords import Chords, Indices, Mask, boxes_around
 from vectorize.geometry.filling import Painting
 from vectorize.imaging.edges.contours import Pixels
@@ -21,14 +23,15 @@ BACKDROP_SHARE = 0.95
 PROBES = 200_000
 
 
-def paint(polygons: Chords, evenodd: Mask, size: tuple[int, int]) -> Painting:
+def paint(polygons: Chords, evenodd: Mask, size: tuple[int, int], veils: Sequence[Veils] = ()) -> Painting:
     """Return the painting of a drawing's `polygons`. Layer k + 1 is shape k, and layer 0 the page itself."""
     width, height = size
     corners = np.array([0, width, width + 1j * height, 1j * height])
     zeros = np.zeros(4, np.int64)
     page = Chords.between(corners, np.roll(corners, -1), zeros - 1, zeros, zeros)
     lifted = replace(polygons, ring=polygons.ring + 1, layer=polygons.layer + 1)
-    return Painting(Chords.joined([page, lifted]), np.append(False, evenodd), size)
+    layers = Chords.joined([page, lifted]), np.append(False, evenodd), size
+    return Glazing(*layers, veils) if any(veils) else Painting(*layers)
 
 
 def inked_layers(drawing: Drawing, polygons: Chords, painting: Painting, grey: Pixels, coverage: Pixels) -> Mask:

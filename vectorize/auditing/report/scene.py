@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from vectorize.auditing.measure.polygons import dash_pattern, is_round_pen
 from vectorize.auditing.report.difference import difference_layer
 from vectorize.auditing.report.document import data_address
 from vectorize.auditing.report.scale import COLOURS, steps_of
@@ -80,22 +81,33 @@ def _outline(audit: Audit) -> dict[str, Any]:
         ),
         "difference": None if audit.difference is None else difference_layer(audit.difference),
         "shapeFits": _packed([(*_figures(fit.figures), *fit.box) for fit in audit.shapes]),
-        "shapes": [
-            {
-                "contours": [(len(contour.segments), contour.closed) for contour in shape.contours],
-                "stroke": shape.stroke_width,
-                "evenodd": bool(evenodd),
-                "inked": bool(inked),
-                "color": None if audit.rgba is None else shape.color,
-            }
-            for shape, evenodd, inked in zip(audit.drawing.shapes, audit.evenodd, audit.inked, strict=True)
-        ],
+        "shapes": [_shape(audit, index) for index in range(len(audit.drawing.shapes))],
         "corners": _packed([(*corner.at, corner.reach, corner.angle) for corner in audit.corners]),
         "findings": [
             {**asdict(found), "title": FINDING_TITLES.get(found.kind) or found.kind.replace("_", " ").capitalize()}
             for found in audit.findings
         ],
     }
+
+
+def _shape(audit: Audit, index: int) -> dict[str, Any]:
+    shape = audit.drawing.shapes[index]
+    data = {
+        "contours": [(len(contour.segments), contour.closed) for contour in shape.contours],
+        "stroke": shape.stroke_width,
+        "evenodd": bool(audit.evenodd[index]),
+        "inked": bool(audit.inked[index]),
+        "color": None if audit.rgba is None else shape.color,
+    }
+    if audit.rgba is not None and audit.opacities and audit.opacities[index] < 1:
+        data["opacity"] = audit.opacities[index]
+    x, y = audit.pens[index] if audit.pens else (1, 1j)
+    if shape.stroke_width and not (is_round_pen(shape) and (x, y) == (1, 1j)):
+        dashes = dash_pattern(shape)
+        style = {"lineCap": shape.cap, "lineJoin": shape.join, "miterLimit": shape.miter_limit}
+        style["lineDashOffset"] = shape.dash_offset if dashes else 0
+        data["pen"] = {"axes": (x.real, x.imag, y.real, y.imag), "dashes": dashes, "style": style}
+    return data
 
 
 def _figures(figures: Figures) -> tuple[float, ...]:

@@ -1,20 +1,16 @@
 """Walk the elements in painting order and collect a Shape for each fill and stroke."""
 
-import math
+from itertools import count
 from typing import NamedTuple
 
 from vectorize.io.svg_reading.basic_shapes import SHAPE_TAGS, BrokenLengthError, diagonal, length_of, shape_data
+from vectorize.io.svg_reading.colors import MAX_COLOR_CHARACTERS, parse_color
 from vectorize.io.svg_reading.document import MAX_DEPTH, Document, Element, UnreadableError
-from vectorize.io.svg_reading.path_data import MAX_COORDINATE_PX, PathReader, close_contour
-from vectorize.io.svg_reading.styles import INHERITED, MARKERS, StyleSheet
-from vectorize.io.svg_reading.values import (
-    MAX_COLOR_CHARACTERS,
-    Matrix,
-    parse_color,
-    parse_length,
-    parse_opacity,
-    parse_transform,
-)
+from vectorize.io.svg_reading.path_data import PathReader, close_contour
+from vectorize.io.svg_reading.properties import INHERITED, MARKERS
+from vectorize.io.svg_reading.strokes import stroked
+from vectorize.io.svg_reading.styles import QUOTED_CHARACTERS, StyleSheet
+from vectorize.io.svg_reading.values import Matrix, parse_opacity, parse_transform
 from vectorize.io.svg_reading.viewport import fit_box, view_box
 from vectorize.outline import BLACK, Contour, Line, Point, Shape
 
@@ -26,8 +22,6 @@ PATH_CHARACTERS_PER_STEP = 200
 MAX_STEPS = 2_000_000
 # A copy costs its `use` a few bytes, so it counts for more: a small file then cannot ask for long work.
 STEPS_PER_USE = 20
-# A pen stretched by less than this ratio is round, as far as an edge can be measured.
-ROUND_PEN_RATIO = 1.02
 
 SILENT_TAGS = frozenset(
     {"", "clipPath", "color-profile", "defs", "desc", "filter", "font", "linearGradient", "marker", "mask"}
@@ -47,10 +41,21 @@ EFFECTS = {
     "mix-blend-mode": "Blend modes were ignored.",
     **dict.fromkeys(MARKERS, "Markers, such as arrowheads, were left out."),
 }
-# Enough to recognise an element's name or a colour in a sentence.
-QUOTED_CHARACTERS = 40
 # A file of made-up elements must not bury the report in sentences.
 MAX_NOTES = 50
+
+
+class Finish(NamedTuple):
+    """How a shape is painted, beyond what a Shape says.
+
+    `pen` is where a stroke's own x and y axes point, scaled to keep areas: its width, dashes, caps and joins are those
+    of that plane. `veils` are the translucent groups that it is in, outermost first and itself last, each as a number
+    and an opacity.
+    """
+
+    evenodd: bool = False
+    pen: tuple[complex, complex] = (1, 1j)
+    veils: tuple[tuple[int, float], ...] = ()
 
 
 class _Context(NamedTuple):
@@ -59,28 +64,29 @@ class _Context(NamedTuple):
     matrix: Matrix
     viewport: Point
     style: dict[str, str]
-    opacity: float
+    veils: tuple[tuple[int, float], ...]
     within: tuple[Element, ...]
 
 
 class Painter:
-    """Draws a document into `shapes`, their `evenodd` flags, and `notes` on what it did not understand."""
+    """Draws a document into `shapes`, their `finishes`, and `notes` on what it did not understand."""
 
     def __init__(self, document: Document) -> None:
         self.shapes: list[Shape] = []
-        self.evenodd: list[bool] = []
+        self.finishes: list[Finish] = []
         self.notes: list[str] = []
         self._document = document
         self._steps = -document.characters
         self._paths = PathReader()
-        self._sheet = StyleSheet(document, self._spend)
+        self._sheet = StyleSheet(document, self._spend, self._note)
+        self._numbers = count()
         self._gradient_colors: dict[Element, str] = {}
         if not self._sheet.complete:
             self._note("Linked style sheets and CSS rules that select by more than tag, class and id were ignored.")
 
     def paint(self, matrix: Matrix, viewport: Point) -> None:
         """Draw the root, whose user units `matrix` maps to px."""
-        self._element(self._document.root, _Context(matrix, viewport, {}, 1.0, ()))
+        self._element(self._document.root, _Context(matrix, viewport, {}, (), ()))
 
     def _note(self, sentence: str) -> None:
         if sentence not in self.notes and len(self.notes) < MAX_NOTES:
@@ -134,7 +140,7 @@ class Painter:
         self._spend(
             (len(texts) + sum(map(len, texts)) - path) // CHARACTERS_PER_STEP + path // PATH_CHARACTERS_PER_STEP
         )
-        opacity = outer.opacity * parse_opacity(own["opacity"]) if "opacity" in own else outer.opacity
+        opacity = parse_opacity(own["opacity"]) if "opacity" in own else 1.0
         if own.get("display") == "none" or opacity == 0:
             return None
         for name in own:
@@ -142,13 +148,13 @@ class Painter:
                 self._note(EFFECTS[name])
         matrix = outer.matrix
         if "transform" in own:
-            if transform := parse_transform(own["transform"]):
-                matrix = matrix.after(transform)
-            else:
-                self._note("A transform that could not be read was ignored.")
+            matrix = matrix.after(parse_transform(own["transform"]) or Matrix())
             if "transform-origin" in own or "transform-box" in own:
                 self._note("A CSS transform origin was ignored.")
-        return _Context(matrix, outer.viewport, style, opacity, (*outer.within, element))
+        return _Context(matrix, outer.viewport, style, outer.veils + self._veil(opacity), (*outer.within, element))
+
+    def _veil(self, opacity: float) -> tuple[tuple[int, float], ...]:
+        return ((next(self._numbers), opacity),) if opacity < 1 else ()
 
     def _use(self, element: Element, context: _Context) -> None:
         self._spend(STEPS_PER_USE)
@@ -191,30 +197,23 @@ class Painter:
             self._note("Broken or out-of-range path data was read only up to the fault.")
         painted = []
         if fill and (areas := tuple(close_contour(contour) for contour in contours if _encloses(contour))):
-            painted.append((Shape(areas, fill), style.get("fill-rule") == "evenodd"))
-        if stroke and contours and (width := self._stroke_width(context, fixed_pen)):
-            painted.append((Shape(tuple(contours), stroke, width), False))
+            evenodd = style.get("fill-rule") == "evenodd"
+            painted.append((Shape(areas, fill[0]), Finish(evenodd, veils=context.veils + self._veil(fill[1]))))
+        if stroke and contours:
+            matrix, stated = Matrix() if fixed_pen else context.matrix, element.attributes.get("pathLength", "")
+            drawn = stroked(contours, stroke[0], style, matrix, diagonal(context.viewport), stated)
+            if drawn is None:
+                self._note("A stroke whose width is out of range was left out.")
+            elif drawn[0].stroke_width:
+                painted.append((drawn[0], Finish(pen=drawn[1], veils=context.veils + self._veil(stroke[1]))))
         order = [*style.get("paint-order", "").split(), "fill", "stroke"]
-        for shape, evenodd in reversed(painted) if order.index("stroke") < order.index("fill") else painted:
+        for shape, finish in reversed(painted) if order.index("stroke") < order.index("fill") else painted:
             self.shapes.append(shape)
-            self.evenodd.append(evenodd)
+            self.finishes.append(finish)
 
-    def _stroke_width(self, context: _Context, fixed_pen: bool) -> float | None:
-        width = parse_length(context.style.get("stroke-width", "1"), diagonal(context.viewport))
-        most, least = (1.0, 1.0) if fixed_pen else context.matrix.stretches()
-        if width is None or not 0 <= (width := width * math.sqrt(most * least)) <= MAX_COORDINATE_PX:
-            self._note("A stroke whose width could not be read was left out.")
-            return None
-        if width and most > ROUND_PEN_RATIO * least:
-            self._note("A stroke that is stretched more one way than the other was given its mean width.")
-        if width and context.style.get("stroke-dasharray", "none") not in ("none", "0"):
-            self._note("Dashed strokes were read as solid.")
-        return width
-
-    def _color(self, part: str, context: _Context) -> str | None:
-        """Return the colour of the fill or the stroke, or None if it is not painted."""
-        default = BLACK if part == "fill" else "none"
-        text = context.style.get(part, default)
+    def _color(self, part: str, context: _Context) -> tuple[str, float] | None:
+        """Return the colour and the opacity of the fill or the stroke, or None if it is not painted."""
+        text = context.style.get(part, INHERITED[part])
         if text.startswith("url("):
             address, _, fallback = text.removeprefix("url(").partition(")")
             server = self._document.ids.get(address.strip("'\" ").removeprefix("#"))
@@ -222,18 +221,13 @@ class Painter:
                 "Gradients and patterns were read as one flat colour." if server else "A paint is not in the file."
             )
             text = self._first_stop(server) if server else fallback.strip() or "none"
-        if text.lower() == "currentcolor":
+        if text == "currentcolor":
             text = context.style.get("color", BLACK)
-        if text.lower() == "none":
-            return None
-        parsed = parse_color(text)
-        if parsed is None:
-            self._note(f"The colour {text[:QUOTED_CHARACTERS]!r} was not understood and was read as black.")
-        color, opacity = parsed or (BLACK, 1.0)
-        opacity *= context.opacity * parse_opacity(context.style.get(f"{part}-opacity", "1"))
-        if 0 < opacity < 1:
-            self._note("Partly transparent paint was read as opaque.")
-        return color if opacity else None
+        if text.startswith("context-"):
+            self._note("Paint that is taken from a context element was left out.")
+        color, opacity = parse_color(text) or (BLACK, 0.0)
+        opacity *= parse_opacity(context.style.get(f"{part}-opacity", "1"))
+        return (color, opacity) if opacity else None
 
     def _first_stop(self, server: Element) -> str:
         if server not in self._gradient_colors:

@@ -111,6 +111,8 @@ class _Pen:
         dx, dy = (x, y) if letter.islower() else (0.0, 0.0)
         kind = letter.upper()
         if kind == "Z":
+            if self._previous == "M":  # A subpath of no length still has its caps.
+                self._segments.append(Line(self._node, self._node))
             self.finish(closed=True)
             end = self._first
         elif kind == "H":

@@ -1,8 +1,7 @@
 """Read an SVG outline into the pixels of the image that it was traced from.
 
 Contours keep the file's order and direction, so a shape may hold several pieces of ink, and its fill rule tells the
-holes. A stroke keeps its width, but not its caps and joins. Only the XML is parsed by a library, so that every
-expansion counts against the limits.
+holes. Only the XML and uncommon colours are parsed by libraries, so that every expansion counts against the limits.
 """
 
 from __future__ import annotations
@@ -13,7 +12,7 @@ from pathlib import Path
 
 from vectorize.errors import InputError
 from vectorize.io.svg_reading.document import UnreadableError, parse_document
-from vectorize.io.svg_reading.painting import Painter
+from vectorize.io.svg_reading.painting import Finish, Painter
 from vectorize.io.svg_reading.viewport import place_page
 from vectorize.outline import Drawing
 
@@ -28,13 +27,18 @@ class ReadOutline:
     """What an SVG paints.
 
     `drawing` has a Shape for each fill and stroke, in painting order. A shape's contours keep the file's order and
-    direction, so its fill rule decides which are holes: `evenodd` has a flag for each shape, and False means nonzero.
+    direction, so its fill rule decides which are holes: `finishes` has that for each shape, with its pen and opacity.
     `ignored` has a sentence for each kind of thing that was not understood.
     """
 
     drawing: Drawing
-    evenodd: tuple[bool, ...]
+    finishes: tuple[Finish, ...]
     ignored: tuple[str, ...]
+
+    @property
+    def evenodd(self) -> tuple[bool, ...]:
+        """Each shape's fill rule; False means nonzero."""
+        return tuple(finish.evenodd for finish in self.finishes)
 
 
 def read_outline(
@@ -57,7 +61,7 @@ def read_outline(
         painter.paint(matrix, viewport)
     except UnreadableError as error:
         raise InputError(f"{name}: {error}") from None
-    return ReadOutline(Drawing(size, tuple(painter.shapes), dpi), tuple(painter.evenodd), tuple(painter.notes))
+    return ReadOutline(Drawing(size, tuple(painter.shapes), dpi), tuple(painter.finishes), tuple(painter.notes))
 
 
 def _read(path: str | PathLike[str], count: int) -> bytes:

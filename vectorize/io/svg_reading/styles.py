@@ -2,19 +2,19 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
+from vectorize.io.svg_reading.colors import WIDE_FUNCTIONS
 from vectorize.io.svg_reading.document import Document, Element
+from vectorize.io.svg_reading.properties import COLORS, INHERITED, PROPERTIES, UNSET, understood
 
-MARKERS = ("marker", "marker-start", "marker-mid", "marker-end")
-INHERITED = frozenset(
-    {"color", "fill", "fill-opacity", "fill-rule", "paint-order", "visibility", *MARKERS}
-    | {"stroke", "stroke-dasharray", "stroke-opacity", "stroke-width"}
-)
-PROPERTIES = INHERITED | {
-    *("clip-path", "display", "filter", "mask", "mix-blend-mode", "opacity", "stop-color"),
-    *("transform", "transform-box", "transform-origin", "vector-effect"),
-}
+# Enough to recognise an element's name or a value in a sentence.
+QUOTED_CHARACTERS = 40
+# An editor repeats the same few declarations on every element.
+KNOWN_VALUES = 1024
+# Converting a colour from another space takes as long as this many steps.
+STEPS_PER_FUNCTION = 20
 
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)", re.DOTALL)
 _SELECTOR = re.compile(r"(\*|[\w-]*+)((?:[.#][\w-]++)*+)")
@@ -31,16 +31,20 @@ class _Rule(NamedTuple):
 
 
 class StyleSheet:
-    """The rules of a document. `complete` is False if any were left out. `spend` is told of each matching step."""
+    """The rules of a document. `complete` is False if any were left out.
 
-    def __init__(self, document: Document, spend: Callable[[int], None]) -> None:
+    `spend` is told of each matching step, and `note` of each declaration that is dropped.
+    """
+
+    def __init__(self, document: Document, spend: Callable[[int], None], note: Callable[[str], None]) -> None:
         self.complete = not document.links_css
-        self._spend = spend
+        self._spend, self._note = spend, note
+        self._understood = lru_cache(KNOWN_VALUES)(understood)
         self._rules: dict[str, list[_Rule]] = {}
         text = "\n".join(_COMMENT.sub("", "".join(style.text)) for style in document.styles)
         self.complete &= "@import" not in text
         for order, (selectors, body) in enumerate(_blocks(text)):
-            normal, important = _declarations(body)
+            normal, important = ({}, {}) if selectors.startswith("@") else self._declarations(body)
             if selectors.startswith("@"):
                 self.complete &= selectors.startswith("@font-face")
             elif normal or important:
@@ -50,15 +54,49 @@ class StyleSheet:
     def properties(self, element: Element) -> dict[str, str]:
         """Return the properties set on the element itself, each from its strongest source."""
         attributes = element.attributes
-        found = {name: value.strip() for name, value in attributes.items() if name in PROPERTIES}
+        found: dict[str, str] = {}
+        for name, text in attributes.items():
+            if name in PROPERTIES:
+                self._declare(found, name, text)
         layers = [(rule.normal, rule.important) for rule in self._matching(element)] if self._rules else []
         if "style" in attributes:
-            layers.append(_declarations(_COMMENT.sub("", attributes["style"])))
-        for normal, _ in layers:
-            found.update(normal)
-        for _, important in layers:
-            found.update(important)
-        return {name: value for name, value in found.items() if value not in ("", "inherit", "unset")}
+            layers.append(self._declarations(_COMMENT.sub("", attributes["style"])))
+        for declared in *(normal for normal, _ in layers), *(important for _, important in layers):
+            for name, value in declared.items():
+                self._override(found, name, value)
+        if found.get("color") == "currentcolor":
+            del found["color"]
+        found = {name: INHERITED.get(name, "unset") if value == "initial" else value for name, value in found.items()}
+        return {name: value for name, value in found.items() if value not in UNSET}
+
+    def _declarations(self, text: str) -> tuple[dict[str, str], dict[str, str]]:
+        normal: dict[str, str] = {}
+        important: dict[str, str] = {}
+        for declaration in text.split(";"):
+            name, _, value = declaration.partition(":")
+            if (name := name.strip().lower()) in PROPERTIES:
+                value, mark, rank = value.partition("!")
+                if not mark or rank.strip().lower() == "important":
+                    self._declare(important if mark else normal, name, value)
+        return normal, important
+
+    def _declare(self, found: dict[str, str], name: str, text: str) -> None:
+        if not (text := text.strip()):
+            return
+        if name in COLORS and "(" in text:
+            self._spend(STEPS_PER_FUNCTION * (not text.lower().startswith(("rgb", "url"))))
+        if (value := self._understood(name, text)) is not None:
+            self._override(found, name, value)
+        else:
+            what = "colour" if name in COLORS else name
+            self._note(f"The {what} {text[:QUOTED_CHARACTERS]!r} was not understood and was ignored.")
+
+    def _override(self, found: dict[str, str], name: str, value: str) -> None:
+        # Files put an sRGB colour before a wide one for viewers that have only sRGB, and the audit is one.
+        if value.startswith(WIDE_FUNCTIONS) and not found.get(name, value).startswith(WIDE_FUNCTIONS):
+            self._note("A colour that is not in sRGB gave way to the declaration before it.")
+        else:
+            found[name] = value
 
     def _add(self, selector: str, order: int, normal: dict[str, str], important: dict[str, str]) -> None:
         self._spend(1)
@@ -91,14 +129,3 @@ def _blocks(text: str) -> Iterator[tuple[str, str]]:
             if not depth:
                 yield text[start:opening].rpartition(";")[2].strip(), text[opening + 1 : brace.start()]
                 start = brace.end()
-
-
-def _declarations(text: str) -> tuple[dict[str, str], dict[str, str]]:
-    normal: dict[str, str] = {}
-    important: dict[str, str] = {}
-    for declaration in text.split(";"):
-        name, _, value = declaration.partition(":")
-        if (name := name.strip().lower()) in PROPERTIES:
-            value, mark, _ = value.partition("!")
-            (important if mark else normal)[name] = value.strip()
-    return normal, important

@@ -1,8 +1,7 @@
-"""SVG's small grammars: numbers, lengths, transforms and colours. What cannot be read gives None."""
+"""SVG's small grammars: numbers, lengths and transforms. What cannot be read gives None."""
 
 import math
 import re
-from functools import lru_cache
 from typing import NamedTuple
 
 from vectorize.outline import Point
@@ -23,8 +22,6 @@ PX_PER_UNIT = {
     "em": 16.0,
     "ex": 8.0,
 }
-# No colour takes more characters than this.
-MAX_COLOR_CHARACTERS = 100
 
 _NUMBER = re.compile(NUMBER)
 _LENGTH = re.compile(rf"\s*+({NUMBER})([a-z%]*+)\s*+")
@@ -119,32 +116,3 @@ def parse_opacity(text: str) -> float:
     """Return an opacity from 0 to 1; 1 if it cannot be read."""
     value = parse_length(text, 1.0)
     return 1.0 if value is None else min(1.0, max(0.0, value))
-
-
-def parse_color(text: str) -> tuple[str, float] | None:
-    """Return a CSS colour as #rrggbb and its opacity."""
-    # Inkscape may add a colour of a profile after the sRGB one.
-    text = text.lower().partition("icc-color")[0].strip()
-    return _color(text) if len(text) <= MAX_COLOR_CHARACTERS else None
-
-
-@lru_cache(maxsize=1024)
-def _color(text: str) -> tuple[str, float] | None:
-    from PIL import ImageColor
-
-    name, _, inside = text.removesuffix(")").partition("(")
-    words = re.split(r"[\s,/]+", inside.strip())
-    opacity = parse_opacity(words.pop()) if len(words) == 4 else 1.0
-    if name in ("rgb", "rgba") and len(words) == 3:
-        # Pillow takes neither fractions nor CSS's spaces.
-        levels = [parse_length(word, 255.0) for word in words]
-        text = "#" + "".join("?" if level is None else f"{round(min(255, max(0, level))):02x}" for level in levels)
-    elif name in ("hsl", "hsla"):
-        text = f"hsl({','.join(words).replace('deg', '')})"
-    try:
-        red, green, blue, *alpha = ImageColor.getrgb("#0000" if text == "transparent" else text)
-    except ValueError:
-        return None
-    if not all(0 <= level <= 255 for level in (red, green, blue)):
-        return None
-    return f"#{red:02x}{green:02x}{blue:02x}", alpha[0] / 255 if alpha else opacity

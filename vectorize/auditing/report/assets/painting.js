@@ -34,6 +34,21 @@ function shapePath(shape) {
   return shape.path;
 }
 
+/** Stroke in the plane where the pen is round. */
+function strokeWithPen(context, shape) {
+  const { axes, dashes, style } = shape.pen;
+  const path = new Path2D();
+  path.addPath(shapePath(shape), new DOMMatrix([...axes, 0, 0]).inverse());
+  context.save();
+  context.transform(...axes, 0, 0);
+  Object.assign(context, style).setLineDash(dashes);
+  context.stroke(path);
+  context.restore();
+}
+
+/** Return how many widths a stroke can reach from its middle. */
+const reachOf = (pen) => (pen ? Math.hypot(...pen.axes) * pen.style.miterLimit : 1);
+
 /** Set `context` to draw in image coordinates as `view` sees them. */
 function look(context, { x, y, scale }) {
   const { width, height } = context.canvas;
@@ -84,11 +99,13 @@ class Painting {
     const { context } = this;
     context.save();
     context.lineCap = context.lineJoin = "round";
-    for (const shape of this.outline.shapes.filter(({ box, stroke }) => this.sees(box, stroke ?? 0))) {
+    for (const shape of this.outline.shapes.filter(({ box, stroke, pen }) => this.sees(box, (stroke ?? 0) * reachOf(pen)))) {
       context.fillStyle = context.strokeStyle = shape.color ?? (opacity < 1 ? PAINT.fill : PAINT.ink);
-      context.globalCompositeOperation = shape.inked ? "source-over" : "destination-out";
+      context.globalCompositeOperation = shape.inked || shape.opacity ? "source-over" : "destination-out";
+      context.globalAlpha = shape.opacity ?? 1;
       context.lineWidth = shape.stroke ?? 1;
       if (shape.stroke === null) context.fill(shapePath(shape), shape.evenodd ? "evenodd" : "nonzero");
+      else if (shape.pen) strokeWithPen(context, shape);
       else context.stroke(shapePath(shape));
     }
     context.resetTransform();
