@@ -25,6 +25,7 @@ from vectorize.auditing.measure.pen_widths import Strokes
 from vectorize.auditing.measure.polygons import is_round_pen, painted_polygons
 from vectorize.auditing.measure.subjects import Subject, colors_of, flattened, one_ink_of
 from vectorize.auditing.measure.tones import paint
+from vectorize.auditing.measure.witness import Witness
 from vectorize.auditing.results import Audit, Distances, Figures, Finding, SegmentFit, ShapeFit
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.geometry.chords import Chords, as_point, boxes_around
@@ -174,14 +175,17 @@ def _audit(
         middles,
         ChordTree(middles.start, middles.end),
     )
+    witness = Witness(seen, painting, [shape.color for shape in layers.shapes], limit)
     pairs = [
-        compare(*regions, overlay.patches(*regions), optics, (natural, limit), strokes) for regions in subject.regions
+        compare(*regions, overlay.patches(*regions), optics, (natural, limit), strokes, witness)
+        for regions in subject.regions
     ]
     pairs = as_neighbours(pairs) if subject.in_color else pairs
     samples = pooled_samples(pairs)
     page, page_mm, shapes, segments = _fits(drawing, curves, chords, samples, picture.dpi)
 
-    missed, spurious = _strays(subject, pairs)
+    missed, spurious = _strays(subject, pairs, witness)
+    marks = tuple(mark for mark in subject.likeness.unexplained if not witness.vouches_for(mark.box))
     showing = [pair.outline.gaps.source.boundary.segment[~pair.spurious.chords] for pair in pairs]
     shown = np.isin(np.arange(len(curves)), np.concatenate(showing))
     lengths = np.bincount(chords.segment, chords.lengths, len(curves)).astype(np.float64)
@@ -189,7 +193,7 @@ def _audit(
         *missed,
         *spurious,
         *_over_limit(segments, limit),
-        *map(unexplained_mark, beyond_missed(subject.likeness.unexplained, missed, edges.blur)),
+        *map(unexplained_mark, beyond_missed(marks, missed, edges.blur)),
         *find_crossings(curves, chords, edges.size),
         *once_each(pair.rounded for pair in pairs),
         *(kink for kink in once_each(pair.kinks for pair in pairs) if shown[kink.segment or 0]),
@@ -222,14 +226,14 @@ def _audit(
         ignored=outline.ignored,
         rgba=picture.rgba if subject.in_color else None,
         device=subject.likeness.device,
-        unexplained=subject.likeness.unexplained,
+        unexplained=marks,
         difference=subject.likeness.difference,
         pens=tuple(finish.pen for finish in finishes),
         opacities=tuple(math.prod(opacity for _, opacity in finish.veils) for finish in finishes),
     )
 
 
-def _strays(subject: Subject, pairs: Sequence[Pair]) -> tuple[list[Finding], list[Finding]]:
+def _strays(subject: Subject, pairs: Sequence[Pair], witness: Witness) -> tuple[list[Finding], list[Finding]]:
     """Return the missed shapes and the spurious ones."""
     missed, spurious = [], []
     for pair, paint_name in zip(pairs, subject.names, strict=True):
@@ -237,7 +241,8 @@ def _strays(subject: Subject, pairs: Sequence[Pair]) -> tuple[list[Finding], lis
         shapes = pair.outline.gaps.source.boundary.layer[pair.spurious.members] - 1
         spurious += [spurious_shape(*stray, paint_name) for stray in zip(pair.spurious.boxes, shapes, strict=True)]
     # A piece of a lacking colour has the nearest tone, and may be missed as a piece of that too.
-    return once_each([[missed_shape(*piece) for piece in subject.lacking], missed]), spurious
+    lacking = [missed_shape(box, name) for box, name in subject.lacking if not witness.vouches_for(box)]
+    return once_each([lacking, missed]), spurious
 
 
 def _fits(

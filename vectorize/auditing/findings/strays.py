@@ -9,6 +9,7 @@ import numpy as np
 
 from vectorize.auditing.measure.comparison import Gaps, Patches
 from vectorize.auditing.measure.region import Region
+from vectorize.auditing.measure.witness import Witness
 from vectorize.auditing.results import Box, Finding, Mark
 from vectorize.geometry.chords import Floats, Indices, Mask, boxes_around
 
@@ -25,16 +26,17 @@ class Strays:
     chords: Mask  # every chord that bounds one
 
 
-def find_missed(gaps: Gaps, outline: Region, patches: Patches, near: float) -> Strays:
+def find_missed(gaps: Gaps, outline: Region, patches: Patches, near: float, witness: Witness) -> Strays:
     """Return the image's pieces that the outline lacks. A boundary within `near` px follows another."""
     image, own = gaps.source, patches.in_image
     pieces = image.boundary.layer
     covered = _covered(pieces, image.painting.top(patches.middles[own]), patches.areas[own], patches.in_outline[own])
     lost = ~covered & ~_followed(gaps, outline, pieces, near)
+    lost[pieces[witness.vouches(image.boundary.start, pieces, lost[pieces])]] = False
     return _strays(image, pieces, lost, lost[pieces])
 
 
-def find_spurious(gaps: Gaps, image: Region, patches: Patches, near: float) -> Strays:
+def find_spurious(gaps: Gaps, image: Region, patches: Patches, near: float, witness: Witness) -> Strays:
     """Return the outline's pieces that the image lacks. One path may hold many pieces, and several paths make one."""
     outline, own = gaps.source, patches.in_outline
     boundary, rings = outline.boundary, outline.boundary.ring
@@ -42,6 +44,7 @@ def find_spurious(gaps: Gaps, image: Region, patches: Patches, near: float) -> S
     if lost.any():
         owners = rings[outline.tree.nearest(patches.middles[own])[1]]
         lost &= ~_covered(rings, owners, patches.areas[own], patches.in_image[own])
+    lost[rings[witness.vouches(boundary.start, rings, lost[rings])]] = False
     origins = boundary.start[outline.firsts[rings]]
     outer = np.bincount(rings, ((boundary.start - origins).conj() * (boundary.end - origins)).imag, len(lost)) > 0
     return _strays(outline, rings, lost & outer, lost[rings])

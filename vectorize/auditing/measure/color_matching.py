@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.auditing.measure.tones import probes
+from vectorize.auditing.measure.tones import inner_pixels, probes
 from vectorize.geometry.chords import Indices, Mask
 from vectorize.geometry.filling import Painting
-from vectorize.imaging.color.palettes import HALF_OPAQUE, Paints
+from vectorize.imaging.color.palettes import HALF_OPAQUE, LEAST_FLAT, Paints, local_range
 from vectorize.imaging.color.spaces import Colors, from_hex, nearest_color, to_lab
 from vectorize.outline import Drawing
 
@@ -24,6 +24,8 @@ OWN = 1.5
 GREY_CHROMA, DARK = 10.0, 50.0
 # As many paints are sought as the outline has colours, within these bounds.
 FEWEST_PAINTS, MOST_PAINTS = 32, 255
+# A colour that is pure in this share of the pixels under it is a paint of the image.
+PURE_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,33 @@ def may_be_in_color(drawing: Drawing) -> bool:
 
 def paints_sought(drawing: Drawing) -> int:
     return int(np.clip(len({shape.color for shape in drawing.shapes}), FEWEST_PAINTS, MOST_PAINTS))
+
+
+def with_thin_paints(
+    paints: Paints, drawing: Drawing, painting: Painting, rgba: NDArray[np.uint8], lab: Colors
+) -> Paints:
+    """Add the outline's colours that the image has, pure and in the same place, in lines too thin to show as paints.
+
+    By itself a thin grey line cannot be told from the blend at the edge of a black one.
+    """
+    if paints.continuous or not len(paints.colors):
+        return paints
+    names, color_of = np.unique([shape.color for shape in drawing.shapes], return_inverse=True)
+    colors = from_hex(names.tolist())
+    unknown = nearest_color(to_lab(colors), to_lab(paints.colors))[1] > SAME
+    if not unknown.any():
+        return paints
+    rows, columns, layers = inner_pixels(painting, np.append(False, unknown[color_of]))
+    own = color_of[layers - 1]
+    pure = (local_range(lab, 2)[rows, columns] <= paints.flat_range) & (rgba[rows, columns, 3] == 255)
+    pure &= np.linalg.norm(lab[rows, columns] - to_lab(colors)[own], axis=1) < OWN
+    counts = np.bincount(own, pure, len(names))
+    for found in np.flatnonzero(counts > np.maximum(PURE_SHARE * np.bincount(own, minlength=len(names)), LEAST_FLAT)):
+        color = colors[found : found + 1]
+        if len(paints.colors) < MOST_PAINTS and nearest_color(to_lab(color), to_lab(paints.colors))[1][0] > SAME:
+            weights = np.append(paints.weights, counts[found])
+            paints = replace(paints, colors=np.vstack([paints.colors, color]), weights=weights)
+    return paints
 
 
 def match_tones(

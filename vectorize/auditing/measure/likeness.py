@@ -50,11 +50,11 @@ class Likeness(NamedTuple):
     unexplained: tuple[Mark, ...]
 
 
-def likeness_in_ink(grey: Bytes, ink: Ink, painting: Painting, inked: Mask) -> Likeness:
-    """Compare the `inked` layers of `painting` with a picture. An enlarged one is compared in its true pixels."""
+def likeness_in_ink(grey: Bytes, ink: Ink, painting: Painting, shades: np.ndarray) -> Likeness:
+    """Compare layers with these `shades` of ink with a picture. An enlarged one is compared in its true pixels."""
     ink, grid = ink.original or (ink, None)
     capture = ink.capture or _rough_capture(grid.reduced(grey) if grid else grey, ink)
-    device, renderer = capture.device, Renderer(painting, inked.astype(np.float64), capture.device.blur, grid)
+    device, renderer = capture.device, Renderer(painting, shades, capture.device.blur, grid)
 
     def view(rows: slice) -> tuple[Floats, Floats, Mask]:
         coverage, crossed = renderer.render(rows)

@@ -31,10 +31,10 @@ def outline_regions(painting: Painting, inks: Iterable[Mask]) -> Iterator[Region
         yield Region(painting, inked, _in_rings(chords[shown], shown, is_ink[left[shown]]))
 
 
-def beside(polygons: Chords) -> tuple[Chords, Points, Points]:
+def beside(polygons: Chords, distance: float = PROBE) -> tuple[Chords, Points, Points]:
     """Return the polygons in short chords, and a point just to the left and just to the right of each."""
     chords = polygons.divided(SAMPLE_STEP)
-    return chords, to_right(chords, -PROBE), to_right(chords, PROBE)
+    return chords, to_right(chords, -distance), to_right(chords, distance)
 
 
 def to_right(chords: Chords, distance: float = PROBE) -> Points:

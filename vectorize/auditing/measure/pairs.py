@@ -17,6 +17,7 @@ from vectorize.auditing.measure.optics import Optics
 from vectorize.auditing.measure.outline_region import to_right
 from vectorize.auditing.measure.pen_widths import Strokes, without_swelling
 from vectorize.auditing.measure.region import Region
+from vectorize.auditing.measure.witness import Witness
 from vectorize.auditing.results import Corner, EdgePoints, Finding
 from vectorize.geometry.chords import Floats, Mask, Points
 from vectorize.geometry.nearest import ChordTree
@@ -60,16 +61,26 @@ def compare(
     optics: Optics,
     limits: Sequence[float],
     strokes: Strokes,
+    witness: Witness,
 ) -> Pair:
     """`limits` are the edge's natural one and the audit's."""
     to_outline, to_edge = measure_gaps(image, outline)
     near = limits[0] + 2 * optics.rounding + optics.pixel
-    missed, spurious = find_missed(to_outline, outline, patches, near), find_spurious(to_edge, image, patches, near)
+    missed = find_missed(to_outline, outline, patches, near, witness)
+    spurious = find_spurious(to_edge, image, patches, near, witness)
     to_outline, to_edge = without_swelling(to_outline, to_edge, strokes)
     restored = find_restored(to_outline, to_edge, optics, max(limits))
+
+    def side(gaps: Gaps, excused: Mask) -> Side:
+        counted = ~excused & (gaps.chords >= 0)
+        over, boundary = counted & (gaps.distances > limits[1]), gaps.source.boundary
+        # A stretch that is over the limit is excused whole or not at all, so that a spike keeps its unseen tip.
+        stretches = np.cumsum(~over | (np.diff(boundary.ring, prepend=-1) != 0))
+        return Side(gaps, counted & ~witness.vouches(boundary.start, stretches, over))
+
     return Pair(
-        Side(to_outline, ~restored.edge & ~missed.chords & (to_outline.chords >= 0)),
-        Side(to_edge, ~restored.outline & ~spurious.chords & (to_edge.chords >= 0)),
+        side(to_outline, restored.edge | missed.chords),
+        side(to_edge, restored.outline | spurious.chords),
         missed,
         spurious,
         restored.corners,

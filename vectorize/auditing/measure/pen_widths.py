@@ -49,7 +49,9 @@ def without_swelling(to_outline: Gaps, to_edge: Gaps, strokes: Strokes) -> tuple
     return corrected(to_outline, at_feet, layers[to_outline.chords]), corrected(to_edge, own, layers)
 
 
-def _excess(image: Region, outline: Region, chords: Indices, places: Points, signed: Floats, strokes: Strokes) -> Floats:
+def _excess(
+    image: Region, outline: Region, chords: Indices, places: Points, signed: Floats, strokes: Strokes
+) -> Floats:
     """Return the mean of `signed`, the gaps at `places`, and the gaps straight across the stroke; NaN if none is."""
     heading, layers = outline.boundary.leave[chords], outline.boundary.layer[chords]
     width = strokes.widths[layers]

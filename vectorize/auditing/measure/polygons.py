@@ -79,7 +79,8 @@ def _mapped(chords: Chords, axes: Points) -> Chords:
 
 def _dashed(chords: Chords, closed: Mask, shapes: Sequence[Shape]) -> tuple[Chords, Mask]:
     bounds = np.searchsorted(chords.layer, np.arange(len(shapes) + 1))
-    patterns = {k: own for k, shape in enumerate(shapes) if bounds[k] < bounds[k + 1] and (own := dash_pattern(shape))}
+    drawn = np.flatnonzero(np.diff(bounds)).tolist()
+    patterns = {layer: pattern for layer in drawn if (pattern := dash_pattern(shapes[layer]))}
     solid = ~np.isin(chords.layer, list(patterns))
     parts, flags = [chords[solid]], [closed[solid]]
     rings, spent = chords.ring.max(initial=-1) + 1, 0.0

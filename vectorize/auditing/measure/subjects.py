@@ -6,17 +6,22 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import cv2
 import numpy as np
 from PIL import Image
 
-from vectorize.auditing.measure.color_matching import GROUND, match_tones, may_be_in_color, paints_sought
+from vectorize.auditing.measure.color_matching import (
+    GROUND,
+    match_tones,
+    may_be_in_color,
+    paints_sought,
+    with_thin_paints,
+)
 from vectorize.auditing.measure.glazing import Glazing
 from vectorize.auditing.measure.image_region import image_region
 from vectorize.auditing.measure.likeness import Likeness, likeness_in_color, likeness_in_ink
 from vectorize.auditing.measure.outline_region import outline_regions
 from vectorize.auditing.measure.region import Region
-from vectorize.auditing.measure.tones import inked_layers, probes
+from vectorize.auditing.measure.tones import ink_shades, probes
 from vectorize.auditing.results import Box
 from vectorize.errors import VectorizeWarning
 from vectorize.geometry.chords import Chords, Indices, Mask
@@ -46,7 +51,7 @@ def flattened(picture: Picture, drawing: Drawing, painting: Painting) -> tuple[P
     rgba = picture.rgba
     if rgba[..., 3].min() < 255:
         rgba = np.asarray(Image.alpha_composite(Image.new("RGBA", drawing.size, "white"), Image.fromarray(rgba)))
-        picture = replace(picture, rgba=rgba, grey=cv2.cvtColor(rgba, cv2.COLOR_RGBA2GRAY))
+        picture = replace(picture, rgba=rgba, grey=np.asarray(Image.fromarray(rgba).convert("L")))
     rows, columns = probes(drawing.size)
     bare = rgba[rows, columns, :3][painting.top(columns + 0.5 + 1j * (rows + 0.5)) == 0]
     paper = np.median(bare, axis=0) if len(bare) else np.full(3, 255.0)
@@ -55,10 +60,11 @@ def flattened(picture: Picture, drawing: Drawing, painting: Painting) -> tuple[P
 
 
 def one_ink_of(scan: Scan, drawing: Drawing, polygons: Chords, painting: Painting) -> Subject:
-    inked = inked_layers(drawing, polygons, painting, scan.picture.grey, scan.ink.coverage)
+    shades = ink_shades(drawing, polygons, painting, scan.picture.grey, scan.ink.coverage)
+    inked = shades > 0
     image, (outline,) = image_region(scan.edges), outline_regions(painting, [inked])
     pieces = np.ones(image.boundary.layer.max(initial=-1) + 1, np.bool_)
-    likeness = likeness_in_ink(scan.picture.grey, scan.ink, painting, inked)
+    likeness = likeness_in_ink(scan.picture.grey, scan.ink, painting, shades)
     return Subject(scan.edges, [(image, outline)], ["ink"], pieces, inked, likeness)
 
 
@@ -70,7 +76,8 @@ def colors_of(picture: Picture, drawing: Drawing, painting: Painting, gamma: flo
     from vectorize.tracing.colors.true_pixels import true_pixels
 
     pixels = true_pixels(picture, gamma, paints_sought(drawing))
-    tones = match_tones(drawing, painting, *pixels.enlarged(), pixels.paints)
+    rgba, lab = pixels.enlarged()
+    tones = match_tones(drawing, painting, rgba, lab, with_thin_paints(pixels.paints, drawing, painting, rgba, lab))
     if tones is None or (tones.of_shape == GROUND).all():
         return None
     if tones.paints.continuous:

@@ -92,7 +92,7 @@ def _outline(audit: Audit) -> dict[str, Any]:
 
 def _shape(audit: Audit, index: int) -> dict[str, Any]:
     shape = audit.drawing.shapes[index]
-    data = {
+    data: dict[str, Any] = {
         "contours": [(len(contour.segments), contour.closed) for contour in shape.contours],
         "stroke": shape.stroke_width,
         "evenodd": bool(audit.evenodd[index]),

@@ -21,10 +21,8 @@ def parse_color(text: str) -> tuple[str, float] | None:
 
 @lru_cache(maxsize=1024)
 def _color(text: str) -> tuple[str, float] | None:
-    if text.startswith(("rgb(", "rgba(")):
-        shares = _rgb(text)
-    else:
-        shares = _converted(text) if "(" in text else _named(text)
+    read = _rgb if text.startswith(("rgb(", "rgba(")) else _converted if "(" in text else _named
+    shares = read(text)
     if shares is None or not all(map(math.isfinite, shares)):
         return None
     *rgb, opacity = (min(1.0, max(0.0, share)) for share in shares)
