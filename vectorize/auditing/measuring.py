@@ -175,7 +175,7 @@ def _audit(
         middles,
         ChordTree(middles.start, middles.end),
     )
-    witness = Witness(seen, painting, [shape.color for shape in layers.shapes], limit)
+    witness = Witness(seen, edges, painting, [shape.color for shape in layers.shapes], limit)
     pairs = [
         compare(*regions, overlay.patches(*regions), optics, (natural, limit), strokes, witness)
         for regions in subject.regions

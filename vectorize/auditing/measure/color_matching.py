@@ -26,6 +26,8 @@ GREY_CHROMA, DARK = 10.0, 50.0
 FEWEST_PAINTS, MOST_PAINTS = 32, 255
 # A colour that is pure in this share of the pixels under it is a paint of the image.
 PURE_SHARE = 0.1
+# A colour of more lightness than this is faint.
+FAINT = 80.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,10 @@ def with_thin_paints(
         return paints
     rows, columns, layers = inner_pixels(painting, np.append(False, unknown[color_of]))
     own = color_of[layers - 1]
-    pure = (local_range(lab, 2)[rows, columns] <= paints.flat_range) & (rgba[rows, columns, 3] == 255)
+    # A faint line would not be found as ink beside a dark one, so for that a pure pixel need have no pure neighbour.
+    faint = np.array([bool(shape.stroke_width) for shape in drawing.shapes]) & (to_lab(colors)[color_of, 0] > FAINT)
+    pure = faint[layers - 1] | (local_range(lab, 2)[rows, columns] <= paints.flat_range)
+    pure &= rgba[rows, columns, 3] == 255
     pure &= np.linalg.norm(lab[rows, columns] - to_lab(colors)[own], axis=1) < OWN
     counts = np.bincount(own, pure, len(names))
     for found in np.flatnonzero(counts > np.maximum(PURE_SHARE * np.bincount(own, minlength=len(names)), LEAST_FLAT)):

@@ -19,7 +19,7 @@ from vectorize.auditing.measure.pen_widths import Strokes, without_swelling
 from vectorize.auditing.measure.region import Region
 from vectorize.auditing.measure.witness import Witness
 from vectorize.auditing.results import Corner, EdgePoints, Finding
-from vectorize.geometry.chords import Floats, Mask, Points
+from vectorize.geometry.chords import Floats, Indices, Mask, Points
 from vectorize.geometry.nearest import ChordTree
 
 # Two colours' copies of one point of their boundary are this near (px), and their copies of a corner this near.
@@ -71,16 +71,19 @@ def compare(
     to_outline, to_edge = without_swelling(to_outline, to_edge, strokes)
     restored = find_restored(to_outline, to_edge, optics, max(limits))
 
-    def side(gaps: Gaps, excused: Mask) -> Side:
-        counted = ~excused & (gaps.chords >= 0)
-        over, boundary = counted & (gaps.distances > limits[1]), gaps.source.boundary
+    def side(gaps: Gaps, layers: Indices, cornered: Mask, stray: Mask) -> Side:
+        over, boundary = gaps.distances > limits[1], gaps.source.boundary
+        # A small cap or join lies wholly within a corner's reach, so a wrong one would always be excused.
+        cornered = cornered & ~witness.denies(boundary.start, cornered & over & strokes.drafted[layers])
+        counted = ~cornered & ~stray & (gaps.chords >= 0)
+        over &= counted
         # A stretch that is over the limit is excused whole or not at all, so that a spike keeps its unseen tip.
         stretches = np.cumsum(~over | (np.diff(boundary.ring, prepend=-1) != 0))
         return Side(gaps, counted & ~witness.vouches(boundary.start, stretches, over))
 
     return Pair(
-        side(to_outline, restored.edge | missed.chords),
-        side(to_edge, restored.outline | spurious.chords),
+        side(to_outline, np.append(outline.boundary.layer, 0)[to_outline.chords], restored.edge, missed.chords),
+        side(to_edge, outline.boundary.layer, restored.outline, spurious.chords),
         missed,
         spurious,
         restored.corners,

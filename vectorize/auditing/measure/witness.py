@@ -18,7 +18,8 @@ from vectorize.effort import on_all_cores
 from vectorize.geometry.chords import Box, Indices, Mask, Points
 from vectorize.geometry.filling import Painting
 from vectorize.imaging.color.spaces import LUMA, from_hex
-from vectorize.imaging.fields import Strip, square, strips
+from vectorize.imaging.edges.finding import Edges
+from vectorize.imaging.fields import Bytes, Strip, square, strips
 from vectorize.io.image import Picture
 
 # Renderers round a level differently by this much.
@@ -27,34 +28,44 @@ ROUNDING_LEVELS = 2
 DRAWN_SHARE = 0.5
 # However lax the limit (px), pixels that allow a greater shift than this do not vouch for an outline.
 WIDEST_SHIFT = 0.5
+# However strict it is, renderers may differ by this much (px) at a corner.
+LEAST_SHIFT = 0.4
+# A picture that is blurred by no more than this (px) has only its pixels' own width, and shows a corner as it is.
+CRISP_BLUR = 0.4
+# What a pixel says of the outline: that it is within the limit, nothing, or that it is beyond.
+ALIKE, UNSURE, UNLIKE = range(3)
 
 
 class Witness:
-    """Vouches for places at which the pixels show no shift over `limit` px. It renders only when first asked."""
+    """Tells where the pixels allow no shift over `limit` px, and where they prove one. It renders when first asked."""
 
-    def __init__(self, picture: Picture, painting: Painting, colors: Sequence[str], limit: float) -> None:
+    def __init__(self, picture: Picture, edges: Edges, painting: Painting, colors: Sequence[str], limit: float) -> None:
         self._picture, self._painting, self._colors = picture, painting, colors
-        # A shift changes the two pixels that it straddles by half as much each, or one by more.
-        self._share = min(limit, WIDEST_SHIFT) / 2
+        self._crisp = edges.blur <= CRISP_BLUR and not edges.bilevel
+        # A shift changes one pixel by that share of the contrast, or two by half as much.
+        self._shares = min(limit, WIDEST_SHIFT) / 2, max(limit, LEAST_SHIFT)
 
     def vouches(self, points: Points, groups: Indices, asked: Mask) -> Mask:
         """Return the `asked` points of the groups in which all those lie among pixels like the outline's."""
-        if not asked.any() or (alike := self._alike) is None:
-            return np.zeros(len(points), np.bool_)
-        rows, columns = (
-            axis.clip(0, size - 1).astype(np.int64)
-            for axis, size in zip((points.imag, points.real), alike.shape, strict=True)
-        )
-        return asked & ~np.isin(groups, groups[asked & ~alike[rows, columns]])
+        return asked & ~np.isin(groups, groups[asked & (self._at(points, asked) != ALIKE)])
+
+    def denies(self, points: Points, asked: Mask) -> Mask:
+        """Return the `asked` points beside which a pixel is plainly not the outline's."""
+        return asked & (self._at(points, asked & self._crisp) == UNLIKE)
 
     def vouches_for(self, box: Box) -> bool:
-        if (alike := self._alike) is None:
-            return False
         x, y, width, height = (max(int(side), 0) for side in box)
-        return bool(alike[y : y + height + 1, x : x + width + 1].all())
+        return self._says is not None and bool((self._says[y : y + height + 1, x : x + width + 1] == ALIKE).all())
+
+    def _at(self, points: Points, asked: Mask) -> Bytes:
+        if not asked.any() or self._says is None:
+            return np.full(len(points), UNSURE, np.uint8)
+        width, height = self._painting.size
+        return self._says[points.imag.clip(0, height - 1).astype(int), points.real.clip(0, width - 1).astype(int)]
 
     @cached_property
-    def _alike(self) -> Mask | None:
+    def _says(self) -> Bytes | None:
+        """The worst that each pixel and its neighbours say, or None if no program drew the picture in these colours."""
         painting, shape = self._painting, self._picture.grey.shape
         rows, columns = probes(painting.size)
         layers, seen = painting.top(columns + 0.5 + 1j * (rows + 0.5)), self._levels((rows, columns))
@@ -64,7 +75,7 @@ class Witness:
         if (np.abs(paints[layers] - seen).max(1) <= ROUNDING_LEVELS).mean() < DRAWN_SHARE:
             return None
         renderers = [Renderer(painting, channel / 255, 0.0) for channel in paints.astype(np.float64).T]
-        alike = np.empty(shape, np.bool_)
+        says = np.empty(shape, np.uint8)
 
         def compare(strip: Strip) -> None:
             shown = self._levels(strip.padded)
@@ -73,11 +84,11 @@ class Witness:
                 drawn = (255 * renderer.render(strip.padded)[0]).astype(np.float32)
                 np.maximum(miss, np.abs(drawn - own), out=miss)
                 np.maximum(contrast, cv2.morphologyEx(drawn, cv2.MORPH_GRADIENT, square(2)), out=contrast)
-            unlike = miss > self._share * contrast + ROUNDING_LEVELS
-            alike[strip.rows] = cv2.dilate(unlike.view(np.uint8), square(1))[strip.inner] == 0
+            unsure, unlike = ((miss > share * contrast + ROUNDING_LEVELS).view(np.uint8) for share in self._shares)
+            says[strip.rows] = cv2.dilate(unsure + unlike, square(1))[strip.inner]
 
         list(on_all_cores(compare, strips(shape, 3)))
-        return alike
+        return says
 
     def _levels(self, where: slice | tuple[Indices, Indices]) -> np.ndarray:
         """Return some pixels' grey, or their premultiplied colour and alpha, on a last axis."""
