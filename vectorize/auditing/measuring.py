@@ -22,7 +22,7 @@ from vectorize.auditing.measure.figures import Samples, figures_by, worst_places
 from vectorize.auditing.measure.optics import optics_of
 from vectorize.auditing.measure.pairs import Pair, as_neighbours, compare, once_each, pooled_edge, pooled_samples
 from vectorize.auditing.measure.pen_widths import Strokes
-from vectorize.auditing.measure.polygons import is_round_pen, painted_polygons
+from vectorize.auditing.measure.polygons import TooManyDashesError, is_round_pen, readings
 from vectorize.auditing.measure.subjects import Subject, colors_of, flattened, one_ink_of
 from vectorize.auditing.measure.tones import paint
 from vectorize.auditing.measure.witness import Witness
@@ -48,6 +48,13 @@ class _Outline(NamedTuple):
     name: str
     finishes: tuple[Finish, ...]
     ignored: tuple[str, ...]
+
+
+class _Geometry(NamedTuple):
+    curves: Curves
+    chords: Chords
+    polygons: Chords
+    middles: Chords  # of the strokes
 
 
 def audit(
@@ -127,6 +134,7 @@ def audit_drawing(
     They blend by the tone `gamma`, which is measured if it is None.
     """
 
+    @cache
     def scan() -> Scan:
         return scan_picture(picture, ScanOptions()) if ink is None or edges is None else Scan(picture, ink, edges)
 
@@ -154,15 +162,32 @@ def _audit(
         sizes = "{} x {} px, but the image is {} x {} px".format(*drawing.size, width, height)
         raise InputError(f"{outline.name}: the outline is {sizes}")
     stated = drawing.tolerance if max_error is None else max_error
-    curves = curves_of(drawing)
-    fineness, finishes = LEAST_TOLERANCE if stated is None else stated, outline.finishes
-    chords, evenodd = flatten(curves, fineness), tuple(finish.evenodd for finish in finishes)
-    pens = np.array([finish.pen for finish in finishes], np.complex128).reshape(-1, 2)
+    curves, fineness = curves_of(drawing), LEAST_TOLERANCE if stated is None else stated
+    chords = flatten(curves, fineness)
+    pens = np.array([finish.pen for finish in outline.finishes], np.complex128).reshape(-1, 2)
+    results = []
     try:
-        polygons, middles = painted_polygons(drawing, pens, curves, chords, fineness)
-    except InputError as error:
+        for painted in readings(drawing, pens, curves, chords, fineness):
+            results.append(_measure(picture, scan, outline, _Geometry(curves, chords, *painted), max_error, gamma))
+            if results[-1].passed:
+                return results[-1]
+    except TooManyDashesError as error:
         raise InputError(f"{outline.name}: {error}") from None
-    painting = paint(polygons, np.array(evenodd, np.bool_), (width, height), [finish.veils for finish in finishes])
+    return results[0]
+
+
+def _measure(
+    picture: Picture,
+    scan: Callable[[], Scan],
+    outline: _Outline,
+    geometry: _Geometry,
+    max_error: float | None,
+    gamma: float | None,
+) -> Audit:
+    drawing, finishes, (curves, chords, polygons, middles) = outline.drawing, outline.finishes, geometry
+    stated = drawing.tolerance if max_error is None else max_error
+    evenodd = tuple(finish.evenodd for finish in finishes)
+    painting = paint(polygons, np.array(evenodd, np.bool_), drawing.size, [finish.veils for finish in finishes])
     seen, layers = flattened(picture, drawing, painting)
     subject = colors_of(seen, layers, painting, gamma) or one_ink_of(scan(), layers, polygons, painting)
 

@@ -10,7 +10,7 @@ import numpy as np
 from vectorize.geometry.chords import Chords, Floats, Indices, Mask, Points, directions, enumerate_counts
 
 # A dash that passes a node by less than this (px) ends on it, and so has no join there.
-OVERHANG = 1e-5
+OVERHANG = 1e-6
 
 
 def cut_dashes(chords: Chords, closed: Mask, pattern: Sequence[float], offset: float) -> tuple[Chords, Mask]:

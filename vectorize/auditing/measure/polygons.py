@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from vectorize.errors import InputError
-from vectorize.geometry.chords import Chords, Mask, Points, directions, successors
+from vectorize.geometry.chords import NO_LENGTH, Chords, Mask, Points, directions, successors
 from vectorize.geometry.dashing import cut_dashes
 from vectorize.geometry.flattening import Curves, flatten
 from vectorize.geometry.stroking import spines, stroke
@@ -18,6 +17,33 @@ from vectorize.outline import Drawing, Shape
 # Several times those of a large plan. A dash counts once more for each of these px of its width, and for each
 # neighbour within that width, since the work grows with both.
 MAX_DASHES, DASH_WIDTH_PX = 200_000, 5.0
+# Where a dash begins or ends exactly on a node, a viewer's rounding decides whether it has a join or a last dot.
+# Patterns that are shorter and longer by this share give both outcomes, if a dot is this long (px).
+DASH_ROUNDING, DOT_LENGTH = 1e-6, 0.005
+
+
+class TooManyDashesError(Exception):
+    """The cause for refusing an outline, without its name."""
+
+
+def readings(
+    drawing: Drawing, pens: Points, curves: Curves, chords: Chords, limit: float
+) -> Iterator[tuple[Chords, Chords]]:
+    """Yield the `painted_polygons` that SVG prescribes, then any others that viewers are known to draw.
+
+    Inkscape leaves out a subpath of no length that is closed or has square caps.
+    """
+    first = painted_polygons(drawing, pens, curves, chords, limit)
+    yield first
+    square = np.array([shape.cap == "square" for shape in drawing.shapes], np.bool_)
+    dots = np.bincount(chords.ring, chords.lengths)[chords.ring] <= NO_LENGTH
+    chords = chords[~(dots & (square[chords.layer] | curves.closed[chords.segment]))]
+    dashed = any(shape.dashes for shape in drawing.shapes)
+    for factor in (1 - DASH_ROUNDING, 1 + DASH_ROUNDING) if dashed else (1,) * bool(dots.any()):
+        shapes = tuple(replace(shape, dashes=_rounded(dash_pattern(shape), factor)) for shape in drawing.shapes)
+        other = painted_polygons(replace(drawing, shapes=shapes), pens, curves, chords, limit)
+        if len(other[1]) != len(first[1]):
+            yield other
 
 
 def painted_polygons(
@@ -25,7 +51,7 @@ def painted_polygons(
 ) -> tuple[Chords, Chords]:
     """Return the polygons on the page, and the middles of the strokes, given `chords` of `curves` flat to `limit`.
 
-    `pens` has a row for each shape: where its pen's x and y axes point. Raise InputError for too many dashes.
+    `pens` has a row for each shape: where its pen's x and y axes point.
     """
     shapes, fills = drawing.shapes, _closed(chords[np.isnan(curves.width[chords.segment])])
     middles, tight = _middles(chords, curves, pens)
@@ -33,7 +59,7 @@ def painted_polygons(
     angular = np.array([not is_round_pen(shape) for shape in shapes], np.bool_)
     if len(rough := middles.segment[tight & angular[middles.layer] & ~curves.straight[middles.segment]]):
         finer = flatten(curves, np.where(np.isin(np.arange(len(curves)), rough), 0, limit))
-        middles, _ = _middles(finer, curves, pens)
+        middles, _ = _middles(finer[np.isin(finer.ring, chords.ring)], curves, pens)
     middles, closed = _dashed(middles, curves.closed[middles.segment], shapes)
     sides = _mapped(stroke(middles, closed, shapes), pens)
     sides = replace(sides, ring=sides.ring + fills.ring.max(initial=-1) + 1)
@@ -48,6 +74,12 @@ def dash_pattern(shape: Shape) -> tuple[float, ...]:
     """Return an even number of lengths, or none for a solid stroke. As in SVG, an unusable pattern is solid."""
     usable = 0 < sum(shape.dashes) < math.inf and min(shape.dashes) >= 0 and math.isfinite(shape.dash_offset)
     return tuple(shape.dashes) * (1 + len(shape.dashes) % 2) if usable else ()
+
+
+def _rounded(pattern: tuple[float, ...], factor: float) -> tuple[float, ...]:
+    pairs = factor * np.reshape(pattern, (-1, 2))
+    pairs[(pairs[:, 0] == 0) & (pairs[:, 1] > DOT_LENGTH)] += DOT_LENGTH, -DOT_LENGTH
+    return tuple(pairs.ravel().tolist())
 
 
 def _closed(chords: Chords) -> Chords:
@@ -92,7 +124,7 @@ def _dashed(chords: Chords, closed: Mask, shapes: Sequence[Shape]) -> tuple[Chor
         least = len(np.unique(path.ring)) * len(pattern) / 2
         spent += max(float(path.lengths.sum()) * density, least) * weight
         if not spent <= MAX_DASHES:
-            raise InputError(f"the outline has more than {MAX_DASHES:,} dashes, counting wide and crowded ones as more")
+            raise TooManyDashesError(f"it has more than {MAX_DASHES:,} dashes, counting wide and crowded ones as more")
         dashes, whole = cut_dashes(path, closed[own], pattern, shape.dash_offset)
         parts.append(replace(dashes, ring=dashes.ring + rings))
         flags.append(whole)
