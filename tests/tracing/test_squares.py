@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import cv2
 import numpy as np
 import pytest
@@ -147,3 +149,12 @@ def test_colours_are_counted_named_despeckled_and_dropped():
 def test_too_many_squares_are_refused():
     with pytest.raises(InputError, match="--max-contours"):
         vectorize.trace(qr_code(TEXT), max_contours=10)
+
+
+@pytest.mark.filterwarnings("ignore::vectorize.VectorizeWarning")
+@pytest.mark.parametrize(("pixels", "options"), [(qr_code(), {}), (repeated(sprite(), 3), {"colors": "auto"})])
+def test_an_exact_trace_passes_its_audit_and_one_that_lacks_a_piece_fails(pixels, options):
+    drawing = vectorize.trace(pixels, **options)
+    audit = vectorize.audit(pixels, drawing)
+    assert (audit.passed, audit.figures.max, audit.overlap) == (True, 0, 1)
+    assert not vectorize.audit(pixels, replace(drawing, shapes=drawing.shapes[:1] + drawing.shapes[2:])).passed

@@ -14,7 +14,7 @@ from PIL import Image
 from tests.drawing_board import distances, hausdorff
 from tests.io.drawings.sampler import polygon, polylines, sampler
 from vectorize.io.drawings import eps, pdf, svg
-from vectorize.outline import Cubic, Drawing, Shape, writing_reserve
+from vectorize.outline import Contour, Cubic, Drawing, Line, Shape, writing_reserve
 
 ZOOM = 8
 needs_ghostscript = pytest.mark.skipif(not shutil.which("gs"), reason="Ghostscript is not installed")
@@ -107,3 +107,21 @@ def test_a_page_of_ten_metres_keeps_its_size(tmp_path, format):
 
 def test_an_empty_drawing_is_an_empty_page():
     assert read_paths(pdf.encode(Drawing((96, 48)))) == ((72, 36), [])
+
+
+@needs_ghostscript
+@pytest.mark.parametrize("format", ["eps", "pdf"])
+def test_caps_joins_and_dashes_are_painted_as_in_the_svg(tmp_path, format):
+    def zigzag(top):
+        return (Contour((Line((10, top), (50, top + 12)), Line((50, top + 12), (20, top + 16))), closed=False),)
+
+    dashed = Shape(zigzag(6), stroke_width=3, cap="butt", dashes=(8, 4), dash_offset=-2)
+    mitred = Shape(zigzag(30), stroke_width=4, cap="square", join="miter", miter_limit=8)
+    drawing = Drawing((80, 56), (dashed, mitred), (72, 72))
+    drawing.save(file := tmp_path / f"a.{format}")
+    png = ghostscript(file, "-sDEVICE=pnggray", "-dGraphicsAlphaBits=4", f"-r{72 * ZOOM}")
+    expected = resvg_py.svg_to_bytes(svg_string=svg.encode(drawing).decode(), zoom=ZOOM, background="#ffffff")
+    ours, theirs = (np.asarray(Image.open(BytesIO(bytes(own))).convert("L"), int) for own in (png, expected))
+    assert (np.abs(ours - theirs) > 128).mean() < 1e-3
+    assert theirs[43 * ZOOM, 56 * ZOOM] == 0  # the mitre's point
+    assert theirs[6 * ZOOM + 2, 11 * ZOOM] == 255  # the gap before the first dash

@@ -20,6 +20,8 @@ QUANTILE, QUANTILE_SHARE = 0.3, 0.475
 # From one scale to the next, noise stops growing once past its correlation length. Drawn shapes grow 5 to 30 times,
 # and a pencil line, which wanders at every scale, 2 to 3 times.
 LEVEL_GROWTH, DRAWN_GROWTH = 1.7, 3.2
+# Noise grows at most 8 times. A leap like this one is a shape that longer windows span, as a polygon's corners.
+LEAP = 20.0
 # A one-bit edge is known only to pass between two pixels: its power (px³) and its spread (px).
 BILEVEL_NOISE = (0.06, 0.24)
 # Rounding grey levels to 8 bits leaves about this power.
@@ -40,6 +42,8 @@ def measure_noise(contours: Contours, blur: float, bilevel: bool) -> EdgeNoise:
         level = _wiggle(contours, arc, scale)
         # Wider swings than the edge is soft are teeth or scallops.
         if level is None or level.spread > 0.35 + blur:
+            break
+        if spectrum and level.power + LEAST_POWER > LEAP * (spectrum[-1].power + LEAST_POWER):
             break
         spectrum.append(level)
     power, spread = BILEVEL_NOISE if bilevel else (0.0, 0.0)

@@ -20,6 +20,8 @@ OPERATORS = {
     "w": "setlinewidth",
     "J": "setlinecap",
     "j": "setlinejoin",
+    "M": "setmiterlimit",
+    "d": "setdash",
 }
 
 

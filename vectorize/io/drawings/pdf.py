@@ -29,5 +29,5 @@ def painted_page(drawing: Drawing) -> PdfPage:
         if shape.stroke_width is None:
             page.fill(shape.color)
         else:
-            page.stroke(shape.color, shape.stroke_width)
+            page.stroke(shape)
     return page

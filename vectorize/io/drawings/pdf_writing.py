@@ -8,11 +8,13 @@ from collections.abc import Sequence
 
 from fontTools.pens.basePen import BasePen
 
-from vectorize.outline import Point
+from vectorize.outline import Point, Shape
 
 POINTS_PER_MM = 72 / 25.4
 # Acrobat opens no page with a longer side than this, so a larger page is stated in a larger unit.
 MAX_PAGE_UNITS = 14400
+# In the order of PDF's numbers for them.
+CAPS, JOINS = ("butt", "round", "square"), ("miter", "round", "bevel")
 
 
 class PdfPage(BasePen):
@@ -30,6 +32,7 @@ class PdfPage(BasePen):
         self._decimals = decimals
         self._lines: list[str] = []
         self._path: list[str] = []
+        self._dashed = False
 
     def rectangle(self, x: float, y: float, width: float, height: float) -> None:
         """Add a rectangle to the path."""
@@ -39,9 +42,18 @@ class PdfPage(BasePen):
         """Paint all that was drawn since the last fill in `color`, "#rrggbb", by the non-zero rule."""
         self._paint(_color(color), "f")
 
-    def stroke(self, color: str, width: float) -> None:
-        """Draw along the path with a round pen, whose `width` is in the pen's coordinates."""
-        self._paint(f"{_color(color).upper()} {_numbers([width], self._decimals)} w 1 J 1 j", "S")
+    def stroke(self, style: Shape) -> None:
+        """Draw along the path as `style` is stroked. Its lengths are in the pen's coordinates."""
+        state = f"{_color(style.color).upper()} {_numbers([style.stroke_width or 0], self._decimals)} w"
+        state += f" {CAPS.index(style.cap)} J {JOINS.index(style.join)} j"
+        if style.join == "miter":
+            state += f" {_numbers([style.miter_limit], 3)} M"
+        if style.dashes or self._dashed:
+            # PDF takes no negative offset.
+            offset = style.dash_offset % (2 * sum(style.dashes) or 1)
+            state += f" [{_numbers(style.dashes, 4)}] {_numbers([offset], 4)} d"
+            self._dashed = True
+        self._paint(state, "S")
 
     def content(self, unit: int = 1) -> bytes:
         """Return the page's operators, for a space whose unit is `unit` points."""

@@ -43,6 +43,12 @@ def _page(drawing: Drawing) -> str:
 def _paint(shape: Shape) -> str:
     color = escape(shape.color)
     if shape.stroke_width is not None:
-        pen = f'stroke-width="{shape.stroke_width:.4g}" stroke-linecap="round" stroke-linejoin="round"'
+        pen = f'stroke-width="{shape.stroke_width:.4g}" stroke-linecap="{escape(shape.cap)}"'
+        pen += f' stroke-linejoin="{escape(shape.join)}"'
+        if shape.join == "miter":
+            pen += f' stroke-miterlimit="{shape.miter_limit:g}"'
+        if shape.dashes:
+            pen += ' stroke-dasharray="{}"'.format(" ".join(f"{length:g}" for length in shape.dashes))
+            pen += f' stroke-dashoffset="{shape.dash_offset:g}"' * bool(shape.dash_offset)
         return f' fill="none" stroke="{color}" {pen}'
     return "" if color == BLACK else f' fill="{color}"'

@@ -193,15 +193,17 @@ def _picture(document: Document, number: int, name: str, options: ReadOptions) -
         name = f"{name}, page {number}"
     with _decoding(name, options):
         page = document.decode(number - 1)
+        notices = [page.notice] if page.notice else []
+        lost = None if options.color else notices
         if isinstance(page.pixels, Image.Image):
-            grey, rgba = grey_of_image(page.pixels), rgba_of_image(page.pixels) if options.color else None
+            grey, rgba = grey_of_image(page.pixels, lost), rgba_of_image(page.pixels) if options.color else None
         else:
-            grey, rgba = grey_of_array(page.pixels), rgba_of_array(page.pixels) if options.color else None
-        dpi, orientation, notice, tone = options.resolution or page.dpi, page.orientation, page.notice, page.tone
+            grey, rgba = grey_of_array(page.pixels, lost), rgba_of_array(page.pixels) if options.color else None
+        dpi, orientation, tone = options.resolution or page.dpi, page.orientation, page.tone
         del page  # Turning makes a copy, so the decoder's goes first.
         grey = _upright(grey, orientation, options.crop)
         rgba = None if rgba is None else _upright(rgba, orientation, options.crop)
-    if notice:
+    for notice in notices:
         warnings.warn(f"{name}: {notice}", VectorizeWarning, stacklevel=3)
     return Picture(grey, dpi, name, number, document.pages, rgba, tone)
 
