@@ -152,7 +152,7 @@ def test_too_many_squares_are_refused():
 
 
 @pytest.mark.filterwarnings("ignore::vectorize.VectorizeWarning")
-@pytest.mark.parametrize(("pixels", "options"), [(qr_code(), {}), (repeated(sprite(), 3), {"colors": "auto"})])
+@pytest.mark.parametrize(("pixels", "options"), [(qr_code("audit"), {}), (repeated(sprite(), 3), {"colors": "auto"})])
 def test_an_exact_trace_passes_its_audit_and_one_that_lacks_a_piece_fails(pixels, options):
     drawing = vectorize.trace(pixels, **options)
     audit = vectorize.audit(pixels, drawing)

@@ -101,7 +101,9 @@ def test_glyphs_without_a_character_are_counted_in_a_warning(read):
         assert list(pictures(read(bdf(cells([-1, 0x41, 0xD800]))))) == [0x41]
 
 
-@pytest.mark.parametrize("data", [b"", b"\x89PNG\r\n\x1a\n", b"%PDF-1.4", b":10010000214601", gzip.compress(b"text")])
+@pytest.mark.parametrize(
+    "data", [b"", b"\x89PNG\r\n\x1a\n", b"%PDF-1.4", b":10010000214601", gzip.compress(b"text", mtime=0)]
+)
 def test_other_content_is_no_bitmap_font(read, data):
     assert read(data, "font.bdf") is None
 
