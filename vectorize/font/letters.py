@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,8 +21,22 @@ class Origin:
 
 
 @dataclass(frozen=True)
+class Printed:
+    """How the printer set a letter of running text. All such letters have one scale.
+
+    A distance is in px, from x = 0 of this letter's coordinates to x = 0 of another's.
+    """
+
+    baseline: float  # its y
+    followers: Mapping[str, tuple[float, float]]  # by the next character in a word: the distance and its standard error
+    next_words: tuple[
+        tuple[str, float], ...
+    ]  # across each unstretched word space: the next character, and the distance
+
+
+@dataclass(frozen=True)
 class Letter:
-    """One copy of one character. Coordinates are px of the straightened picture, y down."""
+    """One copy of one character, or of the ligature of several. Coordinates are px of the straightened picture, y down."""
 
     char: str
     contours: tuple[Contour, ...]  # lines and cubics; outer ones run clockwise on the page
@@ -31,3 +46,4 @@ class Letter:
     row: int | None
     # On a form: where the left end of its box's baseline is, and the px to an em.
     guide: tuple[Point, float] | None = None
+    printed: Printed | None = None

@@ -13,6 +13,7 @@ from vectorize.font.design.accents import compose_accents
 from vectorize.font.design.kerning import Kernable, kern_pairs
 from vectorize.font.design.metrics import measure_metrics, with_line_spacing
 from vectorize.font.design.placing import Placed, place_letters
+from vectorize.font.design.printed import spaced_as_printed
 from vectorize.font.design.repeats import REPEATS, choose_copies
 from vectorize.font.design.silhouettes import Affine, Silhouette, mapped_contours
 from vectorize.font.design.spacing import Slot, space_letters
@@ -55,6 +56,7 @@ def design_typeface(letters: Sequence[Letter], *, monospace: bool = False, repea
     metrics = measure_metrics(placed, zones)
     kept = [one for _, copies in sorted(choose_copies(placed, repeats).items()) for one in copies]
     spacing = space_letters(kept, metrics, zones, monospace)
+    spacing, printed_pairs = (spacing, {}) if monospace else spaced_as_printed(kept, spacing)
     tolerance = median(one.letter.tolerance * one.affine[0] for one in kept)
 
     forms, placements = _draw(kept, spacing.slots, metrics)
@@ -69,12 +71,16 @@ def design_typeface(letters: Sequence[Letter], *, monospace: bool = False, repea
     shown += [(glyph, glyph.characters, shape) for glyph, shape in composed]
     kernable = [Kernable(glyph.name, char, shape, glyph.advance) for glyph, char, shape in shown]
 
+    kerning = {} if monospace else kern_pairs(kernable, metrics, spacing.white)
+    for (left, right), kern in printed_pairs.items():
+        kerning.update({(a.name, b.name): kern for a in forms.get(left, ()) for b in forms.get(right, ())})
+
     blanks = [Glyph(glyph_name(char), char, (), spacing.space) for char in SPACES]
     typeface = Typeface(
         (notdef(metrics, spacing.space if monospace else None), *blanks, *(glyph for glyph, _, _ in shown)),
         metrics,
         monospace=monospace,
-        kerning={} if monospace else kern_pairs(kernable, metrics, spacing.white),
+        kerning={pair: kern for pair, kern in kerning.items() if kern},
         alternates={first.name: tuple(glyph.name for glyph in rest) for first, *rest in forms.values() if rest},
         tolerance=min(max(tolerance, WRITING_TOLERANCE[0]), WRITING_TOLERANCE[1]),
     )

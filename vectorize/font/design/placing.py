@@ -49,6 +49,9 @@ def place_letters(letters: Sequence[Letter]) -> tuple[list[Placed], Array]:
     lifts = [letter.guide[0][1] / em if letter.guide else 0.0 for letter, em in zip(letters, ems, strict=True)]
     upright = [s.mapped((1 / em, 0, 0, -1 / em, 0, lift)) for s, em, lift in zip(shapes, ems, lifts, strict=True)]
     baselines = _baselines(letters, upright, forms, zones, groups)
+    for i, letter in enumerate(letters):
+        if letter.printed:
+            baselines[i] = -letter.printed.baseline / ems[i]
     placed = []
     for i, letter in enumerate(letters):
         scale = UNITS_PER_EM / float(ems[i])
