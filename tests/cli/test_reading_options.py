@@ -66,7 +66,7 @@ def test_limit_on_contours_names_its_flag(capsys):
 def test_noise_is_coarsened_with_a_warning(monkeypatch):
     monkeypatch.setattr("vectorize.imaging.ink.coarsening.MOST_POINTS", 5000)
     with pytest.warns(vectorize.VectorizeWarning) as caught:
-        drawing = vectorize.trace(np.random.default_rng(0).random((200, 200)) > 0.5)
+        drawing = vectorize.trace(np.random.default_rng(0).random((200, 200)) > 0.5, pixels="smooth")
     assert "line art" in str(caught[0].message)
     assert 0 < len(drawing.segments) < 2500
 

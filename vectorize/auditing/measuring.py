@@ -41,6 +41,8 @@ from vectorize.tracing.segments.calibration import LEAST_TOLERANCE, default_tole
 
 OutlineSource = str | os.PathLike[str] | bytes | Drawing
 UNNAMED = "<drawing>"
+# px: no error but that of probing either side of a boundary.
+EXACT = 0.05
 
 
 class _Outline(NamedTuple):
@@ -226,7 +228,7 @@ def _measure(
         *find_needless_nodes(curves, lengths, shown, edges.noise.spread),
     ]
     # The edge found in whole pixels cuts their corners, which an outline of their squares rightly keeps.
-    is_exact = page.max == 0 and witness.vouches_for((0, 0, *drawing.size))
+    is_exact = page.max <= EXACT and witness.vouches_for((0, 0, *drawing.size))
     return Audit(
         image_name=picture.name,
         outline_name=outline.name,

@@ -102,9 +102,9 @@ def trace_picture(picture: Picture, reading: ScanOptions, tracing: TraceOptions)
         drawing = trace_squares(picture, blocks, reading, tracing)
     elif scan is None:
         finish_warming()
-        from vectorize.tracing.colors.regions import trace_colors
+        from vectorize.tracing.colors.regions import trace_regions
 
-        drawing = trace_colors(picture, reading, tracing)
+        drawing = trace_regions(picture, reading, tracing)
     elif tracing.centerline:
         from vectorize.tracing.centerlines.strokes import trace_centerlines
 

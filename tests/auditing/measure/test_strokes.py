@@ -159,7 +159,7 @@ def test_a_drawing_carries_its_stroke_style():
     contour = Contour((Line((20, 40), (120, 40)), Line((120, 40), (120, 130))), closed=False)
     shape = Shape((contour,), stroke_width=8, cap="butt", join="miter", dashes=(30, 7), dash_offset=25)
     changes = {}, {"cap": "round"}, {"join": "round"}, {"miter_limit": 1.2}, {"dashes": ()}, {"dash_offset": 0}
-    results = [vectorize.audit(image, Drawing((240, 160), (replace(shape, **own),))) for own in changes]
+    results = [vectorize.audit(image, Drawing((240, 160), (replace(shape, **own),)), max_error=0.45) for own in changes]
     assert [result.passed for result in results] == [True] + [False] * 5
 
 
@@ -176,7 +176,7 @@ def test_the_report_fills_a_stroke_as_it_is_drawn(tmp_path, open_page):
     image = painted(body)
     (tmp_path / "blank.html").write_text("<!doctype html>")
     assets = files("vectorize.auditing.report") / "assets"
-    scripts = "".join((assets / name).read_text("utf-8") for name in ("base.js", "scene.js", "painting.js"))
+    scripts = "".join((assets / name).read_text("utf-8") for name in ("scene.js", "painting.js"))
     program = """async (DATA) => { SCRIPTS
         const canvas = Object.assign(document.createElement("canvas"), { width: 240, height: 160 });
         const outline = await unpackOutline({ ...DATA.outlines[0], difference: null });

@@ -117,9 +117,9 @@ def test_caps_joins_and_dashes_are_painted_as_in_the_svg(tmp_path, format):
 
     dashed = Shape(zigzag(6), stroke_width=3, cap="butt", dashes=(8, 4), dash_offset=-2)
     mitred = Shape(zigzag(30), stroke_width=4, cap="square", join="miter", miter_limit=8)
-    drawing = Drawing((80, 56), (dashed, mitred), (72, 72))
+    drawing = Drawing((80, 56), (dashed, mitred))
     drawing.save(file := tmp_path / f"a.{format}")
-    png = ghostscript(file, "-sDEVICE=pnggray", "-dGraphicsAlphaBits=4", f"-r{72 * ZOOM}")
+    png = ghostscript(file, "-sDEVICE=pnggray", "-dGraphicsAlphaBits=4", f"-r{96 * ZOOM}")
     expected = resvg_py.svg_to_bytes(svg_string=svg.encode(drawing).decode(), zoom=ZOOM, background="#ffffff")
     ours, theirs = (np.asarray(Image.open(BytesIO(bytes(own))).convert("L"), int) for own in (png, expected))
     assert (np.abs(ours - theirs) > 128).mean() < 1e-3

@@ -27,18 +27,15 @@ class ReadOutline:
     """What an SVG paints.
 
     `drawing` has a Shape for each fill and stroke, in painting order. A shape's contours keep the file's order and
-    direction, so its fill rule decides which are holes: `finishes` has that for each shape, with its pen and opacity.
+    direction, so its fill rule decides which are holes: `evenodd` has that for each shape, and False means nonzero.
     `ignored` has a sentence for each kind of thing that was not understood.
+    `finishes` has each shape's pen and opacity.
     """
 
     drawing: Drawing
-    finishes: tuple[Finish, ...]
+    evenodd: tuple[bool, ...]
     ignored: tuple[str, ...]
-
-    @property
-    def evenodd(self) -> tuple[bool, ...]:
-        """Each shape's fill rule; False means nonzero."""
-        return tuple(finish.evenodd for finish in self.finishes)
+    finishes: tuple[Finish, ...] = ()
 
 
 def read_outline(
@@ -61,7 +58,8 @@ def read_outline(
         painter.paint(matrix, viewport)
     except UnreadableError as error:
         raise InputError(f"{name}: {error}") from None
-    return ReadOutline(Drawing(size, tuple(painter.shapes), dpi), tuple(painter.finishes), tuple(painter.notes))
+    drawing, finishes = Drawing(size, tuple(painter.shapes), dpi), tuple(painter.finishes)
+    return ReadOutline(drawing, tuple(finish.evenodd for finish in finishes), tuple(painter.notes), finishes)
 
 
 def _read(path: str | PathLike[str], count: int) -> bytes:

@@ -42,7 +42,15 @@ SAME_COLOR = 1.5
 TRANSLUCENT, TRANSLUCENT_SIDE = (16, 239), 7
 
 
-def trace_colors(picture: Picture, reading: ScanOptions, tracing: TraceOptions) -> Drawing:
+def trace_colors(
+    picture: Picture, colors: int | str | None, palette: Sequence[str] | None, tolerance: float | None, curves: str
+) -> Drawing:
+    """Return the regions of a picture in the "#rrggbb" colours of `palette`, or else in at most `colors` of its own."""
+    tracing = TraceOptions(tolerance, curves, colors=colors, palette=tuple(palette) if palette else None)
+    return trace_regions(picture, ScanOptions(), tracing)
+
+
+def trace_regions(picture: Picture, reading: ScanOptions, tracing: TraceOptions) -> Drawing:
     """Return the regions of a picture in the colours of the palette, or else in its own: up to 32, unless counted."""
     colors, palette, tolerance, speck = tracing.colors, tracing.palette, tracing.tolerance, reading.ink.despeckle
     count = colors if isinstance(colors, int) else MOST_AUTO_COLORS
