@@ -36,7 +36,7 @@ class Printed:
 
 @dataclass(frozen=True)
 class Letter:
-    """One copy of one character, or of the ligature of several. Coordinates are px of the straightened picture, y down."""
+    """One copy of one character, or of a ligature. Coordinates are px of the straightened picture, y down."""
 
     char: str
     contours: tuple[Contour, ...]  # lines and cubics; outer ones run clockwise on the page

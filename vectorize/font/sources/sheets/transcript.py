@@ -67,3 +67,8 @@ def _visual_order(chars: list[str]) -> list[str]:
         members = [run for _, run in group]
         stretches.append([char for run in (members[::-1] if side == "R" else members) for char in run])
     return [char for stretch in (stretches[::-1] if base == "R" else stretches) for char in stretch]
+
+
+def visual_line(line: str) -> list[str]:
+    """Return a line's characters and spaces, leftmost first."""
+    return [char for char in _visual_order(_composed(line)) if char.isspace() or _has_ink(char[0])]
