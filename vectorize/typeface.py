@@ -41,6 +41,7 @@ class Typeface:
     kerning: Mapping[tuple[str, str], int] = field(default_factory=dict)  # by glyph names, in reading order
     alternates: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # a glyph's further forms, used in turn
     tolerance: float = 1.0  # how far a writer may move an outline, as in making cubics quadratic
+    ligatures: Mapping[tuple[str, ...], str] = field(default_factory=dict)  # the glyph that replaces a run of glyphs
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .ttf, .otf, .woff2 or .ufo, as the suffix of `path` says."""

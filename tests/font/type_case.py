@@ -4,12 +4,14 @@ from functools import cache
 from io import BytesIO
 
 import numpy as np
+import uharfbuzz as hb
 from fontTools.pens.basePen import BasePen
 from fontTools.pens.boundsPen import BoundsPen
 from fontTools.pens.transformPen import TransformPen
 from fontTools.ttLib import TTFont
 from PIL import ImageFont
 
+from vectorize.font.design.silhouettes import mapped_contours
 from vectorize.font.letters import Letter, Origin
 from vectorize.outline import Contour, Cubic, Line
 
@@ -76,3 +78,20 @@ def bounds(contours):
     for contour in contours:
         contour.draw(pen)
     return pen.bounds
+
+
+def shifted(contours, dx, dy):
+    return mapped_contours(contours, (1, 0, 0, 1, dx, dy))
+
+
+def shaped(font_file, text, **features):
+    """Return the name, x and y of each glyph as HarfBuzz sets `text`."""
+    font, buffer = hb.Font(hb.Face(font_file)), hb.Buffer()
+    buffer.add_str(text)
+    buffer.guess_segment_properties()
+    hb.shape(font, buffer, features)
+    glyphs, x = [], 0
+    for info, at in zip(buffer.glyph_infos, buffer.glyph_positions, strict=True):
+        glyphs.append((font.glyph_to_string(info.codepoint), x + at.x_offset, at.y_offset))
+        x += at.x_advance
+    return glyphs

@@ -13,7 +13,9 @@ NOTDEF_STEM = 0.07
 
 
 def glyph_name(char: str) -> str:
-    """Return the name that the Adobe Glyph List gives a character: `A`, `ampersand`, `uni0416`, `u1F600`."""
+    """Return the name that the Adobe Glyph List gives a character: `A`, `ampersand`, `uni0416`, `u1F600`, `f_i`."""
+    if len(char) > 1:
+        return "_".join(map(glyph_name, char))
     code = ord(char)
     return UV2AGL.get(code) or (f"uni{code:04X}" if code <= 0xFFFF else f"u{code:05X}")
 

@@ -157,7 +157,11 @@ def stances(char: str) -> tuple[Stance, ...]:
     if char in _LISTED:
         return _LISTED[char]
     if is_mark(char) or char in _COMBINING:
-        return (_mark_stance(_COMBINING.get(char, char)),)
+        return (_mark_stance(_COMBINING.get(char, char[0])),)
+    if len(char) > 1:
+        if is_mark(char[-1]):
+            return (_accented(stances(char[:-1])[0], [char[-1]]),)
+        return tuple(dict.fromkeys(_joined(a, b) for a in stances(char[:-1]) for b in stances(char[-1])))
     base, *marks = list(unicodedata.normalize("NFD", char))
     if unicodedata.east_asian_width(char) in "WF":
         return (_SQUARE,)
@@ -178,7 +182,7 @@ def stances(char: str) -> tuple[Stance, ...]:
 
 def is_mark(char: str) -> bool:
     """Tell whether a character is set over or under the one before it, and takes no room."""
-    return unicodedata.category(char) in ("Mn", "Me")
+    return unicodedata.category(char[0]) in ("Mn", "Me")
 
 
 def _mark_stance(mark: str) -> Stance:
@@ -187,6 +191,13 @@ def _mark_stance(mark: str) -> Stance:
         return _HOOKED
     # Hebrew points have a class each; those up to 22 go under the letter, save the holam and the dagesh.
     return _UNDER if kind in (MARK_BELOW, *range(10, 19), 20, 22, 29, 32, 103, 118) else _ABOVE
+
+
+def _joined(first: Stance, second: Stance) -> Stance:
+    """Return the stance of a ligature. A loop may join the heads, as in ct, so the top is not sure."""
+    foot = min(first.foot, second.foot, key=lambda level: level.height(TYPICAL_ZONES))
+    head = max(first.head, second.head, key=lambda level: level.height(TYPICAL_ZONES))
+    return Stance(foot, head._replace(spread=max(head.spread, LOOSE)), first.known and second.known)
 
 
 def _accented(base: Stance, marks: list[str]) -> Stance:

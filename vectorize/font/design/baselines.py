@@ -26,6 +26,9 @@ MAX_BENDS = 24
 PRINT_SCATTER_EM = 0.007
 # A letter of an unlisted script that hangs under the line is probably a descender, and counts this much.
 HANGING_WEIGHT = 0.2
+# A foot hangs if it is lower than any overshoot, and than this many times the floating.
+LEAST_HANG = 0.04
+HANG_SIGMAS = 4.0
 REWEIGHTINGS = 12
 SIGMAS_PER_MEDIAN = 1.4826  # of the absolute value of a normal variable
 
@@ -36,6 +39,7 @@ class Row:
 
     x: Array
     says: Array
+    by_head: Array  # where its head alone says so
     spread: Array
     known: NDArray[np.bool_]  # otherwise it may be a descender for all we know
     level: bool  # the letters are not side by side, so the line cannot slope
@@ -49,19 +53,34 @@ class Row:
 def fit_baselines(rows: Sequence[Row]) -> tuple[list[Array], float]:
     """Return each row's line under its letters, and how far letters float about their lines."""
     straight = [_line(row, 0.0, 0.0) for row in rows]
-    scatter = _sigma([(row.says - line)[row.firm] for row, line in zip(rows, straight, strict=True) if _long(row)])
+    offsets = [
+        (row.says - line)[row.firm & ~((line - row.says > 2 * LEAST_HANG) & _head_stayed(row, line))]
+        for row, line in zip(rows, straight, strict=True)
+        if _long(row)
+    ]
+    scatter = _sigma(offsets)
     # Neighbours share the row's wandering, so their differences show the floating alone.
-    steps = [np.diff((row.says - line)[row.firm]) for row, line in zip(rows, straight, strict=True) if _long(row)]
-    jitter = _sigma(steps) / np.sqrt(2)
+    jitter = _sigma([np.diff(offset) for offset in offsets]) / np.sqrt(2)
     floating = float(np.sqrt(max(jitter**2 - PRINT_SCATTER_EM**2, 0.0)))
     wander = 2 * float(np.sqrt(max(scatter**2 - jitter**2, 0.0)))
     return [_line(row, floating, wander) for row in rows], floating
 
 
 def settle(row: Row, line: Array, floating: float) -> Array:
-    """Return each letter's own baseline, between the row's line and what the letter says."""
-    spread = np.where(row.known, row.spread, 2 * FAIR + np.maximum(line - row.says, 0))
-    return line + (row.says - line) * floating**2 / (floating**2 + spread**2)
+    """Return each letter's own baseline, between the row's line and what the letter says.
+
+    One that is far lower than floating explains hangs by design, if it is print or if its head stayed up.
+    """
+    depth = line - row.says
+    spread = np.where(row.known, row.spread, 2 * FAIR + np.maximum(depth, 0))
+    deep = depth > max(LEAST_HANG, HANG_SIGMAS * floating)
+    hangs = row.firm & deep & (_head_stayed(row, line) | (floating < PRINT_SCATTER_EM))
+    return np.where(hangs, line, line - depth * floating**2 / (floating**2 + spread**2))
+
+
+def _head_stayed(row: Row, line: Array) -> NDArray[np.bool_]:
+    """Tell which of the letters that reach under the line did not just sink, which would have lowered their heads."""
+    return line - row.by_head < (line - row.says) / 2
 
 
 def _long(row: Row) -> bool:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import median
 from typing import NamedTuple
 
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.font.design.accents import compose_accents
 from vectorize.font.design.kerning import Kernable, kern_pairs
+from vectorize.font.design.ligatures import code_point, reach_ligatures, spelled_out
 from vectorize.font.design.metrics import measure_metrics, with_line_spacing
 from vectorize.font.design.placing import Placed, place_letters
 from vectorize.font.design.printed import spaced_as_printed
@@ -45,11 +46,12 @@ class Design:
 def design_typeface(letters: Sequence[Letter], *, monospace: bool = False, repeats: str | None = None) -> Design:
     """Make a typeface of traced letters. Its family and style are left for the caller to set.
 
-    `repeats` is "alternates" or "best"; by default copies that agree as print does give way to the best of them.
+    `repeats` is "alternates", "best" or "merge"; by default copies that agree as print does are merged.
     """
     if repeats is not None and repeats not in REPEATS:
-        raise InputError(f"repeats must be {' or '.join(REPEATS)}, not {repeats!r}")
-    inked = [letter for letter in letters if letter.char not in SPACES and any(c.segments for c in letter.contours)]
+        raise InputError(f"repeats must be {', '.join(REPEATS[:-1])} or {REPEATS[-1]}, not {repeats!r}")
+    letters = [spelled_out(letter) for letter in letters]
+    inked = [letter for letter in letters if letter.char.strip(SPACES) and any(c.segments for c in letter.contours)]
     if not inked:
         raise InputError("there are no letters to make a font of")
     placed, zones = place_letters(inked)
@@ -69,20 +71,24 @@ def design_typeface(letters: Sequence[Letter], *, monospace: bool = False, repea
     shown += [(glyph, char, Silhouette.of(glyph.contours)) for char, group in forms.items() for glyph in group[1:]]
     metrics = with_line_spacing(metrics, (shape for _, _, shape in shown))
     shown += [(glyph, glyph.characters, shape) for glyph, shape in composed]
-    kernable = [Kernable(glyph.name, char, shape, glyph.advance) for glyph, char, shape in shown]
+    kernable = [Kernable(glyph.name, char[0], shape, glyph.advance) for glyph, char, shape in shown]
 
     kerning = {} if monospace else kern_pairs(kernable, metrics, spacing.white)
     for (left, right), kern in printed_pairs.items():
         kerning.update({(a.name, b.name): kern for a in forms.get(left, ()) for b in forms.get(right, ())})
 
+    by_text = {char: group[0] for char, group in forms.items()} | {glyph.characters: glyph for glyph, _ in composed}
+    ligatures, private = reach_ligatures(by_text, monospace)
+    glyphs = [replace(glyph, characters=private.get(glyph.name, glyph.characters)) for glyph, _, _ in shown]
     blanks = [Glyph(glyph_name(char), char, (), spacing.space) for char in SPACES]
     typeface = Typeface(
-        (notdef(metrics, spacing.space if monospace else None), *blanks, *(glyph for glyph, _, _ in shown)),
+        (notdef(metrics, spacing.space if monospace else None), *blanks, *glyphs),
         metrics,
         monospace=monospace,
         kerning={pair: kern for pair, kern in kerning.items() if kern},
         alternates={first.name: tuple(glyph.name for glyph in rest) for first, *rest in forms.values() if rest},
         tolerance=min(max(tolerance, WRITING_TOLERANCE[0]), WRITING_TOLERANCE[1]),
+        ligatures=ligatures,
     )
     return Design(typeface, placements)
 
@@ -100,7 +106,7 @@ def _draw(
         if contours:
             group = forms.setdefault(letter.char, [])
             name = glyph_name(letter.char) + (f".alt{len(group)}" if group else "")
-            group.append(Glyph(name, "" if group else letter.char, contours, slot.advance))
+            group.append(Glyph(name, "" if group else code_point(letter.char), contours, slot.advance))
             placements[name] = Placement(letter, affine)
     return forms, placements
 

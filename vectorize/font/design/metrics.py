@@ -71,7 +71,7 @@ def _has_stem(char: str) -> bool:
 
 def _italic_angle(placed: Sequence[Placed]) -> float:
     """Return the commonest direction of the steep parts of the letters' outlines."""
-    stemmed = [p.shape for p in placed if _has_stem(p.letter.char)]
+    stemmed = [p.shape for p in placed if _has_stem(p.letter.char[0])]
     if not stemmed:
         return 0.0
     dx, dy = np.vstack([shape.ends - shape.starts for shape in stemmed]).T

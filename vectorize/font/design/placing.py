@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vectorize.font.design.anatomy import BASE, FAIR, TYPICAL_ZONES, Stance, Zone
-from vectorize.font.design.baselines import Row, fit_baselines, settle
+from vectorize.font.design.baselines import LEAST_HANG, Row, fit_baselines, settle
 from vectorize.font.design.proportions import em_of, measure_zones, tells_size, typical_em
 from vectorize.font.design.silhouettes import Affine, Array, Silhouette
 from vectorize.font.letters import Letter
@@ -44,37 +44,46 @@ def place_letters(letters: Sequence[Letter]) -> tuple[list[Placed], Array]:
     """Return the letters on one baseline at one scale, and the typeface's zones in em."""
     shapes = [Silhouette.of(letter.contours) for letter in letters]
     groups = _groups(letters)
-    ems, zones, forms = _sizes(letters, shapes, groups)
+    tops, feet = np.array([shape.box[1::2] for shape in shapes]).T
+    ems, zones, forms = _sizes(letters, shapes, feet - tops, groups)
     # In em and y up; on a form, from the box's line.
     lifts = [letter.guide[0][1] / em if letter.guide else 0.0 for letter, em in zip(letters, ems, strict=True)]
     upright = [s.mapped((1 / em, 0, 0, -1 / em, 0, lift)) for s, em, lift in zip(shapes, ems, lifts, strict=True)]
-    baselines = _baselines(letters, upright, forms, zones, groups)
+    unknown = [group for group in groups if not letters[group[0]].printed]
+    baselines = ems * (lifts - _baselines(letters, upright, forms, zones, unknown))
     for i, letter in enumerate(letters):
         if letter.printed:
-            baselines[i] = -letter.printed.baseline / ems[i]
+            baselines[i] = letter.printed.baseline
+    # What hangs from a letter that usually stands, as from a blackletter h, is no part of the height of its zone.
+    hangs = np.array([form.foot == BASE and form.known for form in forms]) & (feet - baselines > LEAST_HANG * ems)
+    if hangs.any():
+        ems, zones, forms = _sizes(letters, shapes, np.where(hangs, baselines, feet) - tops, groups)
     placed = []
     for i, letter in enumerate(letters):
         scale = UNITS_PER_EM / float(ems[i])
-        affine = (scale, 0.0, 0.0, -scale, 0.0, UNITS_PER_EM * float(lifts[i] - baselines[i]))
+        affine = (scale, 0.0, 0.0, -scale, 0.0, scale * float(baselines[i]))
         placed.append(Placed(letter, affine, shapes[i].mapped(affine), forms[i], _is_flat(upright[i], head=True)))
     return placed, zones
 
 
 def _groups(letters: Sequence[Letter]) -> list[list[int]]:
-    """Return the indices of the letters that share a baseline: a row, a whole form, or one cropped letter."""
+    """Return the indices of the letters that share a baseline: a row, a form, a book, or one cropped letter."""
     groups: dict[tuple[str, int], list[int]] = defaultdict(list)
     for i, letter in enumerate(letters):
-        groups[("form", 0) if letter.guide else ("cropped", i) if letter.row is None else ("row", letter.row)].append(i)
+        if letter.printed or letter.guide:
+            groups["book" if letter.printed else "form", 0].append(i)
+        else:
+            groups[("cropped", i) if letter.row is None else ("row", letter.row)].append(i)
     return list(groups.values())
 
 
 def _sizes(
-    letters: Sequence[Letter], shapes: Sequence[Silhouette], groups: Sequence[list[int]]
+    letters: Sequence[Letter], shapes: Sequence[Silhouette], heights: Array, groups: Sequence[list[int]]
 ) -> tuple[Array, Array, list[Stance]]:
     """Return each letter's px to an em, the zones in em, and each letter's stance."""
     chars = [letter.char for letter in letters]
     ems = np.array([letter.guide[1] if letter.guide else 0.0 for letter in letters])
-    heights = np.maximum([shape.box[3] - shape.box[1] for shape in shapes], 1e-3)
+    heights = np.maximum(heights, 1e-3)
     free = ems == 0
     if free.any():
         ems[free] = typical_em([char for char, is_free in zip(chars, free, strict=True) if is_free], heights[free])
@@ -125,7 +134,7 @@ def _baselines(
     zones: Array,
     groups: Sequence[list[int]],
 ) -> Array:
-    """Return the y of each letter's baseline."""
+    """Return the y of the baseline of each letter in `groups`."""
     left, bottom, right, top = np.array([shape.box for shape in shapes]).T
     x = (left + right) / 2
     round_foot = np.array([not _is_flat(shape, head=False) for shape in shapes])
@@ -145,17 +154,18 @@ def _baselines(
         rows = []
         for at in orders:
             stacked = (right - left)[at].sum() > STACKED * (right[at].max() - left[at].min())
-            rows.append(Row(x[at], says[at], spread[at], known[at], bool(stacked or letters[at[0]].guide)))
+            rows.append(Row(x[at], says[at], by_head[at], spread[at], known[at], bool(stacked or letters[at[0]].guide)))
         return rows, *fit_baselines(rows)
 
     rows, lines, floating = fit(TYPICAL_OVERSHOOT)
     if floating < FAIR / 2:
         rows, lines, floating = fit(_overshoot(rows, lines, [round_foot[at] for at in orders]))
-    baselines = np.empty(len(letters))
+    baselines = np.zeros(len(letters))
     for at, row, line in zip(orders, rows, lines, strict=True):
         if letters[at[0]].guide and (abs(line[0]) < ON_GUIDE or not row.firm.any()):
             line = np.zeros_like(line)
-        baselines[at] = row.says if len(at) == 1 and not letters[at[0]].guide else settle(row, line, floating)
+        alone = len(at) == 1 and not letters[at[0]].guide
+        baselines[at] = row.says if alone else settle(row, line, floating)
     return baselines
 
 

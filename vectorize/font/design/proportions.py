@@ -46,7 +46,7 @@ def tells_size(form: Stance) -> bool:
 
 
 def _has_old_style_figures(chars: Sequence[str], heights: Array) -> bool:
-    short, tall = (heights[[char in figures for char in chars]] for figures in ("012", "3456789"))
+    short, tall = (heights[[char in set(figures) for char in chars]] for figures in ("012", "3456789"))
     return bool(short.size and tall.size and short.max() < OLD_STYLE_RATIO * np.median(tall))
 
 

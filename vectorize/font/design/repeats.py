@@ -10,7 +10,7 @@ import numpy as np
 from vectorize.font.design.placing import Placed
 from vectorize.font.design.silhouettes import Array
 
-REPEATS = ("alternates", "best")
+REPEATS = ("alternates", "best", "merge")
 # Copies of a printed letter lie this near on average: font units, or px where the picture is coarse.
 PRINT_DISTANCE = 6.0
 PRINT_DISTANCE_PX = 0.3
@@ -41,7 +41,7 @@ def choose_copies(placed: Sequence[Placed], repeats: str | None) -> dict[str, li
     votes = [value for char, value in unlike.items() if char.isalnum()]
     allowed = WORN if votes and np.median(votes) < 1 else 1.0
     return {
-        char: [best[char]] if char in best and (repeats == "best" or unlike[char] < allowed) else group
+        char: [best[char]] if char in best and (repeats is not None or unlike[char] < allowed) else group
         for char, group in copies.items()
     }
 

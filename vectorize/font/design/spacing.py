@@ -68,7 +68,8 @@ def unslanted(shape: Silhouette, metrics: Metrics) -> Silhouette:
 
 def space_letters(placed: Sequence[Placed], metrics: Metrics, zones: Array, monospace: bool) -> Spacing:
     """Return a slot for each letter."""
-    chars = [one.letter.char for one in placed]
+    # A ligature is spaced as the kind of letter that it starts with.
+    chars = [one.letter.char[0] for one in placed]
     shapes = [unslanted(one.shape, metrics) for one in placed]
     heights = [_body_height(one, metrics, zones) for one in placed]
     white = WHITE + WHITE_PER_COUNTER * _counter(chars, shapes, heights)
@@ -89,7 +90,11 @@ def space_letters(placed: Sequence[Placed], metrics: Metrics, zones: Array, mono
         share_width(spaced, space)
     else:
         # Each script's figures have a width of their own.
-        zeros = {i: ord(chars[i]) - int(chars[i]) for i in spaced if chars[i].isdecimal()}
+        zeros = {
+            i: ord(chars[i]) - int(chars[i])
+            for i in spaced
+            if placed[i].letter.char == chars[i] and chars[i].isdecimal()
+        }
         for zero in set(zeros.values()):
             figures = [i for i in zeros if zeros[i] == zero]
             typical = float(np.quantile([slots[i].advance for i in figures], PITCH_QUANTILE))

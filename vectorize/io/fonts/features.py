@@ -1,4 +1,4 @@
-"""OpenType layout for every script present: kerning, marks and alternates."""
+"""OpenType layout for every script present: kerning, marks, ligatures and alternates."""
 
 from __future__ import annotations
 
@@ -9,7 +9,8 @@ from fontTools.feaLib.builder import addOpenTypeFeaturesFromString
 from fontTools.ttLib import TTFont
 
 from vectorize.io.fonts.glyphs import is_mark, ordered_glyphs
-from vectorize.io.fonts.rotation import add_rotation, glyph_class, rotation_text
+from vectorize.io.fonts.rotation import glyph_class
+from vectorize.io.fonts.substitution import add_substitutions, substitution_text
 from vectorize.typeface import Typeface
 
 DEFAULT_SCRIPT = "DFLT"
@@ -19,14 +20,14 @@ SHARED_SCRIPTS = {"Zyyy", "Zinh", "Zzzz"}
 
 def source_features(typeface: Typeface) -> str:
     """Return the feature file of a UFO, which keeps its kerning elsewhere."""
-    return _file(typeface, rotation_text(typeface))
+    return _file(typeface, substitution_text(typeface))
 
 
 def add_features(font: TTFont, typeface: Typeface) -> None:
     """Give `font` the GDEF, GPOS and GSUB tables that `typeface` needs."""
     scripts = _scripts(typeface)
     addOpenTypeFeaturesFromString(font, _file(typeface, _kerning(typeface, scripts)))
-    add_rotation(font, typeface, scripts)
+    add_substitutions(font, typeface, scripts)
 
 
 def kerning_groups(typeface: Typeface) -> dict[str, tuple[str, ...]]:
@@ -69,10 +70,11 @@ def _glyph_classes(typeface: Typeface) -> Iterator[str]:
 
 def _kerning(typeface: Typeface, scripts: dict[str, bool]) -> Iterator[str]:
     groups = kerning_groups(typeface)
-    leftward_glyphs = _with_alternates(
-        typeface,
-        (g.name for g in typeface.glyphs if any(unicodedata.bidirectional(c) in ("R", "AL") for c in g.characters)),
-    )
+    letters = {
+        g.name for g in typeface.glyphs if any(unicodedata.bidirectional(c) in ("R", "AL") for c in g.characters)
+    }
+    letters |= {name for parts, name in typeface.ligatures.items() if parts[0] in letters}
+    leftward_glyphs = _with_alternates(typeface, letters)
     rules: dict[bool, list[str]] = {}
     for pair, value in sorted(typeface.kerning.items()):
         if value:

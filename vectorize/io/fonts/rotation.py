@@ -11,7 +11,6 @@ from itertools import product
 from typing import Any
 
 from fontTools.otlLib import builder
-from fontTools.ttLib import TTFont, newTable
 from fontTools.ttLib.tables import otTables
 
 from vectorize.io.fonts.glyphs import ordered_glyphs
@@ -19,7 +18,6 @@ from vectorize.typeface import Typeface
 
 # The last copy is looked for among this many glyphs before a letter: about three words.
 ROTATION_REACH_GLYPHS = 16
-NO_REQUIRED_FEATURE = 0xFFFF
 # The class of every glyph that a subtable does not list.
 OTHER_GLYPHS = 0
 
@@ -50,24 +48,12 @@ def rotation_text(typeface: Typeface) -> Iterator[str]:
     yield "} calt;"
 
 
-def add_rotation(font: TTFont, typeface: Typeface, script_tags: Iterable[str]) -> None:
-    """Give `font` a GSUB table with the feature for each script, if there are alternates."""
+def rotation_lookups(typeface: Typeface, first: int) -> list[Any]:
+    """Return lookups to be numbered from `first`, of which the feature applies the last; none without alternates."""
     if not (cycles := _cycles(typeface)):
-        return
+        return []
     lookups = [builder.buildLookup([builder.buildSingleSubstSubtable(forms)]) for forms in _forms(cycles)]
-    lookups.append(builder.buildLookup([_subtable(cycle) for cycle in cycles], table="GSUB", extension=True))
-    feature = _table("Feature", FeatureParams=None, LookupListIndex=[len(lookups) - 1])
-    language = _table("DefaultLangSys", LookupOrder=None, ReqFeatureIndex=NO_REQUIRED_FEATURE, FeatureIndex=[0])
-    script = _table("Script", DefaultLangSys=language, LangSysRecord=[])
-    scripts = [_table("ScriptRecord", ScriptTag=tag, Script=script) for tag in sorted(script_tags)]
-    font["GSUB"] = newTable("GSUB")
-    font["GSUB"].table = _table(
-        "GSUB",
-        Version=0x00010000,
-        ScriptList=_table("ScriptList", ScriptRecord=scripts),
-        FeatureList=_table("FeatureList", FeatureRecord=[_table("FeatureRecord", FeatureTag="calt", Feature=feature)]),
-        LookupList=_table("LookupList", Lookup=lookups),
-    )
+    return [*lookups, builder.buildLookup([_subtable(cycle, first) for cycle in cycles], table="GSUB", extension=True)]
 
 
 def _cycles(typeface: Typeface) -> list[Cycle]:
@@ -85,30 +71,31 @@ def _rules(cycle: Cycle) -> Iterable[tuple[int, int]]:
     return product(range(ROTATION_REACH_GLYPHS), range(1, len(cycle)))
 
 
-def _subtable(cycle: Cycle) -> Any:
+def _subtable(cycle: Cycle, first: int) -> Any:
     rules = [
-        _table(
+        layout_table(
             "ChainSubClassRule",
             Backtrack=[OTHER_GLYPHS] * between + [turn],
             Input=[],
             LookAhead=[],
-            SubstLookupRecord=[_table("SubstLookupRecord", SequenceIndex=0, LookupListIndex=turn - 1)],
+            SubstLookupRecord=[layout_table("SubstLookupRecord", SequenceIndex=0, LookupListIndex=first + turn - 1)],
         )
         for between, turn in _rules(cycle)
     ]
-    classes = _table("ClassDef", classDefs={name: number for number, name in enumerate(cycle, 1)})
-    return _table(
+    classes = layout_table("ClassDef", classDefs={name: number for number, name in enumerate(cycle, 1)})
+    return layout_table(
         "ChainContextSubst",
         Format=2,
-        Coverage=_table("Coverage", glyphs=[cycle[0]]),
+        Coverage=layout_table("Coverage", glyphs=[cycle[0]]),
         BacktrackClassDef=classes,
         InputClassDef=classes,
         LookAheadClassDef=classes,
-        ChainSubClassSet=[None, _table("ChainSubClassSet", ChainSubClassRule=rules)],
+        ChainSubClassSet=[None, layout_table("ChainSubClassSet", ChainSubClassRule=rules)],
     )
 
 
-def _table(kind: str, **fields: object) -> Any:
+def layout_table(kind: str, **fields: object) -> Any:
+    """Return one of OpenType's layout tables, by its name in fontTools."""
     table = getattr(otTables, kind)()
     vars(table).update(fields)
     return table
