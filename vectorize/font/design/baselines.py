@@ -28,7 +28,7 @@ PRINT_SCATTER_EM = 0.007
 HANGING_WEIGHT = 0.2
 # A foot hangs if it is lower than any overshoot, and than this many times the floating.
 LEAST_HANG = 0.04
-HANG_SIGMAS = 4.0
+HANG_SIGMAS = 8.0
 REWEIGHTINGS = 12
 SIGMAS_PER_MEDIAN = 1.4826  # of the absolute value of a normal variable
 
@@ -69,12 +69,11 @@ def fit_baselines(rows: Sequence[Row]) -> tuple[list[Array], float]:
 def settle(row: Row, line: Array, floating: float) -> Array:
     """Return each letter's own baseline, between the row's line and what the letter says.
 
-    One that is far lower than floating explains hangs by design, if it is print or if its head stayed up.
+    One that is far lower than floating explains hangs by design; half as far will do if its head stayed up.
     """
     depth = line - row.says
     spread = np.where(row.known, row.spread, 2 * FAIR + np.maximum(depth, 0))
-    deep = depth > max(LEAST_HANG, HANG_SIGMAS * floating)
-    hangs = row.firm & deep & (_head_stayed(row, line) | (floating < PRINT_SCATTER_EM))
+    hangs = row.firm & (depth > np.maximum(LEAST_HANG, HANG_SIGMAS * floating / (1 + _head_stayed(row, line))))
     return np.where(hangs, line, line - depth * floating**2 / (floating**2 + spread**2))
 
 
