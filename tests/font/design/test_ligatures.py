@@ -67,7 +67,7 @@ def test_a_fixed_pitch_keeps_two_letters_in_two_cells():
 def test_printed_letters_hang_as_printed_and_leave_the_zones_alone(from_page):
     def built(hanging):
         letters, baselines = sheet(
-            ("HEKNRTLoxn", "mhunkrlzas"), drop=lambda x: 2.5 * (x // EM_PX % 3 - 1) * (not from_page)
+            ("HEKNRTLoxn", "mhunkrlzas"), drop=lambda x: 1.5 * (x // EM_PX % 3 - 1) * (not from_page)
         )
         for i, one in enumerate(letters):
             if one.char in hanging:

@@ -54,7 +54,7 @@ def fit_baselines(rows: Sequence[Row]) -> tuple[list[Array], float]:
     """Return each row's line under its letters, and how far letters float about their lines."""
     straight = [_line(row, 0.0, 0.0) for row in rows]
     offsets = [
-        (row.says - line)[row.firm & ~((line - row.says > 2 * LEAST_HANG) & _head_stayed(row, line))]
+        (row.says - line)[row.firm & (line - row.says < 2 * LEAST_HANG)]
         for row, line in zip(rows, straight, strict=True)
         if _long(row)
     ]
@@ -73,13 +73,9 @@ def settle(row: Row, line: Array, floating: float) -> Array:
     """
     depth = line - row.says
     spread = np.where(row.known, row.spread, 2 * FAIR + np.maximum(depth, 0))
-    hangs = row.firm & (depth > np.maximum(LEAST_HANG, HANG_SIGMAS * floating / (1 + _head_stayed(row, line))))
+    head_stayed = line - row.by_head < depth / 2
+    hangs = row.firm & (depth > np.maximum(LEAST_HANG, HANG_SIGMAS * floating / (1 + head_stayed)))
     return np.where(hangs, line, line - depth * floating**2 / (floating**2 + spread**2))
-
-
-def _head_stayed(row: Row, line: Array) -> NDArray[np.bool_]:
-    """Tell which of the letters that reach under the line did not just sink, which would have lowered their heads."""
-    return line - row.by_head < (line - row.says) / 2
 
 
 def _long(row: Row) -> bool:

@@ -43,6 +43,7 @@ class BitmapFont:
     descent: int  # positive below the baseline
     family: str = ""
     style: str = "Regular"
+    notdef: BitmapGlyph | None = None  # what it shows for a character that it lacks
 
 
 def check_extents(*lengths: int) -> None:

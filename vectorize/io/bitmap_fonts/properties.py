@@ -16,6 +16,8 @@ NAME_FIELDS = (
 )
 # In X11, "Medium" is the ordinary weight.
 PLAIN_WEIGHTS = ("", "Medium", "Regular", "Normal", "Book")
+# Codes that are no character of a text: null, and the replacement character and what follows it.
+STAND_IN_CODES = (0, 0xFFFD, 0xFFFE, 0xFFFF)
 SLANTS = {"I": "Italic", "O": "Oblique"}
 
 
@@ -34,13 +36,23 @@ def describe_font(coded: Sequence[CodedGlyph], stated: Mapping[str, str], ascent
     size = properties.get("PIXEL_SIZE", "")
     weight = properties.get("WEIGHT_NAME", "").title()
     style = ("" if weight in PLAIN_WEIGHTS else weight, SLANTS.get(properties.get("SLANT", "").upper(), ""))
+    default = properties.get("DEFAULT_CHAR", "")
+    # Many fonts default to a space or a question mark, which would hide that a character is missing.
+    stand_ins = [glyph for _, name, glyph in coded if name == ".notdef"] + [
+        glyph for codes, _, glyph in coded if default in map(str, codes) and int(default) in STAND_IN_CODES
+    ]
     return BitmapFont(
-        _decoded(coded, properties.get("CHARSET_REGISTRY", ""), properties.get("CHARSET_ENCODING", "")),
+        _decoded(
+            [one for one in coded if one.codes or one.name != ".notdef"],
+            properties.get("CHARSET_REGISTRY", ""),
+            properties.get("CHARSET_ENCODING", ""),
+        ),
         (int(size) if size.isdecimal() else 0) or ascent + descent,
         ascent,
         descent,
         properties.get("FAMILY_NAME", "").strip(),
         " ".join(style).strip() or "Regular",
+        next((glyph for glyph in stand_ins if glyph.pixels.any()), None),
     )
 
 

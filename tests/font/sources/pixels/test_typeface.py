@@ -4,9 +4,11 @@ import pytest
 from fontTools.pens.areaPen import AreaPen
 from fontTools.pens.boundsPen import BoundsPen
 
+from tests.io.bitmap_fonts.writers import bdf, cells
 from vectorize.errors import InputError
 from vectorize.font.sources.pixels.typeface import pixel_typeface
 from vectorize.io.bitmap_fonts.model import BitmapFont, BitmapGlyph
+from vectorize.io.bitmap_fonts.reading import read_bitmap_font
 from vectorize.io.fonts.formats import save_typeface
 from vectorize.outline import Cubic
 
@@ -70,7 +72,7 @@ def test_metrics_and_character_map_are_kept():
     assert (metrics.units_per_em, metrics.ascender, metrics.descender, metrics.line_gap) == (1024, 768, -256, 0)
     assert (metrics.x_height, metrics.cap_height) == (512, 768)
     assert {g.characters: g.advance for g in typeface.glyphs} == {"": 1024, "HΗ": 1024, "x": 1024, "一": 2048}
-    assert (typeface.family, typeface.monospace, typeface.kerning) == ("Dots", True, {})
+    assert (typeface.family, typeface.monospace, typeface.kerning) == ("Dots 8", True, {})
     assert not pixel_typeface(font_of(drawn("i", "#", 4), drawn("m", "#", 8))).monospace
 
 
@@ -129,3 +131,27 @@ def test_mirrored_glyphs_are_smoothed_alike():
         font_of(drawn("b", rows), drawn("d", " ".join(r[::-1] for r in rows.split()))), "smooth"
     ).glyphs[1:]
     assert {(768 - x, y) for c in b.contours for x, y in c.nodes} == {node for c in d.contours for node in c.nodes}
+
+
+def converted(tmp_path, content):
+    (tmp_path / "font.bdf").write_bytes(content)
+    return pixel_typeface(read_bitmap_font(tmp_path / "font.bdf"))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("by_name", [True, False])
+def test_a_font_keeps_its_own_notdef(tmp_path, by_name):
+    block = np.zeros((16, 8), bool)
+    block[2:12, 1:7] = True
+    code = -1 if by_name else 0
+    content = bdf({code: block, **cells([65])}, names={-1: ".notdef"})
+    first = converted(tmp_path, content.replace(b"ENDPROP", b"DEFAULT_CHAR 0\nENDPROP")).glyphs[0]
+    assert first.name == ".notdef"
+    assert [sorted(contour.nodes) for contour in first.contours] == [[(64, 0), (64, 640), (448, 0), (448, 640)]]
+
+
+def test_each_size_of_a_family_has_its_own_name_and_only_its_own_characters(tmp_path):
+    content = bdf(cells(map(ord, "A'-.")))
+    small, large = (converted(tmp_path, content.replace(b"--16-", size)) for size in (b"--11-", b"--14-"))
+    assert (small.family, large.family) == ('Zoë "8" 11', 'Zoë "8" 14')
+    assert "".join(glyph.characters for glyph in small.glyphs) == "'-.A"

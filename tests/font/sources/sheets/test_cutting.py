@@ -12,7 +12,7 @@ RUNNING = 'The quick brown fox, "jumps" over it.\nWaltz, bad nymph; for quick ji
 
 
 def cut_well(sheet, text, least=0.9):
-    cut = cut_sheet(sheet.mask, text_rows(text))
+    cut = cut_sheet(sheet.mask, text_rows(text), sheet.grey)
     assert cut.faults == []
     assert sheet.agreement(cut).min() > least
     return cut
@@ -97,3 +97,40 @@ def test_empty_cells_captions_and_stray_marks_are_no_letters():
 def test_a_grid_row_with_another_count_is_refused():
     cut = cut_sheet(grid(LETTERS).mask, text_rows(LETTERS.replace("c", "")))
     assert cut.faults == ["row 2 has 10 glyphs but its text has 9 characters"]
+
+
+@pytest.mark.parametrize(("inset", "degrees"), [(8, 0), (8, 3), (0, 0)])
+def test_black_guides_in_the_cells_are_no_part_of_the_letters(inset, degrees):
+    sheet = grid(LETTERS, pitch=120, size=64, inset=inset)
+    for y in sheet.baselines:
+        for x in range(128, 128 + 1200, 120):
+            sheet.grey[[y, y - 30], x + inset : x + 120 - inset] = 0
+    cut_well(sheet.warped(degrees), LETTERS, 0.8)
+
+
+@pytest.mark.parametrize(("char", "dx", "dy"), [("0", 32, -3), ("0", 0, -52), ("i", 22, -5)])
+def test_a_speck_is_not_taken_for_the_second_part_of_a_character(char, dx, dy):
+    text = f"{char}BCDE\n12345"
+    sheet = grid(text, pitch=120)
+    x, y = 160 + dx, sheet.baselines[0] + dy
+    sheet.grey[y : y + 3, x : x + 4] = 0
+    assert cut_well(sheet, text, 0.99).notices == [f"left out stray marks in the cells of {char}"]
+
+
+@pytest.mark.parametrize("quoted", ['we are "He was" our man', '"He was" a man we saw', 'we saw "a" man or so'])
+def test_quotes_among_small_letters_start_no_row(quoted):
+    text = f"a man was seen near us\n{quoted}\nno one saw us come"
+    sheet = typeset(text, tracking=0.1, leading=1.3)
+    for number, char in enumerate("".join(text.split()), 1):
+        if char == '"':  # as long as a book face's
+            y, x = np.nonzero((sheet.owners == number) & (sheet.mask > 0))
+            sheet.grey[y - 6, x], sheet.owners[y - 6, x] = 0, number
+    assert cut_well(sheet, text).notices == []
+
+
+def test_the_grain_of_a_table_is_left_out_with_a_notice():
+    sheet = typeset(LETTERS)
+    sheet.grey[:, :100] = 135
+    for y in sheet.baselines:
+        cv2.line(sheet.grey, (10, y + 20), (85, y - 20), 0, 4)
+    assert cut_well(sheet, LETTERS).notices == ["left out 3 marks beside the page"]

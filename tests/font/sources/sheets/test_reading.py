@@ -63,3 +63,15 @@ def test_an_unusable_text_is_refused(text, cause):
 def test_a_blank_sheet_is_refused():
     with pytest.raises(InputError, match="no ink"):
         read(np.full((50, 50), 255, np.uint8), "A")
+
+
+def test_every_bad_row_is_named():
+    with pytest.raises(InputError, match="".join(f"row {row} has 6 glyphs.*" for row in range(1, 6))):
+        read(typeset("\n".join(["HELOTB"] * 5)).grey, "\n".join(["HELOT"] * 5))
+
+
+def test_a_letter_under_a_mark_that_unicode_does_not_precompose_is_one_glyph():
+    sheet = typeset("nxoHE")
+    y, x = (int(side.mean()) for side in np.nonzero(sheet.owners == 2))
+    sheet.grey[y - 30 : y - 25, x - 10 : x + 10] = 0
+    assert [(one.char, len(one.contours)) for one in read(sheet.grey, "nx\u0304oHE")[:2]] == [("n", 1), ("x\u0304", 2)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 
 from vectorize.errors import InputError
@@ -49,13 +50,22 @@ def pixel_typeface(font: BitmapFont, pixels: str = "exact") -> Typeface:
         glyph.advance <= pitch for glyph in glyphs if " " <= glyph.characters[0] <= "~"
     )
     missing = notdef(metrics)
-    if monospace and pitch:
+    if font.notdef:
+        missing = Glyph(missing.name, "", _exact(font.notdef, unit), unit * max(font.notdef.advance, 0))
+    elif monospace and pitch:
         missing = _with_advance(missing, pitch)
-    return Typeface((missing, *glyphs), metrics, font.family, font.style, monospace)
+    return Typeface((missing, *glyphs), metrics, _family(font), font.style, monospace)
+
+
+def _family(font: BitmapFont) -> str:
+    """Each size of a bitmap family is a design of its own, and needs its own name to install beside the others."""
+    named = re.search(rf"(?<![0-9]){font.size}(?![0-9])", font.family)
+    return font.family if named else f"{font.family} {font.size}".strip()
 
 
 def _pixel_units(font: BitmapFont) -> int:
-    farthest = max(font.size, font.ascent + font.descent, *(_reach(glyph) for glyph in font.glyphs))
+    reaches = (_reach(glyph) for glyph in (*font.glyphs, font.notdef) if glyph)
+    farthest = max(font.size, font.ascent + font.descent, *reaches)
     return 2 ** min(max(math.ceil(math.log2(LEAST_EM / font.size)), 0), int(math.log2(MAX_COORDINATE / farthest)))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from vectorize.font.sources.sheets.blots import Blot, Mask, find_blots, indices, typical_letter
 from vectorize.font.sources.sheets.expectation import expect
-from vectorize.font.sources.sheets.ruling import erase_rules
+from vectorize.font.sources.sheets.ruling import erase_guides, erase_rules, guide_pixels
 
 # Share of its enclosing rectangle that a cell fills, even in perspective. The counter of an O fills 0.79.
 SQUARENESS = 0.88
@@ -29,6 +29,10 @@ WALL_SHARE = 0.12
 SLIVER_SHARE = 0.03
 # A caption inside a cell lies wholly within this share of the side from a corner, in nearly all cells.
 CAPTION_REACH, CAPTIONED_SHARE = 0.33, 0.8
+# A box is divided by guides if this many of its holes each have this share of their area; a caption's strip makes two.
+GUIDED_HOLES, STRIP_SHARE = 3, 0.08
+# The second part of these lies inside the first.
+ENCLOSING = "0@Θθ"
 # Pen lifts leave gaps of up to this many letter heights; a part such as a dot lies within the second figure.
 LIFT_GAP, PART_GAP = 0.16, 1.2
 
@@ -46,7 +50,7 @@ class Cell:
 
 def find_cells(mask: Mask, count: int) -> list[list[Cell]]:
     """Return the rows of cells on a sheet of `count` characters, or nothing if it is not a sheet of cells."""
-    hulls = _find_hulls(mask, count)
+    hulls, guided = _find_hulls(mask, count)
     if not hulls:
         return []
     angle = float(np.median([(math.radians(cv2.minAreaRect(h)[2]) + math.pi / 4) % (math.pi / 2) for h in hulls]))
@@ -64,7 +68,14 @@ def find_cells(mask: Mask, count: int) -> list[list[Cell]]:
     cv2.polylines(inside, hulls, True, (0,))
     # A hull cuts across a wall that bows inward, which leaves slivers along it.
     core = cv2.erode(inside, np.ones((2 * math.ceil(SLIVER_SHARE * side) + 3,) * 2, np.uint8))
-    for blot in find_blots(erase_rules(mask, _walls(mask, inside, side)), angle):
+    letters = erase_rules(mask, _walls(mask, inside, side))
+    if guided:
+        y, x = np.nonzero(mask & inside)
+        pixels, holders, guides = x + 0.5 + 1j * (y + 0.5), owners[y, x], np.zeros_like(mask)
+        for number in np.unique(holders):
+            guides[indices(guide_pixels(pixels[holders == number], angle, cells[number - 1].size.real))] = 1
+        letters = erase_guides(letters, guides)
+    for blot in find_blots(letters, angle):
         votes = np.bincount(owners[indices(blot.pixels)], minlength=2)
         owner = int(votes[1:].argmax())
         if votes[owner + 1] > blot.area / 3 and core[indices(blot.pixels)].any():
@@ -76,21 +87,40 @@ def find_cells(mask: Mask, count: int) -> list[list[Cell]]:
     return _in_rows(cells)
 
 
-def _find_hulls(mask: Mask, count: int) -> list[np.ndarray]:
-    """Return the convex hulls of the many holes of one size that are four-sided. A hull ignores a letter's notch."""
-    best: list[np.ndarray] = []
+def _find_hulls(mask: Mask, count: int) -> tuple[list[np.ndarray], bool]:
+    """Return the convex hulls of the many four-sided holes of one size, and whether guides divide them.
+
+    A hull ignores a letter's notch.
+    """
+    plain: list[np.ndarray] = []
+    guided: list[np.ndarray] = []
     gap = max(round(GAP_SHARE * min(mask.shape)), 1)
     for reach in (0, gap):
         ink = cv2.morphologyEx(mask, cv2.MORPH_CLOSE, np.ones((2 * reach + 1,) * 2, np.uint8))
         contours, tree = cv2.findContours(ink, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
-        holes = [cv2.convexHull(contour) for index, contour in enumerate(contours) if tree[0, index, 3] >= 0]
-        hulls = [hull for hull in holes if _is_four_sided(hull)]
-        if hulls:
-            areas = np.array([cv2.contourArea(hull) for hull in hulls])
-            usual = np.median(np.sort(areas)[-count:])
-            hulls = [h for h, area in zip(hulls, areas, strict=True) if 1 / AREA_SPREAD < area / usual < AREA_SPREAD]
-        best = max(best, hulls, key=len)
-    return best if FEWEST_CELLS * count <= len(best) < np.iinfo(np.uint16).max else []
+        frames: dict[int, list[np.ndarray]] = {}
+        for index, contour in enumerate(contours):
+            if tree[0, index, 3] >= 0:
+                frames.setdefault(tree[0, index, 3], []).append(contour)
+        plain = max(plain, _alike([hole for holes in frames.values() for hole in holes], count), key=len)
+        guided = max(guided, _alike([np.vstack(h) for h in frames.values() if _is_divided(h)], count), key=len)
+    hulls = next((h for h in (guided, plain) if FEWEST_CELLS * count <= len(h) < np.iinfo(np.uint16).max), [])
+    return hulls, hulls is guided
+
+
+def _is_divided(holes: Sequence[np.ndarray]) -> bool:
+    areas = np.array([cv2.contourArea(hole) for hole in holes])
+    return bool(np.count_nonzero(areas > STRIP_SHARE * areas.sum()) >= GUIDED_HOLES)
+
+
+def _alike(holes: Sequence[np.ndarray], count: int) -> list[np.ndarray]:
+    """Return the hulls of the holes that are four-sided and of the usual size."""
+    hulls = [hull for hull in map(cv2.convexHull, holes) if _is_four_sided(hull)]
+    if not hulls:
+        return []
+    areas = np.array([cv2.contourArea(hull) for hull in hulls])
+    usual = np.median(np.sort(areas)[-count:])
+    return [hull for hull, area in zip(hulls, areas, strict=True) if 1 / AREA_SPREAD < area / usual < AREA_SPREAD]
 
 
 def _is_four_sided(hull: np.ndarray) -> bool:
@@ -154,14 +184,28 @@ def choose_parts(cell: Cell, char: str, height: float) -> list[Blot]:
     gaps = {blot: blot.distance(chosen[0]) for blot in rest}
     parts = 1
     while gaps:
-        blot = min(gaps, key=gaps.__getitem__)
+        # After the pen's lifts, a dot has a better claim than a speck that is a little nearer.
+        blot = min(gaps, key=lambda blot: max(gaps[blot] - LIFT_GAP * height, 0) / blot.area)
         gap = gaps.pop(blot)
         within = min(b.left for b in chosen) < blot.centre.real < max(b.right for b in chosen)
         large = blot.height > chosen[0].height / 2
         if gap > LIFT_GAP * height * (2 if within or large else 1):
             if parts >= expected.parts[1] or gap > PART_GAP * height:
                 continue
+            optional = len(chosen) >= expected.parts[0] and not expected.side_by_side
+            if optional and not _may_belong(blot, chosen, char, gap):
+                continue
             parts += 1
         chosen.append(blot)
         gaps = {other: min(old, other.distance(blot)) for other, old in gaps.items()}
     return chosen
+
+
+def _may_belong(blot: Blot, chosen: Sequence[Blot], char: str, gap: float) -> bool:
+    """Tell whether a part that `char` can do without lies where it would: inside, or else over or under the rest."""
+    main = chosen[0]
+    level = main.top < blot.centre.imag < main.bottom
+    within = min(b.left for b in chosen) < blot.centre.real < max(b.right for b in chosen)
+    if char in ENCLOSING:
+        return within and level
+    return within or (not level and gap < main.size / 2)

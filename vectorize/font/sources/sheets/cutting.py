@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
-from vectorize.font.sources.sheets.blots import Blot, Mask, find_blots, typical_letter
+from vectorize.font.sources.sheets.blots import Blot, Mask, find_blots, indices, typical_letter
 from vectorize.font.sources.sheets.cells import Cell, choose_parts, find_cells
 from vectorize.font.sources.sheets.expectation import expect
 from vectorize.font.sources.sheets.lines import Line
@@ -17,11 +19,14 @@ from vectorize.font.sources.sheets.ruling import RULE_LENGTH, erase_rules, find_
 from vectorize.font.sources.sheets.skew import find_skew
 from vectorize.font.sources.sheets.slant import find_slant
 from vectorize.font.sources.sheets.transcript import SKIP
+from vectorize.io.image.grey import Grey
 
 # No letter is this many usual letters high, or both as large as one and this many usual strokes thick.
 TALLEST, THICKEST = 3.5, 3.0
 # What the picture's border cuts off, such as the table under the page, need only be this many strokes thick.
 THICKEST_AT_BORDER = 1.7
+# What has less than this share of the usual grey around it may lie beside the page.
+OFF_PAGE = 0.6
 # A letter is more than this many of its strokes high; a dot is 2.
 LEAST_STROKES = 3.0
 # In rows shorter than this, the slope says more of which letters they have than of the sheet.
@@ -49,15 +54,15 @@ class Cut:
         return [fault for fault in (self.fault, *(row.fault for row in self.rows)) if fault]
 
 
-def cut_sheet(mask: Mask, text: Sequence[list[str]]) -> Cut:
+def cut_sheet(mask: Mask, text: Sequence[list[str]], grey: Grey | None = None) -> Cut:
+    """Cut the ink of `mask` into the characters of `text`. The picture, `grey`, shows where the page ends."""
     cells = find_cells(mask, sum(map(len, text)))
-    if not cells:
-        return _cut_rows(mask, text)
-    cut = _cut_cells(cells, text)
+    cut = _cut_cells(cells, text) if cells else None
+    if cut and not cut.faults:
+        return cut
     # Squared paper has cells too, but the writing ignores them.
-    if cut.faults and not (free := _cut_rows(mask, text)).faults:
-        return free
-    return cut
+    free = _cut_free(mask, text, grey)
+    return cut if cut and free.faults else free
 
 
 def _cut_cells(cells: list[list[Cell]], text: Sequence[list[str]]) -> Cut:
@@ -80,8 +85,23 @@ def _cut_cells(cells: list[list[Cell]], text: Sequence[list[str]]) -> Cut:
     return cut
 
 
-def _cut_rows(mask: Mask, text: Sequence[list[str]]) -> Cut:
+def _cut_free(mask: Mask, text: Sequence[list[str]], grey: Grey | None) -> Cut:
     blots, height, stroke = _letter_blots(mask, text)
+    cut = _cut_rows(blots, text, height, stroke)
+    if not cut.faults or grey is None or not blots:
+        return cut
+    # A table's grain lies on a darker ground than the page. So does a letter in a shadow, so the text decides.
+    grounds = np.array([_ground(blot, mask, grey) for blot in blots])
+    inner = list(compress(blots, grounds >= OFF_PAGE * np.median(grounds)))
+    if len(inner) < len(blots):
+        cleaner = _cut_rows(inner, text, height, stroke)
+        if not cleaner.faults:
+            cleaner.notices.append(f"left out {_counted(len(blots) - len(inner), 'mark')} beside the page")
+            return cleaner
+    return cut
+
+
+def _cut_rows(blots: Sequence[Blot], text: Sequence[list[str]], height: float, stroke: float) -> Cut:
     rows = find_rows(blots, height, stroke) if blots else []
     slant = find_slant([blot for row in rows for blot in row.bodies]) if rows else 0.0
     lines = [Line(row, slant) for row in rows]
@@ -136,6 +156,14 @@ def _letter_blots(mask: Mask, text: Sequence[list[str]]) -> tuple[list[Blot], fl
     return blots, *typical_letter(blots, count)
 
 
+def _ground(blot: Blot, mask: Mask, grey: Grey) -> float:
+    """Return the usual grey around a blot."""
+    (y, x), reach = indices(blot.pixels), math.ceil(2 * blot.stroke)
+    box = np.s_[max(y.min() - reach, 0) : y.max() + reach + 1, max(x.min() - reach, 0) : x.max() + reach + 1]
+    around = grey[box][mask[box] == 0]
+    return float(np.median(around)) if around.size else 0.0
+
+
 def _is_foreign(blot: Blot, shape: tuple[int, ...], height: float, stroke: float) -> bool:
     """Tell whether a blot, not yet straightened, is too large or too solid for a letter."""
     at_border = min(blot.left, blot.top, shape[1] - blot.right, shape[0] - blot.bottom) < 1
@@ -149,7 +177,6 @@ def _wrong_row_count(rows: list[list[list[Blot]]], text: Sequence[list[str]]) ->
     for number, (glyphs, chars) in enumerate(zip(rows, text, strict=False), 1):
         if len(glyphs) != len(chars):
             fault += f"; {_count_fault(number, len(glyphs), chars)}"
-            break
     return Cut([CutRow(glyphs) for glyphs in rows], fault)
 
 

@@ -87,9 +87,11 @@ class Expectation:
 
 @cache
 def expect(char: str) -> Expectation:
-    if unicodedata.east_asian_width(char) in "WF" and char.isalpha():
+    if unicodedata.east_asian_width(char[0]) in "WF" and char.isalpha():
         return Expectation((0.08, 1.1), None, side_by_side=True)
     base, *marks = list(unicodedata.normalize("NFD", char))
+    if not all(unicodedata.category(mark)[0] == "M" for mark in marks):
+        return _ligature([expect(letter) for letter in (base, *marks)])
     if marks and not (plain := expect(base)).is_open:
         low, high = (0.65, 0.75) if base in "iі" else plain.heights
         fewest, most = (1, 1) if base in "iіj" and unicodedata.combining(marks[0]) == 230 else plain.parts
@@ -99,6 +101,14 @@ def expect(char: str) -> Expectation:
         if char in CARON_BESIDE:
             return Expectation(plain.heights, width and max(width, 0.5), (1, 2), side_by_side=True)
         return Expectation((low + MARK_HEIGHT / 2, high + MARK_HEIGHT * len(marks)), width, (fewest, most))
+    if len(char) > 1:
+        return Expectation((0.65, 1.7))
+    if (
+        "LIGATURE" in unicodedata.name(char, "")
+        and char >= "\ufb00"
+        and len(spelt := unicodedata.normalize("NFKC", char)) > 1
+    ):
+        return expect(spelt)
     if unicodedata.category(char) in ("Mn", "Sk") and char not in "^`´¯":
         return Expectation((0.08, 0.5), side_by_side=char in DOUBLE_MARKS + "¨˝")
     heights = next((size for chars, size in HEIGHTS.items() if char in chars), None)
@@ -109,3 +119,11 @@ def expect(char: str) -> Expectation:
         heights = (0.95, 1.1) if char.isupper() else (0.65, 1.2) if char.islower() else (0.2, 1.4)
     rise = next((span for chars, span in RISES.items() if char in chars), Expectation.rise)
     return Expectation(heights, width, parts or (1, 1 if one_piece else ANY_PARTS), char in SIDE_BY_SIDE, rise)
+
+
+def _ligature(letters: list[Expectation]) -> Expectation:
+    """Its letters may be joined or merely close, and an i may keep its dot."""
+    heights = max(letter.heights[0] for letter in letters), max(letter.heights[1] for letter in letters)
+    widths = [letter.width for letter in letters if letter.width]
+    parts = min(sum(letter.parts[1] for letter in letters), ANY_PARTS - 1)
+    return Expectation(heights, sum(widths) if len(widths) == len(letters) else None, (1, parts), side_by_side=True)

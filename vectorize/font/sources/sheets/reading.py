@@ -33,9 +33,6 @@ from vectorize.tracing.scanning import ink_of
 
 __all__ = ["read_sheet"]
 
-# More faults than this would not fit on a line; the picture shows them all.
-MOST_FAULTS = 3
-
 
 def read_sheet(
     picture: Picture, text: str, options: InkOptions, tolerance: float | None, mismatch_picture: Path | None
@@ -51,7 +48,7 @@ def read_sheet(
     mask = (ink.coverage >= INK_LEVEL).view(np.uint8)
     if not mask.any():
         raise InputError(f"{picture.name}: no ink found")
-    cut = cut_sheet(mask, rows)
+    cut = cut_sheet(mask, rows, picture.grey)
     if cut.faults:
         raise InputError(_explain(picture, cut, mismatch_picture))
     for notice in cut.notices:
@@ -79,10 +76,7 @@ def read_sheet(
 
 
 def _explain(picture: Picture, cut: Cut, path: Path | None) -> str:
-    faults = cut.faults
-    message = f"{picture.name}: {'; '.join(faults[:MOST_FAULTS])}"
-    if len(faults) > MOST_FAULTS:
-        message += f"; {len(faults) - MOST_FAULTS} more do not match"
+    message = f"{picture.name}: {'; '.join(cut.faults)}"
     if path is None:
         return message
     try:

@@ -18,6 +18,9 @@ ROW_OVERLAP = 0.35
 MARK_REACH = 0.8
 # Marks are mostly above their letters, so a gap below a row counts this much more.
 BELOW_FACTOR = 1.6
+# A quote may be a body, among small letters. It is under this many of their heights tall, and its middle is within the
+# second figure of them, where no other row could run.
+QUOTE_HEIGHT, QUOTE_REACH = 0.8, 0.5
 
 
 @dataclass(eq=False)
@@ -94,9 +97,26 @@ def _chain(blots: Sequence[Blot], slack: float) -> list[Row]:
         host = max(rows, key=lambda host: _shared(host, row, slack), default=None)
         if host and _shared(host, row, slack) >= ROW_OVERLAP:
             host.bodies += row.bodies
+        elif host := next((host for host in rows if _is_raised_part(host, row, slack)), None):
+            quotes = [blot for blot in row.bodies if _is_quote(host, blot)]
+            host.marks += quotes
+            host.bodies += [blot for blot in row.bodies if blot not in quotes]
         else:
             rows.append(row)
     return rows
+
+
+def _is_quote(host: Row, blot: Blot) -> bool:
+    top, bottom = host.band(blot.centre.real)
+    return blot.height < QUOTE_HEIGHT * (bottom - top) and -QUOTE_REACH < (blot.centre.imag - top) / (bottom - top) < 1
+
+
+def _is_raised_part(host: Row, row: Row, slack: float) -> bool:
+    """Tell whether `row` is only the quotes of `host`, with any tall letters that followed them."""
+    return all(
+        _is_quote(host, blot) or _overlap(host.band(blot.centre.real), (blot.top, blot.bottom), slack) > 2 * ROW_OVERLAP
+        for blot in row.bodies
+    )
 
 
 def _shared(host: Row, row: Row, slack: float) -> float:

@@ -17,6 +17,8 @@ RULE_LENGTH = 3.0
 # In a photo, rules converge and bend by a few degrees.
 RULE_TILTS = np.radians([0, -0.7, 0.7, -1.5, 1.5, -2.5, 2.5, -4, 4])
 LONGEST_BRIDGE_PX = 41
+# A guide inks this share of its cell's width, which no letter does.
+GUIDE_SHARE = 0.88
 
 
 def find_rules(blots: Sequence[Blot], shape: tuple[int, ...], height: float) -> Mask | None:
@@ -36,6 +38,22 @@ def find_rules(blots: Sequence[Blot], shape: tuple[int, ...], height: float) -> 
                     break
             rules[indices(blot.pixels[ruled])] = 1
     return rules if rules.any() else None
+
+
+def guide_pixels(pixels: Points, angle: float, width: float) -> Points:
+    """Return those of a cell's `pixels` that lie on level lines from wall to wall, `width` px apart."""
+    best, fullest = pixels[:0], 0
+    for tilt in RULE_TILTS:
+        points = pixels * cmath.exp(-1j * (angle + tilt))
+        # A thin line's pixels stray by half a pixel, so each counts for three levels half a pixel apart.
+        x = ((points.real - points.real.min()) / 2).astype(np.intp)
+        levels = np.rint(2 * (points.imag - points.imag.min())).astype(np.intp)[:, None] + np.arange(3)
+        raster = np.zeros((levels.max() + 1, x.max() + 1), np.bool_)
+        raster[levels, x[:, None]] = True
+        spans = raster.sum(1) >= GUIDE_SHARE * width / 2
+        if (inked := int(raster[spans].sum())) > fullest:
+            best, fullest = pixels[spans[levels].any(1)], inked
+    return best
 
 
 def _in_long_runs(points: Points, length: float) -> np.ndarray:
@@ -62,6 +80,17 @@ def erase_rules(mask: Mask, rules: Mask) -> Mask:
     letters = (bridges | (cv2.dilate(rest, _disc(1)) & (1 - rules))) & mask
     along = _closed(letters, _level_and_upright(3 * span)) & mask & (1 - rules) & (1 - letters)
     return letters | _held_at_both_ends(along, letters)
+
+
+def erase_guides(mask: Mask, guides: Mask) -> Mask:
+    """Return `mask` without thin level `guides`. Of those, only what has a letter both above and below it stays."""
+    thickness = cv2.countNonZero(guides) / max(np.count_nonzero(guides[1:] > guides[:-1]), 1)
+    # The guide's ragged edge goes too, but not the letter beside it.
+    rest = cv2.dilate(mask & (1 - cv2.dilate(guides, _disc(1))), np.ones((3, 3), np.uint8)) & mask & (1 - guides)
+    span = (math.ceil(thickness) + 2) | 1
+    upright, diagonal = np.ones((span, 1), np.uint8), np.eye(span, dtype=np.uint8)
+    # A slanted stroke crosses diagonally, but so would a bridge over the notch between a stem and its bowl.
+    return _closed(rest, [upright, diagonal, diagonal[::-1].copy()]) & cv2.dilate(rest, upright) & mask
 
 
 def _held_at_both_ends(threads: Mask, letters: Mask) -> Mask:

@@ -6,28 +6,39 @@ import unicodedata
 from itertools import groupby
 
 SKIP = "\ufffd"
+# The combining marks that alphabets share.
+ACCENTS = range(0x300, 0x370)
 # In right-to-left text each of these is drawn as its partner.
 MIRRORED = dict(zip("()[]{}<>«»‹›", ")(][}{><»«›‹", strict=True))
 
 
 def text_rows(text: str) -> list[list[str]]:
     """Return the characters of each line that has any, leftmost first."""
-    rows = ([char for char in _visual_order(_composed(line)) if _has_ink(char)] for line in text.splitlines())
+    rows = ([char for char in _visual_order(_composed(line)) if _has_ink(char[0])] for line in text.splitlines())
     return [row for row in rows if row]
 
 
 def reads_leftward(chars: list[str]) -> bool:
     """Tell whether the first letter that has a direction runs from right to left."""
-    return next((kind for kind in map(unicodedata.bidirectional, chars) if kind in ("L", "R", "AL")), "L") != "L"
+    return next((kind for kind in map(_direction, chars) if kind in ("L", "R", "AL")), "L") != "L"
+
+
+def _direction(char: str) -> str:
+    return unicodedata.bidirectional(char[0])
 
 
 def _composed(line: str) -> list[str]:
-    """Join a base and its marks as NFC does, but leave alone what was typed as one character, such as the ohm sign."""
+    """Join a base and its marks as NFC does, but leave alone what was typed as one character, such as the ohm sign.
+
+    A letter and an accent that Unicode does not precompose are one glyph too, of two characters.
+    """
     chars: list[str] = []
     for char in line:
         joined = unicodedata.normalize("NFC", chars[-1] + char) if chars else ""
         if len(joined) == 1:
             chars[-1] = joined
+        elif chars and chars[-1][0].isalpha() and ord(char) in ACCENTS:
+            chars[-1] += char
         else:
             chars.append(char)
     return chars
@@ -45,7 +56,7 @@ def _visual_order(chars: list[str]) -> list[str]:
     """Apply the core of Unicode's bidirectional algorithm: runs, numbers and neutrals, without embeddings."""
     base = "R" if reads_leftward(chars) else "L"
     kinds, strong = [], base
-    for kind in map(unicodedata.bidirectional, chars):
+    for kind in map(_direction, chars):
         if kind in ("L", "R", "AL"):
             strong = "L" if kind == "L" else "R"
             kinds.append(strong)
