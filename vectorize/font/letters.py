@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from vectorize.imaging.ink import Ink
 from vectorize.outline import Contour, Point
 
 
@@ -18,6 +19,7 @@ class Origin:
     grey: NDArray[np.uint8]  # shared by all its letters
     # The affine map (xx, xy, yx, yy, dx, dy), in fontTools' order, from the letter's coordinates to that picture's.
     to_picture: tuple[float, float, float, float, float, float] = (1.0, 0.0, 0.0, 1.0, 0.0, 0.0)
+    ink: Ink | None = None  # if the picture was made, with a known device, and not read
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,7 @@ class Edges:
     bilevel: bool
     corrected: Correction | None = None  # None where the edge is the half-way level, which blur has moved
     original: tuple[Edges, Enlargement] | None = None  # the same in the true pixels, with any margin that was added
+    drawn: bool = False  # the shapes are known to be designed, as type is, however thin and ragged
 
 
 def find_edges(ink: Ink) -> Edges:

@@ -71,6 +71,8 @@ def _pen_likeness(edges: Edges) -> float:
 
     In such strokes a point cannot be told from a round end, and a pen makes the latter.
     """
+    if edges.drawn:
+        return 0.0
     thin = np.interp(edges.stroke / _tightest_bend(edges), (2.5, 4.0), (1, 0))
     return float(thin * np.interp(edges.noise.spread, (0.04, 0.08), (0, 1)))
 
