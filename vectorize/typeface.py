@@ -10,6 +10,8 @@ from vectorize.outline import Contour
 
 UNTITLED = "Untitled"
 
+Anchor = tuple[str, int, int]  # a name, x and y. A mark's "_top" goes on the "top" of the glyph before it.
+
 
 @dataclass(frozen=True)
 class Glyph:
@@ -18,6 +20,7 @@ class Glyph:
     contours: tuple[Contour, ...]  # lines and cubics; outer ones run anticlockwise
     advance: int
     components: tuple[tuple[str, int, int], ...] = ()  # other glyphs drawn into it, each with its x and y shift
+    anchors: tuple[Anchor, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,16 @@ class Metrics:
 
 
 @dataclass(frozen=True)
+class Hints:
+    """What a PostScript font tells a rasteriser of its letters. A zone is its bottom and top."""
+
+    blue_zones: tuple[tuple[int, int], ...] = ()  # that of the baseline, then those of heads, upward
+    descender_zones: tuple[tuple[int, int], ...] = ()
+    horizontal_stems: tuple[int, ...] = ()  # the commonest first
+    vertical_stems: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
 class Typeface:
     glyphs: tuple[Glyph, ...]
     metrics: Metrics
@@ -42,6 +55,7 @@ class Typeface:
     alternates: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # a glyph's further forms, used in turn
     tolerance: float = 1.0  # how far a writer may move an outline, as in making cubics quadratic
     ligatures: Mapping[tuple[str, ...], str] = field(default_factory=dict)  # the glyph that replaces a run of glyphs
+    hints: Hints = Hints()
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .ttf, .otf, .woff2 or .ufo, as the suffix of `path` says."""

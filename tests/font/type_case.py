@@ -95,3 +95,7 @@ def shaped(font_file, text, **features):
         glyphs.append((font.glyph_to_string(info.codepoint), x + at.x_offset, at.y_offset))
         x += at.x_advance
     return glyphs
+
+
+def by_character(typeface):
+    return {char: glyph for glyph in typeface.glyphs for char in glyph.characters}

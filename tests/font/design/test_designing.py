@@ -68,7 +68,7 @@ def test_pairs_with_a_hole_are_kerned_and_plain_ones_are_not():
 @pytest.mark.parametrize("lean", [0, 0.25])
 def test_no_two_glyphs_touch(lean):
     typeface = design_typeface(sheet(["AVTLYfjgrtyo().,'"], lean=lean)[0]).typeface
-    for first, second in product(typeface.glyphs[3:], repeat=2):
+    for first, second in product([glyph for glyph in typeface.glyphs[3:] if glyph.advance], repeat=2):
         shift = first.advance + typeface.kerning.get((first.name, second.name), 0)
         assert pathops.op(ink(first), ink(second, shift), pathops.PathOp.INTERSECTION).area == 0
 
@@ -105,9 +105,9 @@ def copies(*widths):
     return [letter("n", i * EM_PX, widen=width) for i, width in enumerate(widths)]
 
 
-def test_copies_that_agree_give_way_to_the_most_typical():
+def test_the_best_copy_is_the_most_typical():
     letters = copies(1.02, 0.98, 1.0)
-    design = design_typeface(letters)
+    design = design_typeface(letters, repeats="best")
     assert not design.typeface.alternates
     assert design.placements["n"].letter is letters[2]
 
@@ -140,7 +140,7 @@ def test_accents_are_composed_over_their_letters(mark):
 
 def test_a_drawn_accented_letter_is_not_replaced():
     letters = [letter("e"), letter("é", EM_PX, shape="d"), letter("´", 2 * EM_PX, shape="'")]
-    (glyph,) = [glyph for glyph in design_typeface(letters).typeface.glyphs if glyph.characters == "é"]
+    (glyph,) = [glyph for glyph in design_typeface(letters).typeface.glyphs if "é" in glyph.characters]
     assert glyph.contours
 
 

@@ -35,6 +35,8 @@ CLEARANCE = 10.0  # the least white between the ink of two glyphs
 MAX_GLYPHS = 700
 MAX_PAIRS = 12_000
 
+Pairs = dict[tuple[str, str], int]
+
 
 class Kernable(NamedTuple):
     """A glyph at its final place, and the character that it shows."""
@@ -45,7 +47,7 @@ class Kernable(NamedTuple):
     advance: int
 
 
-def kern_pairs(glyphs: Sequence[Kernable], metrics: Metrics, white: float) -> dict[tuple[str, str], int]:
+def kern_pairs(glyphs: Sequence[Kernable], metrics: Metrics, white: float) -> Pairs:
     """Return the change of advance for pairs of glyph names, in reading order."""
     glyphs = [glyph for glyph in glyphs if _is_kerned(glyph.char)][:MAX_GLYPHS]
     if not glyphs:
@@ -60,6 +62,16 @@ def kern_pairs(glyphs: Sequence[Kernable], metrics: Metrics, white: float) -> di
     plain = np.array([len(unicodedata.normalize("NFD", char)) == 1 for char in chars], int)
     kept = np.sort(np.lexsort((-np.abs(values), -(plain[first] + plain[second]), values < 0))[:MAX_PAIRS])
     return {(glyphs[first[i]].name, glyphs[second[i]].name): int(values[i]) for i in kept}
+
+
+def without_tabular(pairs: Pairs, glyphs: Sequence[Kernable]) -> Pairs:
+    """Return the pairs that have no figure of a set of one width: any kerning would break a table's columns."""
+    sets: dict[int, list[Kernable]] = {}
+    for glyph in glyphs:
+        if glyph.char.isdecimal():
+            sets.setdefault(ord(glyph.char) - int(glyph.char), []).append(glyph)
+    tabular = {g.name for figures in sets.values() if len({g.advance for g in figures}) == 1 for g in figures}
+    return {pair: kern for pair, kern in pairs.items() if kern and tabular.isdisjoint(pair)}
 
 
 def _is_kerned(char: str) -> bool:

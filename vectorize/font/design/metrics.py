@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -12,7 +13,7 @@ import numpy as np
 from vectorize.font.design.anatomy import FAIR, Zone
 from vectorize.font.design.placing import TYPICAL_OVERSHOOT, UNITS_PER_EM, Placed
 from vectorize.font.design.silhouettes import Array, Silhouette
-from vectorize.typeface import Metrics
+from vectorize.typeface import Glyph, Metrics
 
 # Letters whose long strokes are diagonals, which say nothing of the slant.
 DIAGONAL = frozenset("AVWXYZvwxyzΑΔΛΥΧΖΣγλνχАУХЖухжאעצש")
@@ -27,6 +28,8 @@ LINE_PITCH = 1.2
 LEAST_LEADING = 0.05
 # A line holds this share of the glyphs, so that one flourish does not push all lines apart.
 HELD_SHARE = 0.97
+# Font units by which evening may move a level: well under an overshoot.
+LEVEL_REACH = 3
 
 
 def measure_metrics(placed: Sequence[Placed], zones: Array) -> Metrics:
@@ -39,6 +42,16 @@ def measure_metrics(placed: Sequence[Placed], zones: Array) -> Metrics:
         cap_height=_level(placed, zones, Zone.CAP_HEIGHT),
         italic_angle=_italic_angle(placed),
     )
+
+
+def with_drawn_levels(metrics: Metrics, glyphs: Iterable[Glyph]) -> Metrics:
+    """Return metrics whose x-height and cap height are those that finished letters share, if they are near."""
+    tops = Counter(round(Silhouette.of(glyph.contours).box[3]) for glyph in glyphs if glyph.characters.isalpha())
+
+    def level(near: int) -> int:
+        return next((top for top, count in tops.most_common() if count > 1 and abs(top - near) <= LEVEL_REACH), near)
+
+    return replace(metrics, x_height=level(metrics.x_height), cap_height=level(metrics.cap_height))
 
 
 def with_line_spacing(metrics: Metrics, shapes: Iterable[Silhouette]) -> Metrics:

@@ -27,6 +27,8 @@ OTHER_SCALE = 1.4
 STACKED = 1.5
 # Em: letters that stand this near a form's line were aimed at it.
 ON_GUIDE = 0.012
+# Em: letters that float less than this about their line are print.
+PRINT_FLOATING = FAIR / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,7 @@ class Placed:
     shape: Silhouette
     stance: Stance
     flat_head: bool
+    is_print: bool = False  # it stands on its line as exactly as type does
 
 
 def place_letters(letters: Sequence[Letter]) -> tuple[list[Placed], Array]:
@@ -50,7 +53,8 @@ def place_letters(letters: Sequence[Letter]) -> tuple[list[Placed], Array]:
     lifts = [letter.guide[0][1] / em if letter.guide else 0.0 for letter, em in zip(letters, ems, strict=True)]
     upright = [s.mapped((1 / em, 0, 0, -1 / em, 0, lift)) for s, em, lift in zip(shapes, ems, lifts, strict=True)]
     unknown = [group for group in groups if not letters[group[0]].printed]
-    baselines = ems * (lifts - _baselines(letters, upright, forms, zones, unknown))
+    levels, floating = _baselines(letters, upright, forms, zones, unknown)
+    baselines = ems * (lifts - levels)
     for i, letter in enumerate(letters):
         if letter.printed:
             baselines[i] = letter.printed.baseline
@@ -62,7 +66,9 @@ def place_letters(letters: Sequence[Letter]) -> tuple[list[Placed], Array]:
     for i, letter in enumerate(letters):
         scale = UNITS_PER_EM / float(ems[i])
         affine = (scale, 0.0, 0.0, -scale, 0.0, scale * float(baselines[i]))
-        placed.append(Placed(letter, affine, shapes[i].mapped(affine), forms[i], _is_flat(upright[i], head=True)))
+        is_print = bool(letter.printed) or (floating < PRINT_FLOATING and not letter.guide)
+        flat_head = _is_flat(upright[i], head=True)
+        placed.append(Placed(letter, affine, shapes[i].mapped(affine), forms[i], flat_head, is_print))
     return placed, zones
 
 
@@ -133,8 +139,8 @@ def _baselines(
     forms: Sequence[Stance],
     zones: Array,
     groups: Sequence[list[int]],
-) -> Array:
-    """Return the y of the baseline of each letter in `groups`."""
+) -> tuple[Array, float]:
+    """Return the y of the baseline of each letter in `groups`, and how far they float."""
     left, bottom, right, top = np.array([shape.box for shape in shapes]).T
     x = (left + right) / 2
     round_foot = np.array([not _is_flat(shape, head=False) for shape in shapes])
@@ -158,7 +164,7 @@ def _baselines(
         return rows, *fit_baselines(rows)
 
     rows, lines, floating = fit(TYPICAL_OVERSHOOT)
-    if floating < FAIR / 2:
+    if floating < PRINT_FLOATING:
         rows, lines, floating = fit(_overshoot(rows, lines, [round_foot[at] for at in orders]))
     baselines = np.zeros(len(letters))
     for at, row, line in zip(orders, rows, lines, strict=True):
@@ -166,7 +172,7 @@ def _baselines(
             line = np.zeros_like(line)
         alone = len(at) == 1 and not letters[at[0]].guide
         baselines[at] = row.says if alone else settle(row, line, floating)
-    return baselines
+    return baselines, floating
 
 
 def _overshoot(rows: Sequence[Row], lines: Sequence[Array], round_feet: Sequence[Array]) -> float:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import warnings
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
+from vectorize.errors import VectorizeWarning
+from vectorize.font.design.merging import merged
 from vectorize.font.design.placing import Placed
 from vectorize.font.design.silhouettes import Array
 
@@ -16,6 +20,8 @@ PRINT_DISTANCE = 6.0
 PRINT_DISTANCE_PX = 0.3
 # On a sheet whose repeats mostly agree, a pair this many times further apart is still one worn letter.
 WORN = 2.5
+# A copy that is this many times as far from the typical one as its fellows are is not merged with them.
+ODD = 2.0
 # More copies than this change neither the choice nor the look of a page, and each costs time and kerning.
 MAX_COPIES = 12
 STEP = 6.0  # font units between the points that are compared
@@ -29,21 +35,31 @@ def choose_copies(placed: Sequence[Placed], repeats: str | None) -> dict[str, li
             copies[one.letter.char].append(one)
     if repeats == "alternates":
         return dict(copies)
-    best, unlike = {}, {}
+    typical, unlike = {}, {}
     for char, group in copies.items():
         if len(group) > 1:
             distances = _distances(group)
             # Of two copies, or any that tie, the one with fewer segments has the cleaner edge.
             at = min(range(len(group)), key=lambda i: (round(distances[i].sum(), 6), len(group[i].shape.starts)))
             limit = max(PRINT_DISTANCE, PRINT_DISTANCE_PX * group[at].affine[0])
-            best[char], unlike[char] = group[at], float(np.median(np.delete(distances[at], at))) / limit
+            typical[char], unlike[char] = at, np.delete(distances[at], at) / limit
     # Dots and dashes agree in any hand, so letters decide whether the sheet is print.
-    votes = [value for char, value in unlike.items() if char.isalnum()]
+    votes = [np.median(values) for char, values in unlike.items() if char.isalnum()]
     allowed = WORN if votes and np.median(votes) < 1 else 1.0
-    return {
-        char: [best[char]] if char in best and (repeats is not None or unlike[char] < allowed) else group
-        for char, group in copies.items()
-    }
+    odd = []
+    for char, values in unlike.items():
+        if repeats is None and np.median(values) >= allowed:
+            continue
+        one = copies[char].pop(typical[char])
+        agree = values <= max(min(ODD * np.median(values), WORN), 1.0)
+        if repeats != "best" and agree.any():
+            one = merged(one, list(compress(copies[char], agree)))
+        odd += [char] * (repeats != "best" and not agree.all())
+        copies[char] = [one]
+    if odd:
+        message = f"left out copies that differ from the rest of {' '.join(sorted(odd))}"
+        warnings.warn(message, VectorizeWarning, stacklevel=3)
+    return dict(copies)
 
 
 def _distances(group: Sequence[Placed]) -> Array:

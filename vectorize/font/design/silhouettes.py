@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -51,11 +51,16 @@ class Silhouette:
 
     def points(self, step: float) -> Array:
         """Return points of the outline that are at most `step` apart."""
+        return self.subdivided(step).starts
+
+    def subdivided(self, step: float) -> Silhouette:
+        """Return it with chords that are at most `step` long."""
         chords = self.ends - self.starts
         counts = (np.hypot(*chords.T) / step).astype(int) + 1
         chord = np.repeat(np.arange(len(counts)), counts)
         along = (np.arange(len(chord)) - (np.cumsum(counts) - counts)[chord]) / counts[chord]
-        return self.starts[chord] + along[:, None] * chords[chord]
+        starts = self.starts[chord] + along[:, None] * chords[chord]
+        return Silhouette(starts, starts + (chords / counts[:, None])[chord])
 
     def crossings(self, y: float) -> Array:
         """Return where a level line enters and leaves the ink, from the left."""
@@ -81,9 +86,11 @@ class Silhouette:
 def mapped_contours(contours: Iterable[Contour], affine: Affine) -> tuple[Contour, ...]:
     """Return contours of lines and cubics under an affine map."""
     xx, xy, yx, yy, dx, dy = affine
+    return warped_contours(contours, lambda p: (xx * p[0] + yx * p[1] + dx, xy * p[0] + yy * p[1] + dy))
 
-    def move(point: Point) -> Point:
-        return xx * point[0] + yx * point[1] + dx, xy * point[0] + yy * point[1] + dy
+
+def warped_contours(contours: Iterable[Contour], move: Callable[[Point], Point]) -> tuple[Contour, ...]:
+    """Return contours of lines and cubics with each control point moved."""
 
     def moved(segment: Segment) -> Segment:
         if isinstance(segment, Line):

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from vectorize.font.tidy.pieces import Loop, Points, area, polygon
 from vectorize.geometry.crossings import polygons_meet
+
+if TYPE_CHECKING:
+    import pathops
 
 
 def overlap(loops: list[Loop]) -> bool:
@@ -24,6 +29,17 @@ def united(loops: list[Loop]) -> list[Loop]:
     """Return the outline of all that `loops` fill, outer loops anticlockwise; or `loops`, should Skia give up."""
     import pathops
 
+    path = path_of_loops(loops)
+    try:
+        path.simplify(fix_winding=True, keep_starting_points=False, clockwise=False)
+    except pathops.PathOpsError:
+        return loops
+    return loops_of_path(path)
+
+
+def path_of_loops(loops: list[Loop]) -> pathops.Path:
+    import pathops
+
     path = pathops.Path()
     for loop in loops:
         path.moveTo(loop[0][0].real, loop[0][0].imag)
@@ -31,10 +47,12 @@ def united(loops: list[Loop]) -> list[Loop]:
             draw = path.lineTo if len(piece) == 2 else path.cubicTo
             draw(*(value for point in piece[1:] for value in (point.real, point.imag)))
         path.close()
-    try:
-        path.simplify(fix_winding=True, keep_starting_points=False, clockwise=False)
-    except pathops.PathOpsError:
-        return loops
+    return path
+
+
+def loops_of_path(path: pathops.Path) -> list[Loop]:
+    import pathops
+
     result: list[Loop] = []
     for contour in path.contours:
         loop = []

@@ -54,6 +54,12 @@ def contour_of(loop: Loop) -> Contour:
     return Contour(tuple(Line(p[0], p[1]) if len(p) == 2 else Cubic(p[0], p[1], p[2], p[3]) for p in pieces))
 
 
+def contour_off_grid(loop: Loop) -> Contour:
+    """Return `loop` just as it is."""
+    pieces = [[(point.real, point.imag) for point in piece] for piece in loop]
+    return Contour(tuple(Line(p[0], p[1]) if len(p) == 2 else Cubic(p[0], p[1], p[2], p[3]) for p in pieces))
+
+
 def is_line(piece: Piece) -> bool:
     return len(piece) == 2
 

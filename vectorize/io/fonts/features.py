@@ -8,6 +8,7 @@ from fontTools import unicodedata
 from fontTools.feaLib.builder import addOpenTypeFeaturesFromString
 from fontTools.ttLib import TTFont
 
+from vectorize.io.fonts.attachment import attachment_text
 from vectorize.io.fonts.glyphs import is_mark, ordered_glyphs
 from vectorize.io.fonts.rotation import glyph_class
 from vectorize.io.fonts.substitution import add_substitutions, substitution_text
@@ -19,14 +20,14 @@ SHARED_SCRIPTS = {"Zyyy", "Zinh", "Zzzz"}
 
 
 def source_features(typeface: Typeface) -> str:
-    """Return the feature file of a UFO, which keeps its kerning elsewhere."""
+    """Return the feature file of a UFO, which keeps its kerning and its anchors elsewhere."""
     return _file(typeface, substitution_text(typeface))
 
 
 def add_features(font: TTFont, typeface: Typeface) -> None:
     """Give `font` the GDEF, GPOS and GSUB tables that `typeface` needs."""
     scripts = _scripts(typeface)
-    addOpenTypeFeaturesFromString(font, _file(typeface, _kerning(typeface, scripts)))
+    addOpenTypeFeaturesFromString(font, _file(typeface, [*attachment_text(typeface), *_kerning(typeface, scripts)]))
     add_substitutions(font, typeface, scripts)
 
 

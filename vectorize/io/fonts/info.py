@@ -23,7 +23,9 @@ def font_info(typeface: Typeface) -> SimpleNamespace:
     names, lines, metrics = names_of(typeface.family, typeface.style), line_metrics(typeface), typeface.metrics
     em = metrics.units_per_em
     rule = max(1, round(RULE_THICKNESS_EM * em))
-    lean = round(em * math.tan(math.radians(-metrics.italic_angle)))
+    # Programs take a font with an angle for an italic, so a hand that leans but is called Regular states none.
+    angle, hints = metrics.italic_angle if names.italic else 0.0, typeface.hints
+    lean = round(em * math.tan(math.radians(-angle)))
     return SimpleNamespace(
         familyName=names.family,
         styleName=names.style,
@@ -37,7 +39,7 @@ def font_info(typeface: Typeface) -> SimpleNamespace:
         descender=metrics.descender,
         xHeight=metrics.x_height,
         capHeight=metrics.cap_height,
-        italicAngle=float(metrics.italic_angle),
+        italicAngle=float(angle),
         openTypeHheaAscender=lines.ascender,
         openTypeHheaDescender=lines.descender,
         openTypeHheaLineGap=lines.gap,
@@ -58,4 +60,9 @@ def font_info(typeface: Typeface) -> SimpleNamespace:
         postscriptIsFixedPitch=bool(typeface.monospace),
         postscriptUnderlineThickness=rule,
         postscriptUnderlinePosition=-round(UNDERLINE_DEPTH_EM * em),
+        postscriptBlueValues=[edge for zone in hints.blue_zones for edge in zone],
+        postscriptOtherBlues=[edge for zone in hints.descender_zones for edge in zone],
+        # In a UFO the standard width comes first.
+        postscriptStemSnapH=list(hints.horizontal_stems),
+        postscriptStemSnapV=list(hints.vertical_stems),
     )

@@ -63,6 +63,7 @@ def _write(typeface: Typeface, folder: Path) -> None:
         layer = writer.getGlyphSet()
         for name, glyph in glyphs.items():
             facts = SimpleNamespace(width=int(glyph.advance), unicodes=[ord(char) for char in glyph.characters])
+            facts.anchors = [{"name": kind, "x": x, "y": y} for kind, x, y in glyph.anchors]
             layer.writeGlyph(name, facts, partial(_draw, glyph))
         layer.writeContents()
         writer.writeLayerContents()

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 
 from vectorize.errors import InputError
+from vectorize.font.design.hints import measure_hints
 from vectorize.font.naming import glyph_name, notdef
 from vectorize.font.sources.pixels.repeats import Placement, standard_form
 from vectorize.font.sources.pixels.stairs import Marked, mark_stairs, without_stairs
@@ -54,7 +55,9 @@ def pixel_typeface(font: BitmapFont, pixels: str = "exact") -> Typeface:
         missing = Glyph(missing.name, "", _exact(font.notdef, unit), unit * max(font.notdef.advance, 0))
     elif monospace and pitch:
         missing = _with_advance(missing, pitch)
-    return Typeface((missing, *glyphs), metrics, _family(font), font.style, monospace)
+    return Typeface(
+        (missing, *glyphs), metrics, _family(font), font.style, monospace, hints=measure_hints(glyphs, metrics)
+    )
 
 
 def _family(font: BitmapFont) -> str:

@@ -88,9 +88,19 @@ def erase_guides(mask: Mask, guides: Mask) -> Mask:
     # The guide's ragged edge goes too, but not the letter beside it.
     rest = cv2.dilate(mask & (1 - cv2.dilate(guides, _disc(1))), np.ones((3, 3), np.uint8)) & mask & (1 - guides)
     span = (math.ceil(thickness) + 2) | 1
-    upright, diagonal = np.ones((span, 1), np.uint8), np.eye(span, dtype=np.uint8)
-    # A slanted stroke crosses diagonally, but so would a bridge over the notch between a stem and its bowl.
-    return _closed(rest, [upright, diagonal, diagonal[::-1].copy()]) & cv2.dilate(rest, upright) & mask
+    letters = _closed(rest, [np.ones((span, 1), np.uint8)]) & mask
+    # A thin slanted stroke has no ink straight across the guide. Where it is whole, a diagonal would only fill notches.
+    diagonal = np.eye(span + 2, dtype=np.uint8)
+    count, bridges = cv2.connectedComponents(_closed(letters, [diagonal, diagonal[::-1].copy()]) & mask & (1 - letters))
+    pieces, around, bridge = (
+        cv2.connectedComponents(letters)[1].astype(np.float32),
+        np.ones((3, 3), np.uint8),
+        bridges > 0,
+    )
+    first, last = np.full(count, np.inf), np.zeros(count)
+    np.minimum.at(first, bridges[bridge], cv2.erode(np.where(letters, pieces, np.float32(np.inf)), around)[bridge])
+    np.maximum.at(last, bridges[bridge], cv2.dilate(pieces, around)[bridge])
+    return letters | (first < last)[np.asarray(bridges, np.int32)]
 
 
 def _held_at_both_ends(threads: Mask, letters: Mask) -> Mask:
