@@ -24,15 +24,16 @@ REPORT_SUFFIXES = (".html", ".htm")
 @click.command("font", short_help="Build an outline font from pictures of letters.")
 @click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
 @click.option("-o", "--output", required=True, type=Path, metavar="OUT", help="A .ttf, .otf, .woff2 or .ufo.")
-@click.option("--text", metavar="STRING", help="The characters on a sheet: a line a row, in reading order.")
+@click.option("--text", metavar="STRING", help="The characters on a page or a sheet: a line a row, in reading order.")
 @click.option("--text-file", metavar="F", help="The same, from a file.")
+@click.option("--ocr", metavar="LANG", help="Or take a page's text from Tesseract, in this language: eng.")
 @click.option("--family", metavar="NAME", help="By default a bitmap font's own, or else the name of OUT.")
 @click.option("--style", metavar="NAME", help="Bold, Italic and so on.  [default: Regular]")
 @click.option("--monospace", is_flag=True, help="Give every glyph one width.")
 @click.option(
     "--repeats",
-    type=click.Choice(["alternates", "best"]),
-    help="What to do with several copies of a character. By default the best is kept where they agree as print does.",
+    type=click.Choice(["merge", "best", "alternates"]),
+    help="What to do with several copies of a character. By default those that agree as print does are merged.",
 )
 @click.option(
     "--pixels",
@@ -41,6 +42,10 @@ REPORT_SUFFIXES = (".html", ".htm")
     show_default=True,
     help="Whether a bitmap font keeps its steps or gets curves.",
 )
+@click.option("--embolden", type=float, default=0, metavar="UNITS", help="Add to every stem, in thousandths of an em.")
+@click.option(
+    "--tracking", type=float, default=0, metavar="UNITS", help="Add to every advance. Either may be negative."
+)
 @click.option("--report", type=Path, metavar="R.html", help="Also write a page that shows how well each glyph fits.")
 @tolerance_option
 @max_bytes_option
@@ -48,11 +53,12 @@ REPORT_SUFFIXES = (".html", ".htm")
 def font_command(
     sources: tuple[str, ...], output: Path, text: str | None, text_file: str | None, report: Path | None, **options: Any
 ) -> int:
-    """Build a font from a sheet of letters, a folder of glyph images, filled templates or a bitmap font.
+    """Build a font from printed pages, a sheet of letters, a folder of glyph images, filled templates or a bitmap font.
 
     \b
     Examples:
       vectorize font sheet.jpg --text-file sheet.txt -o Revival.otf
+      vectorize font book.pdf --ocr eng -o Book.otf
       vectorize font page1.jpg page2.jpg --family "My Hand" -o hand.ttf
       vectorize font glyphs/ -o Icons.woff2
       vectorize font terminal.bdf -o Terminal.ttf
@@ -76,7 +82,7 @@ def font_command(
     text = text if text_file is None else read_text(text_file)
 
     announce_compiling()
-    from vectorize.font.building import FontOptions, design_font
+    from vectorize.font.building import FontOptions, PageDesign, design_font
     from vectorize.tracing.scanning import ImageKeywords, scan_options
 
     scan = scan_options(**{name: options.pop(name) for name in ImageKeywords.__annotations__})
@@ -88,6 +94,8 @@ def font_command(
     with writing(output):
         typeface.save(output)
     counts = f"{counted(len(typeface.glyphs), 'glyph')}, {counted(len(typeface.kerning), 'kerning pair')}"
+    if isinstance(design, PageDesign):
+        counts += f" from {counted(design.proof.words_used, 'word')}"
     say(f"{output}: {counts}, {time.perf_counter() - started:.2f} s")
     if report:
         _write_report(report, replace(design, typeface=typeface), sources, output, scan.ink)

@@ -10,11 +10,13 @@ from typing import Unpack
 
 from vectorize.errors import InputError
 from vectorize.font.design.designing import Design, design_typeface
-from vectorize.font.letters import Letter
+from vectorize.font.design.repeats import REPEATS
 from vectorize.font.sources.folders.reading import image_character, is_clutter, read_glyph_images
 from vectorize.font.sources.forms.reading import read_forms, shows_form
+from vectorize.font.sources.pages.ocr import check_language
+from vectorize.font.sources.pages.proof import Proof
 from vectorize.font.sources.pixels.typeface import pixel_typeface
-from vectorize.font.sources.sheets.reading import read_sheet
+from vectorize.font.sources.texts import Lettered, Wishes, read_by_ocr, read_with_text
 from vectorize.imaging.ink import find_ink
 from vectorize.io.bitmap_fonts.model import BitmapFont
 from vectorize.io.bitmap_fonts.reading import MAX_BYTES, read_bitmap_font
@@ -38,15 +40,29 @@ class FontOptions:
     scan: ScanOptions
     mismatch_picture: Path | None
     max_bytes: int | None = None
+    ocr: str | None = None
+    embolden: float = 0
+    tracking: float = 0
 
     def __post_init__(self) -> None:
         check_tolerance(self.tolerance)
-        if self.repeats not in (None, "alternates", "best"):
-            raise InputError(f"repeats must be alternates or best, not {self.repeats!r}")
+        if self.repeats not in (None, *REPEATS):
+            raise InputError(f"repeats must be one of {', '.join(REPEATS)}, not {self.repeats!r}")
         if self.pixels not in ("exact", "smooth"):
             raise InputError(f"pixels must be exact or smooth, not {self.pixels!r}")
         if self.text is not None and not self.text.strip():
             raise InputError("the text has no characters")
+        if self.ocr is not None:
+            if self.text is not None:
+                raise InputError("give a text or --ocr, not both")
+            check_language(self.ocr)
+
+
+@dataclass(frozen=True)
+class PageDesign(Design):
+    """The design of a font from running text, with the evidence of how that was read."""
+
+    proof: Proof
 
 
 @dataclass(frozen=True)
@@ -69,6 +85,9 @@ def build_font(
     tolerance: float | None = None,
     mismatch_picture: str | os.PathLike[str] | None = None,
     max_bytes: int | None = None,
+    ocr: str | None = None,
+    embolden: float = 0,
+    tracking: float = 0,
     **image: Unpack[ImageKeywords],
 ) -> Typeface:
     r"""Return the typeface of some pictures of letters. Raise InputError for an unusable source or option.
@@ -76,15 +95,15 @@ def build_font(
     Parameters
     ----------
     sources
-        Sheets of letters or filled forms, each as for `trace`; a folder of glyph images; or a bitmap font.
+        Printed pages, sheets or filled forms, each as for `trace`; a folder of glyph images; or a bitmap font.
     text
-        A sheet's characters, a line a row. For several sheets, a blank line parts their texts.
+        The characters of a page or a sheet, a line a row. For several, a blank line parts their texts.
     family, style
         The font's names; by default a bitmap font's own, or else "Untitled" and "Regular".
     monospace
         Give every glyph one advance.
     repeats
-        "best" or "alternates"; by default the best copy is kept where copies agree as print does.
+        "merge", "best" or "alternates"; by default copies that agree as print does are merged.
     pixels
         "exact" keeps a bitmap font's steps, and "smooth" fits curves to them.
     tolerance, **image
@@ -93,6 +112,10 @@ def build_font(
         Where to write the sheet with numbered boxes, if a row does not match its text.
     max_bytes
         Raises the limit on a bitmap font's unpacked size.
+    ocr
+        Take the text of printed pages from the program Tesseract, in this language: "eng", "deu+lat".
+    embolden, tracking
+        Add this much to every stem, and to every advance, in thousandths of an em. Either may be negative.
 
     Examples
     --------
@@ -103,7 +126,9 @@ def build_font(
     """
     picture = None if mismatch_picture is None else Path(mismatch_picture)
     scan = scan_options(**image)
-    options = FontOptions(text, family, style, monospace, repeats, pixels, tolerance, scan, picture, max_bytes)
+    options = FontOptions(
+        text, family, style, monospace, repeats, pixels, tolerance, scan, picture, max_bytes, ocr, embolden, tracking
+    )
     return design_font(list(sources) if isinstance(sources, list | tuple) else [sources], options).typeface  # type: ignore[list-item]
 
 
@@ -114,7 +139,13 @@ def design_font(sources: Sequence[Source], options: FontOptions) -> Design:
         raise InputError("there is no source to build a font from")
     design = _from_bitmap_font(sources, options)
     if design is None:
-        design = design_typeface(_letters(sources, options), monospace=options.monospace, repeats=options.repeats)
+        letters, proof = _letters(sources, options)
+        # Pages have merged their copies already, so any that are left are meant as alternates.
+        repeats = "alternates" if proof else options.repeats
+        design = design_typeface(
+            letters, monospace=options.monospace, repeats=repeats, embolden=options.embolden, tracking=options.tracking
+        )
+        design = PageDesign(design.typeface, design.placements, proof) if proof else design
     family, style = options.family or design.typeface.family, options.style or design.typeface.style
     return replace(design, typeface=replace(design.typeface, family=family, style=style))
 
@@ -139,14 +170,19 @@ def _from_bitmap_font(sources: Sequence[Source], options: FontOptions) -> Design
     font = read_bitmap_font(path, max_bytes=options.max_bytes or MAX_BYTES) if path and path.is_file() else None
     if font is None:
         return None
-    if len(sources) > 1 or options.text is not None:
+    if len(sources) > 1 or options.text is not None or options.ocr:
         raise InputError(f"{path}: a bitmap font is converted by itself, with no text and no other source")
+    if options.embolden or options.tracking:
+        raise InputError(f"{path}: a bitmap font keeps its pixels and its widths, so it excludes embolden and tracking")
     return PixelDesign(pixel_typeface(font, options.pixels), {}, font, options.pixels == "smooth")
 
 
-def _letters(sources: Sequence[Source], options: FontOptions) -> list[Letter]:
+def _letters(sources: Sequence[Source], options: FontOptions) -> Lettered:
+    wishes = Wishes(options.scan.ink, options.repeats, options.tolerance, options.mismatch_picture)
     if options.text is not None:
-        return _from_sheets(sources, options.text, options)
+        return read_with_text(_pictures(sources, options.scan), options.text, wishes)
+    if options.ocr:
+        return read_by_ocr(_pictures(sources, options.scan), options.ocr, wishes)
     paths = [path for path in map(_path_of, sources) if path]
     named = [path for path in paths if image_character(path)]
     # The photos of a template's pages may well be called 1.jpg and 2.jpg.
@@ -154,10 +190,10 @@ def _letters(sources: Sequence[Source], options: FontOptions) -> list[Letter]:
         pictures = _pictures(sources, options.scan)
         letters = read_forms(pictures, options.scan.ink, options.tolerance)
         if letters is not None:
-            return letters
+            return Lettered(letters)
         if not named:
-            raise InputError(f"{pictures[0].name}: not a template, so it needs its text (--text or --text-file)")
-    return read_glyph_images(paths, options.scan, options.tolerance)
+            raise InputError(f"{pictures[0].name}: not a template, so it needs its text (--text, --text-file or --ocr)")
+    return Lettered(read_glyph_images(paths, options.scan, options.tolerance))
 
 
 def _pictures(sources: Sequence[Source], options: ScanOptions) -> list[Picture]:
@@ -167,17 +203,3 @@ def _pictures(sources: Sequence[Source], options: ScanOptions) -> list[Picture]:
             path = numbered(options.save_ink, number) if len(pictures) > 1 else options.save_ink
             save_ink(find_ink(picture.grey, options.ink, picture.tone), path)
     return pictures
-
-
-def _from_sheets(sources: Sequence[Source], text: str, options: FontOptions) -> list[Letter]:
-    texts, pictures = [text], _pictures(sources, options.scan)
-    if len(pictures) > 1:
-        texts = [block for block in "\n".join(map(str.strip, text.splitlines())).split("\n\n") if block.strip()]
-        if len(texts) != len(pictures):
-            raise InputError(f"{len(pictures)} sheets need {len(pictures)} texts, parted by blank lines")
-    letters: list[Letter] = []
-    for picture, own in zip(pictures, texts, strict=True):
-        found = read_sheet(picture, own, options.scan.ink, options.tolerance, options.mismatch_picture)
-        rows_before = 1 + max((letter.row for letter in letters if letter.row is not None), default=-1)
-        letters += [letter if letter.row is None else replace(letter, row=letter.row + rows_before) for letter in found]
-    return letters

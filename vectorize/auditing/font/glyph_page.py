@@ -110,10 +110,11 @@ def _pixel_cuttings(design: PixelDesign) -> Iterator[_Cutting]:
 
 def _inks(placements: Sequence[Placement], options: InkOptions) -> dict[int, tuple[Grey, Ink, int]]:
     """Return each picture, dark on light, its ink and the px of padding around that, by the identity of its pixels."""
-    greys = {id(p.letter.origin.grey): p.letter.origin.grey for p in placements}
+    origins = [placement.letter.origin for placement in placements]
+    found = {id(origin.grey): (origin.grey, origin.ink, 0) for origin in origins if origin.ink}
+    greys = {id(origin.grey): origin.grey for origin in origins if not origin.ink}
     # A picture of one letter may show too little paper to find its own threshold, so all of them decide.
     tones = measure_tones(list(greys.values()), options.ink) if len(greys) == len(placements) else None
-    found = {}
     for key, grey in greys.items():
         page, own, margin = grey, options, 0
         if tones:

@@ -41,6 +41,7 @@ class FontAudit:
     page: GlyphPage
     audit: Audit
     glyphs: tuple[GlyphFit, ...]
+    design: Design | None = None
 
 
 def audit_font(design: Design, source_name: str, font_name: str, options: InkOptions) -> FontAudit:
@@ -71,7 +72,7 @@ def audit_font(design: Design, source_name: str, font_name: str, options: InkOpt
         first = segments.stop
     kinds = list(TITLES)
     named.sort(key=lambda finding: kinds.index(finding.kind))
-    return FontAudit(design.typeface, page, replace(audit, findings=tuple(named)), tuple(fits))
+    return FontAudit(design.typeface, page, replace(audit, findings=tuple(named)), tuple(fits), design)
 
 
 def _font_findings(design: Design, cell: Cell) -> Iterator[Finding]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -53,7 +54,10 @@ def spaced_as_printed(kept: Sequence[Placed], spacing: Spacing) -> tuple[Spacing
     for left, right, distance, error in seen:
         kern = beyond_sides(left, right, distance)
         is_kerned = abs(kern) >= max(LEAST_KERN, KERN_ERRORS * error)
-        kerning[kept[left].letter.char, kept[right].letter.char] = round(kern) * is_kerned
+        pair = kept[left].letter.char, kept[right].letter.char
+        # In a right-to-left run the first glyph of a pair is the one on the right.
+        backward = any(unicodedata.bidirectional(char[0]) in ("R", "AL") for char in pair)
+        kerning[(pair[1], pair[0]) if backward else pair] = round(kern) * is_kerned
     spaces = [
         beyond_sides(i, number[char], kept[i].affine[0] * distance)
         for i in number.values()
@@ -71,7 +75,7 @@ def _sides(
     """Share each pair's `surplus` of white between the right side of its `first` and the left side of its `second`."""
     tracking = float(np.median(surplus))
     rest, second = surplus - tracking, second + count
-    sides = np.zeros(2 * count)
+    sides: np.ndarray = np.zeros(2 * count)
     for slack in np.geomspace(SHAPE_SPREAD, PAIR_SPREAD, REWEIGHTINGS):
         weights = 1 / (errors**2 + slack**2 + (rest - sides[first] - sides[second]) ** 2)
         normal = np.eye(2 * count) / SHAPE_SPREAD**2

@@ -9,13 +9,6 @@
   const dialog = byId("enlarged");
   let shown = 0;
 
-  function drawn(tag, attributes, ...children) {
-    const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-    for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-    made.append(...children);
-    return made;
-  }
-
   const stroke = ([, ...rest]) => (rest.length > 1 ? "C" : "L") + rest.join(" ");
   const outline = (glyph) => glyph.contours.map((contour) => `M${contour[0][0]}${contour.map(stroke).join("")}Z`).join("");
   const leftBearing = (glyph) => glyph.bounds[0];

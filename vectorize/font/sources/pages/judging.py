@@ -32,14 +32,15 @@ OTHER_WEIGHT, WEIGHT_SPREADS = 0.17, 5.0
 # So many copies that agree are believed, whatever else they look like.
 ENOUGH = 4
 OTHER_FACE, MISREAD = "another face or size, or other letters", "a letter is damaged or mistyped"
+NOT_APART = "its letters are joined, or are not those of the text"
 
 
 class Judge:
     """Sets each copy's `misfit` and `kept`, and each word's `fault`. `templates` then has one for every letter."""
 
-    def __init__(self, words: Sequence[Word], limit: float = LIMITS[1], tied: bool = False) -> None:
+    def __init__(self, words: Sequence[Word], limit: float | None = None, tied: bool = False) -> None:
         """Until the ligatures are `tied`, letters that may be in one do not count."""
-        self.limit, self.usual = limit, math.inf
+        self.limit, self.usual = limit or LIMITS[1], math.inf
         self.templates: dict[str, Template] = {}
         self._copies: dict[str, list[Copy]] = defaultdict(list)
         self._tied = {copy for word in words for _, run in maybe_tied(word) for copy in run if not tied}
@@ -183,3 +184,15 @@ class Judge:
 
 def _inked(words: Iterable[Word]) -> list[Copy]:
     return [copy for word in words for copy in word.copies if copy.is_inked]
+
+
+def keep_plain_words(words: Sequence[Word]) -> None:
+    """Keep the words of handwriting in which each letter is its own ink, and of about its size."""
+    copies = _inked(words)
+    face = Face(copies, []) if copies else None
+    for word in words:
+        is_plain = face and all(copy.is_inked and not copy.cut and face.has_size(copy) for copy in word.copies)
+        word.fault = None if is_plain else NOT_APART
+        for copy in word.copies:
+            copy.kept = not word.fault and copy.char != SKIP
+            copy.at = copy.centre

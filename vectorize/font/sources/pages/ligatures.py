@@ -8,6 +8,7 @@ from dataclasses import replace
 from statistics import mean, median
 
 from vectorize.font.sources.pages.templates import template_of
+from vectorize.font.sources.pages.text import CURLY
 from vectorize.font.sources.pages.words import Copy, Word
 
 # These are ligatures if they are always in one piece. The first are so in any face; the others only beyond chance.
@@ -17,7 +18,6 @@ BLACKLETTER = ("ch", "ck", "tz", "ſl")
 RARE = ("ft", "fj", "fb", "fh", "fk", "ſh", "ct", "st", "sp", "ll", "tt", "Th")
 CANDIDATES = sorted(COMMON + BLACKLETTER + RARE, key=lambda letters: -len(letters))
 NEARLY_ALWAYS, CHANCE = 0.75, 0.05
-CURLY = {"'": "‘’", '"': "“”"}
 # A straight quote differs from its mirror image by less than this.
 CURL = 0.22
 

@@ -33,7 +33,7 @@ class Face:
 
     def __init__(self, common: Sequence[Copy], others: Iterable[Copy]) -> None:
         few = common[:: len(common) // 60 + 1]
-        self.slant = float(SLANTS[sum(map(_sharpness, few)).argmax()])  # type: ignore[attr-defined]
+        self.slant = float(SLANTS[np.sum([_sharpness(copy) for copy in few], 0).argmax()])
         self.stroke = median(map(_stroke, few))
         self.has_small = any(copy.char[0].islower() for copy in few)
         tops = {copy.char: _top(copy) for copy in others if len(copy.char) == 1 and _is_plain_capital(copy.char)}
@@ -72,7 +72,9 @@ class Face:
         letters = [copy for copy in copies if copy.char.isalnum()]
         if not letters:
             return True
-        weight = median(_stroke(copy) / (1 if copy.char.islower() or not self.has_small else CAPITAL_WEIGHT) for copy in letters)
+        weight = median(
+            _stroke(copy) / (1 if copy.char.islower() or not self.has_small else CAPITAL_WEIGHT) for copy in letters
+        )
         sized = 2 * sum(map(self.has_size, letters)) > len(letters)
         return sized and self.lean(letters) < SHARPER and abs(math.log(weight / self.stroke)) < math.log(OTHER_WEIGHT)
 

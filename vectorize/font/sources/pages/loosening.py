@@ -20,7 +20,7 @@ def loosened(merged: Sequence[Merged], zoom: float) -> list[tuple[Merged, str]]:
     have, found = {one.char: one for one in merged}, []
     # The hook of an f is whole over an i, which has lost its dot to it.
     for tied in sorted((one for one in merged if len(one.char) == 2), key=lambda one: one.char[1] != "i"):
-        for wanted, other, is_first in ((*tied.char, True), (*tied.char[::-1], False)):
+        for wanted, other, is_first in ((tied.char[0], tied.char[1], True), (tied.char[1], tied.char[0], False)):
             if wanted not in have and other in have and wanted not in "ij":
                 have[wanted] = _without(tied, have[other], is_first, zoom)._replace(char=wanted)
                 found.append((have[wanted], tied.char))
@@ -44,5 +44,11 @@ def _without(tied: Merged, other: Merged, keep_left: bool, zoom: float) -> Merge
         onward = np.s_[:, :: 1 if keep_left else -1]
         gone[onward] = np.maximum.accumulate(gone[onward], 1)
     _, labels, sizes, _ = cv2.connectedComponentsWithStats(((tied.seen > 0.3) & ~gone).view(np.uint8))
-    own = grow(np.asarray(labels) == 1 + sizes[1:, 4].argmax(), round(2 * tied.blur) + 1) & ~gone if len(sizes) > 1 else ~gone
-    return tied._replace(seen=tied.seen * np.minimum(2 * blur_by(own.astype(np.float32), tied.blur), 1) ** 2 * grow(own, 1))
+    own = (
+        grow(np.asarray(labels) == 1 + sizes[1:, 4].argmax(), round(2 * tied.blur) + 1) & ~gone
+        if len(sizes) > 1
+        else ~gone
+    )
+    return tied._replace(
+        seen=tied.seen * np.minimum(2 * blur_by(own.astype(np.float32), tied.blur), 1) ** 2 * grow(own, 1)
+    )

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,7 @@ BEAM = 70.0
 # How far a width, and a top or a bottom, differ between typefaces and between copies.
 USUAL_SPREADS, OWN_SPREADS = (0.28, 0.2), (0.09, 0.09)
 PASSES = 3
+UNTYPED_SPACE = 0.45  # a wider gap ends a word, where the text has no spaces
 SPECK_AREA = 0.012  # x-heights squared; a light full stop has twice that
 
 
@@ -93,12 +95,16 @@ def _usual_sizes(chars: list[str], kinds: NDArray[np.intp]) -> Array:
     """Return each character's width, top and bottom in a common typeface, and how far each may be off."""
     sizes = []
     for char in chars:
-        forms, width = stances(char[0]), expect(char[0]).width
-        tops, bottoms = ([level.height(TYPICAL_ZONES) for level in side] for side in zip(*(f[1::-1] for f in forms), strict=True))
-        top = float(np.mean(tops)) + 0.2 * (len(char) > 1)
+        forms, width = stances(char), expect(char).width
+        tops, bottoms = (
+            [level.height(TYPICAL_ZONES) for level in side] for side in zip(*(f[1::-1] for f in forms), strict=True)
+        )
+        top = float(np.mean(tops))
         spreads = (np.ptp(tops) + 2 * forms[0].head.spread, np.ptp(bottoms) + 2 * forms[0].foot.spread)
         unsure = not forms[0].known or char[0].isdecimal()
-        sizes.append((0.7 * (width or 0.7), top, np.mean(bottoms), 0.05 if width else 0.25, *np.add(spreads, 0.1 * unsure)))
+        sizes.append(
+            (0.7 * (width or 0.7), top, np.mean(bottoms), 0.05 if width else 0.25, *np.add(spreads, 0.1 * unsure))
+        )
     table = np.array(sizes)
     tall = table[kinds, 1][[chars[kind][0].isalnum() for kind in kinds]]
     table /= np.quantile(tall, 0.3) if len(tall) else TYPICAL_ZONES[0]
@@ -131,7 +137,10 @@ def _spaces(rows: Sequence[Stacks], has_spaces: bool) -> list[Array]:
     means = sums[:-1] / narrow, (sums[-1] - sums[:-1]) / (len(gaps) - narrow)
     best = np.argmax(narrow * (len(gaps) - narrow) * (means[1] - means[0]) ** 2)
     letter, word = means[0][best], means[1][best]
-    return [np.interp(row.gaps, (letter + 0.15 * (word - letter), letter + 0.6 * (word - letter) + 1e-9), (0, 1)) for row in rows]
+    return [
+        np.interp(row.gaps, (letter + 0.15 * (word - letter), letter + 0.6 * (word - letter) + 1e-9), (0, 1))
+        for row in rows
+    ]
 
 
 def _align(rows: Sequence[Stacks], spaces: Sequence[Array], sizes: Array, gaps: NDArray[np.intp]) -> list[Match]:
@@ -200,7 +209,9 @@ def _through_row(
     moves = np.zeros((count + 1, 2, width), np.int16)
     ready = np.full((count + 1, MOST_TOUCHING + width), np.inf)  # with the price of the gap before the next match
     before = MOST_TOUCHING + letters - np.arange(1, MOST_TOUCHING + 1)[:, None]
-    steps = np.array([(1, 0), *((1, n + 1) for n in range(MOST_TOUCHING)), *((n, 1) for n in range(2, MOST_BROKEN + 1))])
+    steps = np.array(
+        [(1, 0), *((1, n + 1) for n in range(MOST_TOUCHING)), *((n, 1) for n in range(2, MOST_BROKEN + 1))]
+    )
     known = np.nan_to_num(spaces)
     costs = entering
     for at in range(count + 1):
@@ -243,11 +254,12 @@ def _words(matches: Sequence[Match], text: Text, widths: Array) -> list[Word]:
     has_spaces, groups = Gap.SPACE in text.gaps, list[list[Match]]()
     for match in matches:
         last = groups[-1][-1] if groups else None
-        if last and last.stacks is match.stacks and not any(text.gaps[last.letters.stop : match.letters.start + 1]):
-            if has_spaces or match.stacks.gaps[match.ink.start] < 0.45:
-                groups[-1].append(match)
-                continue
-        groups.append([match])
+        goes_on = (
+            last and last.stacks is match.stacks and not any(text.gaps[last.letters.stop : match.letters.start + 1])
+        )
+        if not goes_on or (not has_spaces and match.stacks.gaps[match.ink.start] > UNTYPED_SPACE):
+            groups.append([])
+        groups[-1].append(match)
     words = []
     for group in groups:
         stacks, first = group[0].stacks, group[0].letters.start
@@ -258,7 +270,7 @@ def _words(matches: Sequence[Match], text: Text, widths: Array) -> list[Word]:
             word.copies += [Copy(text.letters[i], word, (left, left), True) for i in range(first, letters.start)]
             shares = np.cumsum(np.append(0, widths[letters.start : letters.stop]))
             edges = (left + (right - left) * shares / shares[-1]).tolist()
-            for i, span in zip(letters, zip(edges, edges[1:], strict=False), strict=True):
+            for i, span in zip(letters, pairwise(edges), strict=True):
                 word.copies.append(Copy(text.letters[i], word, span, len(letters) > 1))
             first = letters.stop
         words.append(word)

@@ -41,12 +41,21 @@ class Merged(NamedTuple):
     blur: float  # px of `seen`
     scatter: float  # RMS of a copy about the mean, near the edge; NaN for one copy
 
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.seen.shape[1], len(self.seen)
+
 
 def light_of(ink: Ink) -> Light:
     if ink.original:
         small, grid = light_of(ink.original[0]), ink.original[1]
         across, down = grid.across, grid.down
-        move = np.array([[a.factor * (i == 0), a.factor * (i == 1), a.origin + (a.factor - 1) / 2] for i, a in enumerate((across, down))])
+        move = np.array(
+            [
+                [a.factor * (i == 0), a.factor * (i == 1), a.origin + (a.factor - 1) / 2]
+                for i, a in enumerate((across, down))
+            ]
+        )
         seen = cv2.warpAffine(small.seen.astype(np.float32), move, (across.length, down.length), flags=cv2.INTER_CUBIC)
         return Light(seen.astype(np.float16), small.blur * grid.factor, small.even)
     if ink.capture and ink.detail:
@@ -70,7 +79,9 @@ def merge(copies: Sequence[Copy], lights: Sequence[Light], zoom: float) -> Merge
     low, high = np.floor(zoom * (reaches[:2] - MARGIN)), np.ceil(zoom * (reaches[2:] + MARGIN))
     origin, (width, height) = -complex(*low), (high - low).astype(int).tolist()
     blur = float(np.mean([lights[c.word.row.page].blur * zoom / c.word.row.scale for c in copies]))
-    images, weights = map(np.array, zip(*(laid(c, lights, zoom, origin, (width, height), blur) for c in copies), strict=True))
+    images, weights = map(
+        np.array, zip(*(laid(c, lights, zoom, origin, (width, height), blur) for c in copies), strict=True)
+    )
     mean = (images * weights).sum(0) / weights.sum(0)
     near = weights * (np.abs(mean - 0.5) < 0.4)
     variance = (near * (images - mean) ** 2).sum() / max(near.sum(), 1e-9)
@@ -88,7 +99,9 @@ def laid(
     left, top = max(int(centre.real) - reach, 0), max(int(centre.imag) - reach, 0)
     window = lights[row.page].seen[top : top + 2 * reach, left : left + 2 * reach].astype(np.float32)
     seen = _warped(window, centre - complex(left, top), step, origin, size, cv2.INTER_CUBIC)
-    own = _warped(copy.region.astype(np.float32), copy.at + 0.5 + 0.5j - copy.left, 1 / zoom, origin, size, cv2.INTER_LINEAR)
+    own = _warped(
+        copy.region.astype(np.float32), copy.at + 0.5 + 0.5j - copy.left, 1 / zoom, origin, size, cv2.INTER_LINEAR
+    )
     foreign = blur_by(seen * (1 - own), blur).clip(0)
     return seen * own, 1 / (1 + (foreign / FOREIGN) ** 2)
 

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+import cv2
 import numpy as np
 
 from vectorize.font.design.silhouettes import mapped_contours
@@ -16,12 +17,12 @@ from vectorize.imaging.device.blur import PIXEL_BLUR, measure_blur
 from vectorize.imaging.device.model import Device
 from vectorize.imaging.edges.finding import WANDER_SIGMAS, find_edges
 from vectorize.imaging.edges.noise import EdgeNoise
-from vectorize.imaging.ink.specks import remove_specks
-from vectorize.imaging.fields import INK_LEVEL, Bytes, Field, Floats, blur_by, grow
+from vectorize.imaging.fields import INK_LEVEL, Bytes, Field, Floats, blur_by, disc, grow
 from vectorize.imaging.ink import Ink
 from vectorize.imaging.ink.capture import Capture
 from vectorize.imaging.ink.detail import find_detail
 from vectorize.imaging.ink.paper import Paper
+from vectorize.imaging.ink.specks import remove_specks
 from vectorize.outline import Contour
 from vectorize.tracing.pipeline import trace_edges
 
@@ -34,8 +35,9 @@ TIER = 4
 NOISES, UNKNOWN_SCATTER = (0.006, 0.05), 0.03
 # In more noise than this a corner cannot be told from a lump, and round shapes look better.
 RAGGED = 0.12
-# Uneven ink is calmed by this share of its blur, and then gets an unsharp mask of this amount.
-CALMING, SHARPENING = 0.3, 2.0
+# Uneven ink is calmed by this share of its blur, and then gets an unsharp mask of this amount. Its narrow
+# counters, which the press has half filled, are deepened by this share.
+CALMING, SHARPENING, OPENING = 0.3, 1.5, 0.9
 # A piece or a hole under this many squares of the blur is dirt.
 SPECK_BLURS = 3.0
 
@@ -47,7 +49,7 @@ def outlined(merged: Sequence[Merged], even: bool, tolerance: float | None) -> l
     tiers = defaultdict(list)
     for number, one in enumerate(merged):
         tiers[math.ceil(math.log(len(one.copies), TIER))].append(number)
-    letters = {}
+    letters: dict[int, Letter] = {}
     for numbers in tiers.values():
         own = [merged[number] for number in numbers]
         noise = math.hypot(scatter / math.sqrt(np.median([len(one.copies) for one in own])), NOISES[0])
@@ -62,8 +64,8 @@ def _traced(merged: Sequence[Merged], noise: float, even: bool, tolerance: float
     blur = max(blur, measure_blur(marks))
     ink = _restored(grey, marks, blur, min(noise, NOISES[1])) if even else _sharpened(marks, blur)
     edges, wander = find_edges(ink), WANDER_SIGMAS * noise * blur
-    own = EdgeNoise(max(edges.noise.power, WANDER_SIGMAS * blur * wander**2), max(edges.noise.spread, wander))
-    edges = replace(edges, noise=own, drawn=even and noise < RAGGED)
+    chance = EdgeNoise(max(edges.noise.power, WANDER_SIGMAS * blur * wander**2), max(edges.noise.spread, wander))
+    edges = replace(edges, noise=chance, drawn=even and noise < RAGGED)
     drawing = trace_edges(edges, tolerance, "cubic", None)
     assert drawing.tolerance is not None
     contours: list[list[Contour]] = [[] for _ in range(len(merged) + 1)]
@@ -98,7 +100,14 @@ def _restored(grey: Bytes, marks: Bytes, blur: float, noise: float) -> Ink:
     lens = math.sqrt(max(blur**2 - PIXEL_BLUR**2, 0))
     device = Device(blur=lens, ink=INK / PAPER, noise=noise, white=PAPER / 255)
     cells = np.ones((1, 1), np.bool_)
-    capture = Capture(grey, Paper(Field(np.full((1, 1), PAPER, np.float32), max(grey.shape)), cells, ~cells, 0), device, noise, 0.0, True)
+    capture = Capture(
+        grey,
+        Paper(Field(np.full((1, 1), PAPER, np.float32), max(grey.shape)), cells, ~cells, 0),
+        device,
+        noise,
+        0.0,
+        True,
+    )
     detail = find_detail(capture, marks, SPECK_BLURS * blur**2)
     return Ink(detail.mend(marks), blur, False, (), capture, detail)
 
@@ -108,6 +117,8 @@ def _sharpened(marks: Bytes, blur: float) -> Ink:
     inked = marks >= INK_LEVEL
     haze = float(np.median(marks[grow(inked, round(2.5 * blur)) & ~grow(inked, round(1.5 * blur))])) / 255
     seen = blur_by((marks / np.float32(255) - haze) / (1 - haze), CALMING * blur)
-    sharp = np.rint(255 * (seen + SHARPENING * (seen - blur_by(seen, blur))).clip(0, 1)).astype(np.uint8)
-    remove_specks(sharp, SPECK_BLURS * blur**2 / 2, blur / 2)
+    narrow = cv2.morphologyEx(seen, cv2.MORPH_BLACKHAT, disc(round(1.5 * blur)))
+    seen += SHARPENING * (seen - blur_by(seen, blur)) - OPENING * narrow
+    sharp = np.rint(255 * seen.clip(0, 1)).astype(np.uint8)
+    remove_specks(sharp, SPECK_BLURS * blur**2, blur / 2)
     return Ink(sharp, blur / 2, False)

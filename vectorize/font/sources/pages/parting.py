@@ -38,7 +38,7 @@ class Parter:
 
     def part(self, row: Row, words: Sequence[Word]) -> None:
         # 0 is paper, and -1 is ink that belongs to no letter of these words.
-        owners, copies = -(row.pieces != 0).astype(np.int32), []
+        owners, copies = -(row.pieces != 0).astype(np.int32), list[Copy]()
         for word in words:
             left, _, right, _ = word.box
             y, x = np.nonzero(np.isin(row.pieces[:, left:right], word.pieces))
@@ -60,7 +60,10 @@ class Parter:
         costs = np.empty((len(templates), len(x)), np.float32)
         for cost, template, (column, top) in zip(costs, templates, self._places(word, ink, pad), strict=True):
             rows, columns = y + X_HEIGHT - top, x - left - column
-            near_rows, near_columns = rows.clip(0, len(template.image) - 1), columns.clip(0, template.image.shape[1] - 1)
+            near_rows, near_columns = (
+                rows.clip(0, len(template.image) - 1),
+                columns.clip(0, template.image.shape[1] - 1),
+            )
             cost[:] = template.depth[near_rows, near_columns] + np.hypot(rows - near_rows, columns - near_columns)
             cost += UNVOUCHED_HANDICAP * (not template.vouched)
         return costs
@@ -76,7 +79,9 @@ class Parter:
             tops.append(top + gains.argmax(0))
             if before:
                 overlap = self._overlap(before.char, copy.char)
-                options = sliding_window_view(np.append(np.full(len(overlap) - 1, -np.inf), total), len(overlap)) - overlap
+                options = (
+                    sliding_window_view(np.append(np.full(len(overlap) - 1, -np.inf), total), len(overlap)) - overlap
+                )
                 link = np.arange(count) - len(overlap) + 1 + options.argmax(1)
                 # Any place further back overlaps nothing.
                 far = np.append(np.full(len(overlap), -np.inf), np.maximum.accumulate(total))[:count]
@@ -101,7 +106,7 @@ class Parter:
         shared[min(width - 1, wide - 1) + 1 :] = np.inf
         return shared
 
-    def _whole_pieces(self, word: Word, costs: Floats, pieces: Indices, known: bool) -> Indices:
+    def _whole_pieces(self, word: Word, costs: Floats, pieces: NDArray[np.int32], known: bool) -> Indices:
         """Return each pixel's letter, or -1 for dirt, and note which letters share a piece."""
         owners = costs.argmin(0)
         areas = np.bincount(owners, minlength=len(costs))

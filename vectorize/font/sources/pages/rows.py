@@ -94,13 +94,19 @@ def find_layout(coverage: Bytes) -> Layout | None:
     heads = (_points(bodies[1:-1] & ~bodies[:-2]) + 0.5) / turn
     courses, tops = [], []
     for left, right in pairwise(_gutters(ink, height)):
-        own_ink, own_feet, own_heads = (_by_y(own[(own.real >= left) & (own.real < right)]) for own in (ink, feet, heads))
+        own_ink, own_feet, own_heads = (
+            _by_y(own[(own.real >= left) & (own.real < right)]) for own in (ink, feet, heads)
+        )
         for ridge in _ridges(own_ink, height):
-            low, high = (_beside(own, ridge, *span) for own, span in ((own_feet, (0, height)), (own_heads, (-height, 0))))
+            low, high = (
+                _beside(own, ridge, *span) for own, span in ((own_feet, (0, height)), (own_heads, (-height, 0)))
+            )
             if len(low) > height / 2 and len(high):
                 baseline = _baseline(low, ridge, height)
                 courses.append(Course(low.real.min() - 3 * height, low.real.max() + 3 * height, baseline))
-                courses[-1] = courses[-1]._replace(left=max(courses[-1].left, left), right=min(courses[-1].right, right))
+                courses[-1] = courses[-1]._replace(
+                    left=max(courses[-1].left, left), right=min(courses[-1].right, right)
+                )
                 tops.append(baseline(high.real) - high.imag)
     return Layout(turn, _commonest(np.concatenate(tops), height / 25), courses) if courses else None
 
@@ -129,7 +135,9 @@ def _own_pieces(inked: Mask) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     _, labels, boxes, _ = cv2.connectedComponentsWithStats(inked.view(np.uint8))
     top, bottom = boxes[:, 1], boxes[:, 1] + boxes[:, 3]
     in_band = np.minimum(bottom, BASELINE) - np.maximum(top, BASELINE - X_HEIGHT) >= IN_BAND
-    is_mark = (top > 0) & (bottom < STRIP_HEIGHT) & ((top + bottom) / 2 > MARK_ROWS[0]) & (top + bottom < 2 * MARK_ROWS[1])
+    is_mark = (
+        (top > 0) & (bottom < STRIP_HEIGHT) & ((top + bottom) / 2 > MARK_ROWS[0]) & (top + bottom < 2 * MARK_ROWS[1])
+    )
     own = (in_band & (boxes[:, 3] < STRIP_HEIGHT)) | (is_mark & (boxes[:, 2] < 4 * X_HEIGHT))
     own[0] = False
     numbers = np.where(own, np.cumsum(own), -1).astype(np.int32)
@@ -177,7 +185,9 @@ def _ridges(ink: Points, height: float) -> list[Points]:
     labels = np.asarray(cv2.connectedComponents(cv2.dilate(crest.view(np.uint8), np.ones((3, 3), np.uint8)))[1])[crest]
     points, order = corner + cell * (_points(crest) + 0.5 + 0.5j), np.argsort(labels, kind="stable")
     rows: list[Points] = []
-    for part in sorted(np.split(points[order], np.flatnonzero(np.diff(labels[order])) + 1), key=lambda p: p.imag.mean()):
+    for part in sorted(
+        np.split(points[order], np.flatnonzero(np.diff(labels[order])) + 1), key=lambda p: p.imag.mean()
+    ):
         if rows and part.imag.mean() - rows[-1].imag.mean() < 0.6 * height:
             part = np.append(rows.pop(), part)
         rows.append(part)
@@ -197,13 +207,16 @@ def _baseline(feet: Points, ridge: Points, height: float) -> Polynomial:
     degree = min(int(np.ptp(domain) / height / BEND_LENGTH), MOST_DEGREE)
     basis = np.polynomial.polynomial.polyvander(2 * (feet.real - domain[0]) / np.ptp(domain) - 1, degree)
     middles = np.interp(feet.real, ridge.real, ridge.imag)
-    best, most = np.zeros(degree + 1), -1.0
+    best: NDArray[np.floating] = np.zeros(degree + 1)
+    most = -1.0
     # The ridge follows a curled page, but is swayed by tall letters; a level line is the other guess.
     for terms in (np.linalg.lstsq(basis, middles)[0], np.append(middles.mean(), np.zeros(degree))):
         terms[0] += _commonest(feet.imag - basis @ terms, height / 12)
         for slack in np.geomspace(height / 8, height / 25, 8):
             weights = np.exp(-0.5 * ((feet.imag - basis @ terms) / slack) ** 2)
-            terms += np.linalg.solve(basis.T * weights @ basis + np.eye(degree + 1), weights * (feet.imag - basis @ terms) @ basis)
+            terms += np.linalg.solve(
+                basis.T * weights @ basis + np.eye(degree + 1), weights * (feet.imag - basis @ terms) @ basis
+            )
         if weights.sum() > most:
             best, most = terms, weights.sum()
     return Polynomial(best, domain)

@@ -32,18 +32,24 @@ STANDING = 0.08
 Distances = dict[tuple[str, str], list[float]]
 
 
-def as_printed(letters: Sequence[Letter], words: Sequence[Word], zoom: float, cut_from: Mapping[str, str]) -> list[Letter]:
+def as_printed(
+    letters: Sequence[Letter], words: Sequence[Word], zoom: float, cut_from: Mapping[str, str], is_print: bool
+) -> list[Letter]:
     """Add the page's measures to letters that have `zoom` px to one of a strip. Some are `cut_from` a ligature."""
     baselines = {char: zoom * (BASELINE - level) for char, level in _levels(words).items()}
     baselines |= {char: baselines[tied] for char, tied in cut_from.items()}
     offset = _feet(letters, baselines, zoom * X_HEIGHT)
-    pairs, spaces = _pairs(words), _spaces(words)
+    pairs, spaces = (_pairs(words), _spaces(words)) if is_print else ({}, {})
     misses = [abs(one - median(own)) for own in pairs.values() if len(own) > 3 for one in own]
     scatter = max(1.5 * median(misses or [0]), LEAST_SCATTER)
     printed = {
         char: Printed(
             baseline + offset,
-            {b: (zoom * median(own), zoom * scatter / math.sqrt(len(own))) for (a, b), own in pairs.items() if a == char},
+            {
+                b: (zoom * median(own), zoom * scatter / math.sqrt(len(own)))
+                for (a, b), own in pairs.items()
+                if a == char
+            },
             tuple((b, zoom * one) for (a, b), own in spaces.items() if a == char for one in own),
         )
         for char, baseline in baselines.items()
@@ -58,7 +64,10 @@ def _levels(words: Sequence[Word]) -> dict[str, float]:
     for copy in (copy for row in rows for copy in row):
         seen[copy.char].append(copy.at.imag)
     for _ in range(4):
-        levels, counts = {char: median(own) for char, own in seen.items()}, {char: len(own) for char, own in seen.items()}
+        levels, counts = (
+            {char: median(own) for char, own in seen.items()},
+            {char: len(own) for char, own in seen.items()},
+        )
         seen = defaultdict(list)
         for row in filter(None, rows):
             x, drops, trust = np.array([(c.at.real, c.at.imag - levels[c.char], 1 - 1 / counts[c.char]) for c in row]).T
@@ -77,7 +86,9 @@ def _feet(letters: Sequence[Letter], baselines: Mapping[str, float], x_height: f
         near, far = (shape.ink_at(shape.box[3] - x_height * height) for height in FOOT_HEIGHTS)
         feet.append((shape.box[3] - baselines[letter.char], near >= FLAT_SHARE * far))
         standing.append(stances(letter.char[0])[0].foot == BASE)
-    own = [foot for foot, stands in zip(feet, standing, strict=True) if stands and abs(foot[0]) < 2 * STANDING * x_height]
+    own = [
+        foot for foot, stands in zip(feet, standing, strict=True) if stands and abs(foot[0]) < 2 * STANDING * x_height
+    ]
     if not own:
         return 0.0
     middle = median(depth for depth, _ in own)

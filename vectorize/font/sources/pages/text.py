@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import unicodedata
 from collections import Counter
+from collections.abc import Set
 from enum import IntEnum
+from itertools import pairwise
 from typing import NamedTuple
 
+from vectorize.font.design.ligatures import SPELLINGS
 from vectorize.font.sources.sheets.transcript import SKIP, visual_line
 
+CURLY = {"'": "‘’", '"': "“”"}
 # In running text this share of the letters recur, and this share stand in words, which have up to this many.
 RECURRING_SHARE, WORDED_SHARE, LONGEST_WORD = 0.6, 0.5, 14
 # Without word spaces it has this many letters, more than a few alphabets.
@@ -27,8 +31,13 @@ class Text(NamedTuple):
     letters: list[str]  # each a character with its combining marks
     gaps: list[Gap]
 
-    def part(self, start: int, stop: int) -> Text:
-        return Text(self.letters[start:stop], self.gaps[start:stop])
+    def after(self, count: int) -> Text:
+        return Text(self.letters[count:], [Gap.LINE, *self.gaps[count + 1 :]][: len(self.letters) - count])
+
+    def lacking(self, have: Set[str]) -> tuple[str, ...]:
+        """Return the letters that are not among `have`, by themselves or as the quotes that they stand for."""
+        wanted = set(self.letters) - have - {SKIP}
+        return tuple(sorted(letter for letter in wanted if have.isdisjoint(CURLY.get(letter, ""))))
 
 
 def page_text(text: str) -> Text:
@@ -39,7 +48,7 @@ def page_text(text: str) -> Text:
             if letter.isspace():
                 gap = max(gap, Gap.SPACE)
             else:
-                parsed.letters.append(letter)
+                parsed.letters.append(SPELLINGS.get(letter, letter))
                 parsed.gaps.append(gap)
                 gap = Gap.NONE
     return parsed
@@ -60,5 +69,5 @@ def is_running(text: Text) -> bool:
 
 def _is_list(word: str) -> bool:
     codes = [ord(char) for char in unicodedata.normalize("NFC", word.lower())]
-    steps = {second - first for first, second in zip(codes, codes[1:], strict=False)}
+    steps = {second - first for first, second in pairwise(codes)}
     return steps <= {0} or (len(word) > 3 and steps <= {0, 1})
