@@ -241,12 +241,19 @@ def fonts(bench: Bench) -> None:
     def from_sheet(inputs: Workloads) -> Command:
         return [*build, inputs.specimen(), "--text-file", inputs.specimen().with_suffix(".txt")]
 
+    def from_pages(count: int, inputs: Workloads) -> Command:
+        count, text = min(count, 2) if inputs.tiny else count, inputs.book().with_suffix(".txt").read_text("utf-8")
+        return [*build, *[inputs.book()] * count, "--text", "\n".join([text] * count)]
+
     def from_bitmaps(pixels: str, inputs: Workloads) -> Command:
         return [*build, inputs.bitmap_font(BITMAP_GLYPHS), "--pixels", pixels]
 
     letters = len("".join(bench.inputs.specimen().with_suffix(".txt").read_text(encoding="utf-8").split()))
     bitmaps = bench.inputs.bitmap_font(BITMAP_GLYPHS).read_bytes().count(b":")
     commands: dict[str, Callable[[Workloads], Command]] = {f"a scanned sheet of {letters} glyphs": from_sheet}
+    printed = len("".join(bench.inputs.book().with_suffix(".txt").read_text(encoding="utf-8").split()))
+    commands[f"a book page of {printed:,} letters"] = partial(from_pages, 1)
+    commands["ten such pages"] = partial(from_pages, 10)
     for pixels in ("exact", "smooth"):
         commands[f"{bitmaps:,} bitmap glyphs, `--pixels {pixels}`"] = partial(from_bitmaps, pixels)
     rows = ([name, *_cells(bench.cost(command))] for name, command in commands.items())

@@ -87,7 +87,7 @@ class Workloads:
         return self._scan("drawing.jpg", lambda width, height: (2 * width, 4 * height))
 
     def book(self) -> Path:
-        """Return 40 close rows of small print, in made-up words, as a book scanner stores them."""
+        """Return 40 close rows of small print, in made-up words, as a book scanner stores them, with a .txt."""
 
         def draw(file: Path) -> None:
             rng, fine, rows = np.random.default_rng(SEED), scanner.FINENESS, 2 if self.tiny else BOOK_ROWS
@@ -95,11 +95,14 @@ class Workloads:
             face, margin = ImageFont.truetype(self.font, em), BOOK_MARGIN_EMS * em
             measure, leading = BOOK_MEASURE_EMS * em, fine * round(BOOK_LEADING_EMS * BOOK_PX_PER_EM)
             page = Image.new("L", (measure + 2 * margin, rows * leading + 2 * margin))
+            lines = []
             for row in range(rows):
                 line = ""
                 while face.getlength(longer := line + _made_up_word(rng)) < measure:
                     line = longer + " "
                 ImageDraw.Draw(page).text((margin, margin + row * leading), line, 255, face)
+                lines.append(line + "\n")
+            file.with_suffix(".txt").write_text("".join(lines), encoding="utf-8")
             grey = scanner.BOOK_SCANNER.photograph(np.asarray(page, np.float32) / 255, rng)
             Image.fromarray(grey).save(file, quality=JPEG_QUALITY)
 

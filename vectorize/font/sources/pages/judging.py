@@ -110,6 +110,8 @@ class Judge:
         for word in rest:
             if not (self._agree(self._voters(word)) and self._face.holds(_inked([word]))):
                 word.fault = OTHER_FACE
+        # These words may have more and better copies of a letter that had one.
+        self.templates = {char: template for char, template in self.templates.items() if template.vouched}
         self._take_from([word for word in words if not word.fault])
         for char in self.templates:
             self._keep(char)
