@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import pytest
+from fontTools.agl import toUnicode
 from fontTools.ttLib import TTFont
 from PIL import Image, ImageDraw, ImageFont
 
@@ -25,7 +26,8 @@ def _in_a_folder_with_a_sheet(tmp_path, monkeypatch):
 
 
 def characters(path):
-    return set(map(chr, TTFont(path).getBestCmap())) - {" ", "\xa0"}
+    """Return those that have a glyph of their own: the other case stands in for a letter that has none."""
+    return {toUnicode(name) for name in TTFont(path).getBestCmap().values()} - {" ", "\xa0"}
 
 
 def test_sheet_and_text_file_give_a_font_named_after_the_output():

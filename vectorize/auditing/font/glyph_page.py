@@ -88,7 +88,7 @@ def lay_out_glyphs(design: Design, options: InkOptions) -> GlyphPage:
         inked = sum(bool(bitmap.pixels.any()) for bitmap in design.bitmaps.glyphs)
         limit = SMOOTH_LIMIT_PX if design.smooth else None
         return _page(list(_pixel_cuttings(design)), inked, limit, PIXEL_ZOOM)
-    traced = [design.traced.get(g.name, g) for g in design.typeface.glyphs if g.name in design.placements]
+    traced = [design.unadjusted.get(g.name, g) for g in design.typeface.glyphs if g.name in design.placements]
     placements = [design.placements[glyph.name] for glyph in traced[:MAX_GLYPHS]]
     inks = _inks(placements, options)
     cuttings = [_cut(g, p, *inks[id(p.letter.origin.grey)]) for g, p in zip(traced, placements, strict=False)]
@@ -98,7 +98,7 @@ def lay_out_glyphs(design: Design, options: InkOptions) -> GlyphPage:
 
 
 def _pixel_cuttings(design: PixelDesign) -> Iterator[_Cutting]:
-    glyphs = {glyph.name: glyph for glyph in design.typeface.glyphs} | dict(design.traced)
+    glyphs = {glyph.name: glyph for glyph in design.typeface.glyphs} | dict(design.unadjusted)
     scale = PIXEL_ZOOM * design.bitmaps.size / design.typeface.metrics.units_per_em
     inked = sorted((b for b in design.bitmaps.glyphs if b.pixels.any()), key=lambda b: b.characters[0])
     for bitmap in inked[:MAX_GLYPHS]:

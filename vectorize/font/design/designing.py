@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -51,8 +52,8 @@ class Design:
 
     typeface: Typeface
     placements: Mapping[str, Placement]
-    # By name, the glyphs that `placements` lead to: as they were before emboldening and tracking.
-    traced: Mapping[str, Glyph] = field(default_factory=dict, kw_only=True)
+    # Where glyphs were emboldened or tracked: by name, those that `placements` lead to, for an audit to measure.
+    unadjusted: Mapping[str, Glyph] = field(default_factory=dict, kw_only=True)
     # Each letter that has no glyph of its own, and the one of the other case that is typed for it.
     stand_ins: Mapping[str, str] = field(default_factory=dict, kw_only=True)
 
@@ -108,19 +109,21 @@ def design_typeface(
         ligatures=ligatures,
         hints=measure_hints(glyphs, metrics),
     )
-    return Design(tracked(typeface, tracking), placements, traced=traced, stand_ins=stand_ins)
+    unadjusted = traced if embolden or tracking else {}
+    return Design(tracked(typeface, tracking), placements, unadjusted=unadjusted, stand_ins=stand_ins)
 
 
 def _draw(kept: Sequence[Placed], slots: Sequence[Slot], metrics: Metrics) -> tuple[Forms, dict[str, Placement]]:
     """Return each character's glyph and alternates, tidied at their final place, and where each came from."""
     affines = []
     for one, slot in zip(kept, slots, strict=True):
-        dx, dy = grid_shift(one.shape.mapped((slot.squeeze, 0, 0, 1, slot.shift, 0))) if one.is_print else (0.0, 0.0)
-        affines.append((one.affine[0] * slot.squeeze, 0.0, 0.0, -one.affine[0], slot.shift + dx, one.affine[5] + dy))
+        dx = grid_shift(one.shape.mapped((slot.squeeze, 0, 0, 1, slot.shift, 0))) if one.is_print else 0.0
+        affines.append((one.affine[0] * slot.squeeze, 0.0, 0.0, -one.affine[0], slot.shift + dx, one.affine[5]))
     glyphs = []
     for one, affine in zip(kept, affines, strict=True):
         contours, tolerance = mapped_contours(one.letter.contours, affine), one.letter.tolerance * one.affine[0]
-        glyphs.append(Outline(tidy(contours, tolerance, metrics.italic_angle), Silhouette.of(contours), tolerance))
+        tidied, kind = tidy(contours, tolerance, metrics.italic_angle), unicodedata.category(one.letter.char[0])
+        glyphs.append(Outline(tidied, Silhouette.of(contours), tolerance, kind))
     even = iter(evened([glyph for one, glyph in zip(kept, glyphs, strict=True) if one.is_print], metrics))
     outlines = [next(even) if one.is_print else glyph.tidied for one, glyph in zip(kept, glyphs, strict=True)]
     forms: Forms = {}

@@ -41,6 +41,7 @@ class Outline(NamedTuple):
     tidied: tuple[Contour, ...]
     traced: Silhouette
     tolerance: float
+    kind: str  # capitals, small letters and figures each have stems of their own
 
 
 @dataclass(eq=False)
@@ -65,12 +66,16 @@ def evened(glyphs: Sequence[Outline], metrics: Metrics) -> list[tuple[Contour, .
     upright, level = ([list(_edges(glyph, axis)) for glyph in glyphs] for axis in axes)
     for edges in level:
         _set_down(edges)
-    share = _scatter([stem for edges in (*upright, *level) for stem in _stems(edges)])
+    families = [
+        [stem for glyph, edges in zip(glyphs, way, strict=True) if glyph.kind == kind for stem in _stems(edges)]
+        for way, kind in product((level, upright), {glyph.kind for glyph in glyphs})
+    ]
+    share = _scatter(families)
     for edge in (edge for edges in (*upright, *level) for edge in edges):
         edge.noise *= share
     _align([edge for edges in level for edge in edges if edge.shift is None], metrics)
-    for direction in (level, upright):
-        _equalise([stem for edges in direction for stem in _stems(edges)])
+    for stems in families:
+        _equalise(stems)
     results = []
     for glyph, across, up in zip(glyphs, upright, level, strict=True):
         loops = [loop_of(contour) for contour in glyph.tidied]
@@ -81,12 +86,10 @@ def evened(glyphs: Sequence[Outline], metrics: Metrics) -> list[tuple[Contour, .
     return results
 
 
-def grid_shift(shape: Silhouette) -> tuple[float, float]:
-    """Return the move, of at most half a unit each way, that brings a shape's upright and level edges nearest the grid."""
-    middles, chords = (shape.starts + shape.ends) / 2, np.abs(shape.ends - shape.starts)
-    lengths = chords[:, ::-1] * (chords <= MAX_TILT * chords[:, ::-1])
-    x, y = -np.angle((lengths * np.exp(2j * np.pi * middles)).sum(0)) / (2 * np.pi)
-    return float(x), float(y)
+def grid_shift(shape: Silhouette) -> float:
+    """Return the move in x, of at most half a unit, that brings a shape's upright edges nearest to the grid."""
+    x, (across, up) = (shape.starts + shape.ends)[:, 0] / 2, np.abs(shape.ends - shape.starts).T
+    return -float(np.angle(up * (across <= MAX_TILT * up) @ np.exp(2j * np.pi * x))) / (2 * np.pi)
 
 
 def common_values(values: ArrayLike, reaches: ArrayLike) -> Array:
@@ -104,13 +107,15 @@ def common_values(values: ArrayLike, reaches: ArrayLike) -> Array:
     return common
 
 
-def _scatter(stems: Sequence[tuple[Edge, Edge]]) -> float:
+def _scatter(families: Sequence[Sequence[tuple[Edge, Edge]]]) -> float:
     """Return the share of their supposed noise by which the edges of like stems do differ; at most 1."""
-    widths = np.array([far.place - near.place for near, far in stems])
-    noises = np.array([math.sqrt(2) * near.noise for near, _ in stems])
-    common = common_values(widths, noises)
-    groups = [group for value in np.unique(common) if np.count_nonzero(group := common == value) > 2]
-    shares = [np.abs(widths[group] - np.median(widths[group])) / noises[group] for group in groups]
+    shares = []
+    for stems in families:
+        widths = np.array([far.place - near.place for near, far in stems])
+        noises = np.array([math.sqrt(2) * near.noise for near, _ in stems])
+        common = common_values(widths, noises)
+        groups = [group for value in np.unique(common) if np.count_nonzero(group := common == value) > 2]
+        shares += [np.abs(widths[group] - np.median(widths[group])) / noises[group] for group in groups]
     return min(SCATTER_SIGMAS * SIGMAS_PER_MEDIAN * float(np.median(np.concatenate(shares))), 1.0) if shares else 1.0
 
 
