@@ -20,7 +20,9 @@ def test_the_report_shows_the_words_the_copies_and_the_text_in_the_font(tmp_path
     for name, own in (("1", lines[:5]), ("2", lines[5:])):
         Image.fromarray(printed("\n".join(own))).save(tmp_path / f"page{name}.png")
     pages, text = [str(tmp_path / f"page{name}.png") for name in "12"], TEXT.replace("keeper", "<b>per")
-    assert main(["font", *pages, "--text", text, "-o", str(tmp_path / "a.ttf"), "--report", str(tmp_path / "a.html")]) == 0
+    assert (
+        main(["font", *pages, "--text", text, "-o", str(tmp_path / "a.ttf"), "--report", str(tmp_path / "a.html")]) == 0
+    )
     page = open_page(tmp_path / "a.html")
     assert f"of {len(TEXT.split())} words" in page.inner_text("#page-summary")
     assert page.locator("#page .left-out title").all_text_contents()[0].startswith("<b>per: left out")

@@ -34,7 +34,9 @@ def tied_fi():
     (f, wide), (i, narrow) = sort("f"), sort("i")
     stem = max(i, key=lambda part: np.ptp(part.imag)) + wide
     top = stem.imag.min()
-    bar = np.array([0.15 + 1j * top, stem.real.max() + 1j * top, stem.real.max() + 1j * (top + 0.07), 0.15 + 1j * (top + 0.07)])
+    bar = np.array(
+        [0.15 + 1j * top, stem.real.max() + 1j * top, stem.real.max() + 1j * (top + 0.07), 0.15 + 1j * (top + 0.07)]
+    )
     return [f, [stem], [bar]], wide + narrow
 
 
@@ -68,7 +70,9 @@ def printed(text=TEXT, *, em=EM, degrees=0.6, curl=0.0, tracking=0.0, sorts=None
     fine = np.zeros((FINE * size[1], FINE * size[0]), np.uint8)
     for glyph in glyphs:
         _fill(fine, [FINE * (points - corner) for points in glyph])
-    light = 0.85 - 0.8 * cv2.resize(cv2.GaussianBlur(fine / np.float32(255), (0, 0), FINE * blur), size, interpolation=cv2.INTER_AREA)
+    light = 0.85 - 0.8 * cv2.resize(
+        cv2.GaussianBlur(fine / np.float32(255), (0, 0), FINE * blur), size, interpolation=cv2.INTER_AREA
+    )
     return np.rint(255 * (light + rng.normal(0, 0.01, light.shape))).clip(0, 255).astype(np.uint8)
 
 

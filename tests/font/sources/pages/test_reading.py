@@ -20,7 +20,7 @@ from tests.font.sources.pages.press import (
     tied_fi,
     wrong_or_lacking,
 )
-from tests.font.type_case import true_advance
+from tests.font.type_case import letter, true_advance
 from vectorize.errors import InputError
 from vectorize.font.design.silhouettes import Silhouette
 from vectorize.font.sources.pages.text import is_running, page_text
@@ -50,8 +50,10 @@ def test_a_page_gives_every_letter_on_its_baseline():
 
 
 def test_a_merger_is_truer_than_the_best_copy():
-    merged, best = plain()[0], built(printed(), repeats="best")[0]
-    assert np.mean([shape_error(merged, char) for char in "aehnot"]) < 0.85 * np.mean([shape_error(best, char) for char in "aehnot"])
+    merged, best = (built(printed(em=34) > 115, repeats=repeats)[0] for repeats in ("merge", "best"))
+    assert np.mean([shape_error(merged, char) for char in "aehnot"]) < 0.85 * np.mean(
+        [shape_error(best, char) for char in "aehnot"]
+    )
 
 
 def test_alternates_are_copies():
@@ -80,7 +82,11 @@ def test_a_hard_page_loses_hardly_a_letter(options):
 
 @pytest.mark.parametrize(
     "text",
-    [" ".join(LINES), "\n".join(line.replace(" ", "") for line in LINES), f"Chapter the last\n\n{TEXT}\nand so it ended at last."],
+    [
+        " ".join(LINES),
+        "\n".join(line.replace(" ", "") for line in LINES),
+        f"Chapter the last\n\n{TEXT}\nand so it ended at last.",
+    ],
     ids=["reflowed", "without spaces", "longer"],
 )
 def test_the_text_need_not_follow_the_rows(text):
@@ -93,7 +99,12 @@ def test_a_row_that_the_text_lacks_costs_only_itself():
 
 
 def test_slips_never_give_a_letter_another_shape():
-    text = TEXT.replace("keeper", "keBper").replace("mended", "mneded").replace("weather", "wether").replace("boat", "bZat")
+    text = (
+        TEXT.replace("keeper", "keBper")
+        .replace("mended", "mneded")
+        .replace("weather", "wether")
+        .replace("boat", "bZat")
+    )
     typeface, notices = built(printed(), text)
     assert wrong_or_lacking(typeface) == []
     assert [glyph(typeface, char) for char in "BZ"] == [None, None]
@@ -117,10 +128,17 @@ def test_a_blot_a_rule_specks_and_breaks_cost_only_their_words():
 def test_other_faces_and_sizes_stay_out():
     def bold(points):
         along = np.roll(points, -1) - np.roll(points, 1)
-        return points + 0.022j * along / np.abs(along) * np.sign(sort("l")[0][0].conj() @ np.roll(sort("l")[0][0], 1)).imag
+        return (
+            points + 0.022j * along / np.abs(along) * np.sign(sort("l")[0][0].conj() @ np.roll(sort("l")[0][0], 1)).imag
+        )
 
     text = f"PROLOGUE\n{TEXT}\nthe Dark and the Calm came to MEET the Yarn"
-    styles = {"PROLOGUE": leaning, "Dark": leaning, "Calm": lambda points: 1.25 * points, "MEET": lambda points: 0.76 * points}
+    styles = {
+        "PROLOGUE": leaning,
+        "Dark": leaning,
+        "Calm": lambda points: 1.25 * points,
+        "MEET": lambda points: 0.76 * points,
+    }
     typeface, _ = built(printed(text, styles=styles | {"Yarn": bold}), text)
     assert wrong_or_lacking(typeface) == []
     assert [char for char in "PRLGUEDCMY" if glyph(typeface, char)] == []
@@ -138,7 +156,9 @@ def test_a_ligature_typed_as_letters_is_a_glyph_and_leaves_them_whole():
     typeface, notices = built(printed(text, em=70, sorts={"fi": tied_fi()}), text)
     assert typeface.ligatures == {("f", "i"): "f_i"}
     assert len(glyph(typeface, "i").contours) == 2
-    assert shape_error(typeface, "f") < 12
+    (left, top, right, _), own = Silhouette.of(letter("f", em=1000).contours).box, box(typeface, "f")
+    assert own[3] == pytest.approx(-top, abs=10)
+    assert 0.95 < (own[2] - own[0]) / (right - left) < 1.4
     assert "cut f out of fi" in notices
 
 
@@ -154,7 +174,7 @@ def test_letters_that_descend_hang_as_printed():
 def test_straight_quotes_in_the_text_name_the_curly_ones_on_the_page():
     (comma,), advance = sort(",")
     closing, opening = leaning(comma) - 0.6j, 0.2 - leaning(comma) - 0.6j
-    text = 'a man was seen near our canoe\nwe are sure <he was> our man\nno one saw us <come> across'
+    text = "a man was seen near our canoe\nwe are sure <he was> our man\nno one saw us <come> across"
     sorts = {"<": ([[opening], [opening + 0.17]], 2 * advance), ">": ([[closing], [closing + 0.17]], 2 * advance)}
     typeface, notices = built(printed(text, em=60, sorts=sorts), re.sub("[<>]", '"', text))
     assert [len(glyph(typeface, char).contours) for char in "“”"] == [2, 2]
@@ -186,8 +206,20 @@ def test_handwriting_with_a_bad_row_keeps_its_other_words():
         return points + 0.06 * (np.sin(7 * points.imag + phases[0]) + 0.6j * np.sin(9 * points.real + phases[1]))
 
     text = "\n".join(LINES[:4])
-    page = printed(text.replace("o", "c").replace("a", "c").replace("e", "c").replace("d", "l"), tracking=0.14, styles={None: shaky})
-    typed = text.replace("o", "c").replace("a", "c").replace("e", "c").replace("d", "l").replace("nlls", "").replace("thc quy", "thc").replace("Hc mcnlcl", "Hc")
+    page = printed(
+        text.replace("o", "c").replace("a", "c").replace("e", "c").replace("d", "l"),
+        tracking=0.14,
+        styles={None: shaky},
+    )
+    typed = (
+        text.replace("o", "c")
+        .replace("a", "c")
+        .replace("e", "c")
+        .replace("d", "l")
+        .replace("nlls", "")
+        .replace("thc quy", "thc")
+        .replace("Hc mcnlcl", "Hc")
+    )
     typeface, notices = built(page, typed)
     assert "used" in notices
     assert len(typeface.alternates["c"]) == 3

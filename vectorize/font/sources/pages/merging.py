@@ -98,16 +98,24 @@ def laid(
     reach = math.ceil(abs(step) * math.hypot(*size)) + 3
     left, top = max(int(centre.real) - reach, 0), max(int(centre.imag) - reach, 0)
     window = lights[row.page].seen[top : top + 2 * reach, left : left + 2 * reach].astype(np.float32)
-    seen = _warped(window, centre - complex(left, top), step, origin, size, cv2.INTER_CUBIC)
+    seen = _warped(window, centre - complex(left, top), (step, row.down * abs(step)), origin, size, cv2.INTER_CUBIC)
     own = _warped(
-        copy.region.astype(np.float32), copy.at + 0.5 + 0.5j - copy.left, 1 / zoom, origin, size, cv2.INTER_LINEAR
+        copy.region.astype(np.float32),
+        copy.at + 0.5 + 0.5j - copy.left,
+        (1 / zoom, 1j / zoom),
+        origin,
+        size,
+        cv2.INTER_LINEAR,
     )
     foreign = blur_by(seen * (1 - own), blur).clip(0)
     return seen * own, 1 / (1 + (foreign / FOREIGN) ** 2)
 
 
-def _warped(image: Floats, centre: complex, step: complex, origin: complex, size: tuple[int, int], kind: int) -> Floats:
-    """Return `image` with its point `centre` on `origin`, and one px to each `step` of it."""
-    start = centre + step * (0.5 + 0.5j - origin) - 0.5 - 0.5j
-    move = np.array([[step.real, -step.imag, start.real], [step.imag, step.real, start.imag]])
+def _warped(
+    image: Floats, centre: complex, steps: tuple[complex, complex], origin: complex, size: tuple[int, int], kind: int
+) -> Floats:
+    """Return `image` with its point `centre` on `origin`, and one px to each of its `steps` across and down."""
+    across, down = steps
+    start = centre + across * (0.5 - origin.real) + down * (0.5 - origin.imag) - 0.5 - 0.5j
+    move = np.array([[across.real, down.real, start.real], [across.imag, down.imag, start.imag]])
     return cv2.warpAffine(image, move, size, flags=kind | cv2.WARP_INVERSE_MAP)

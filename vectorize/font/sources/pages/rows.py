@@ -50,11 +50,19 @@ class Layout(NamedTuple):
     x_height: float  # px; of the capitals, where there are no small letters
     courses: list[Course]
 
+    @property
+    def down(self) -> complex:
+        """The way that stems run in the picture. Where a page curls, its rows bend and its stems stay upright."""
+        slopes = [own.baseline.deriv()((own.left + own.right) / 2) for own in self.courses]
+        lengths = [own.right - own.left for own in self.courses]
+        return 1j * self.turn * cmath.exp(1j * np.quantile(slopes, 0.5, weights=lengths, method="inverted_cdf"))
+
 
 @dataclass(eq=False)
 class Row:
     page: int
     turn: complex
+    down: complex
     course: Course
     scale: float  # px of the page to one of the strip
     shade: Floats  # the strip: 1 on ink
@@ -116,13 +124,13 @@ def straighten(coverage: Bytes, layout: Layout, x_height: float, page: int) -> l
     shades = coverage.astype(np.float32) / 255
     if scale > 1.3:
         shades = blur_by(shades, 0.4 * scale)
-    rows = []
+    rows, upright = [], layout.down
     for course in layout.courses:
         across, down = np.arange(math.ceil((course.right - course.left) / scale)), np.arange(STRIP_HEIGHT)
         places = _on_page(across + 0.5 + 0.5j, layout.turn, course, scale) + (1j * scale * layout.turn * down)[:, None]
         x, y = ((axis - 0.5).astype(np.float32) for axis in (places.real, places.imag))
         shade = cv2.remap(shades, x, y, cv2.INTER_LINEAR)
-        rows.append(Row(page, layout.turn, course, scale, shade, *_own_pieces(shade >= INK_SHADE)))
+        rows.append(Row(page, layout.turn, upright, course, scale, shade, *_own_pieces(shade >= INK_SHADE)))
     return rows
 
 
