@@ -16,8 +16,8 @@ from vectorize.typeface import Glyph, Metrics, Typeface
 # Thousandths of an em. A black weight has stems about 120 thicker than a regular one, whose own are about 80.
 EMBOLDEN_LIMITS = (-100, 150)
 TRACKING_LIMITS = (-200, 1000)
-# The offset outline is exact, so refitting it may cost no more than the grid does.
-REFIT_TOLERANCE = 2.0
+# The tolerance with which an offset outline is tidied. Its many pieces then join to within a unit or two.
+REFIT_TOLERANCE = 4.0
 # A letter's level is never pressed to less than this share of its height.
 LEAST_HEIGHT_SHARE = 0.4
 

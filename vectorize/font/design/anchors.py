@@ -32,8 +32,10 @@ def anchors_of(char: str, shape: Silhouette, kinds: Collection[str], metrics: Me
     """Return a glyph's anchors, in a font whose marks go on those of `kinds`."""
     if is_mark(char):
         kind = attachment(char[0])
+        if kind is None:
+            return ()
         stacked = [base_anchor(kind, char, shape, metrics)] if kind in SIDES.values() else []
-        return (mark_anchor(kind, shape, metrics), *stacked) if kind else ()
+        return mark_anchor(kind, shape, metrics), *stacked
     if char[0].isalnum() or char == DOTTED_CIRCLE:
         return tuple(base_anchor(kind, char, shape, metrics) for kind in sorted(kinds))
     return ()

@@ -130,7 +130,7 @@ def _edges(glyph: Outline, axis: complex) -> Iterator[Edge]:
 
     def near(place: float, low: float, high: float) -> Array:
         found = traced.real[(np.abs(traced.real - place) <= noise + 1) & (low <= traced.imag) & (traced.imag <= high)]
-        return found if found.size else np.array([place])
+        return np.asarray(found if found.size else [place], np.float64)
 
     for loop in map(loop_of, glyph.tidied):
         for before, piece in zip(loop[-1:] + loop[:-1], loop, strict=True):

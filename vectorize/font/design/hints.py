@@ -29,7 +29,7 @@ def measure_hints(glyphs: Iterable[Glyph], metrics: Metrics) -> Hints:
     """Return the zones and the stems of the letters and figures among `glyphs`."""
     letters = [glyph for glyph in glyphs if glyph.contours and glyph.characters[:1].isalnum()][:MAX_LETTERS]
     shapes = [Silhouette.of(glyph.contours) for glyph in letters]
-    forms = [stances(glyph.characters[0])[0] for glyph in letters]
+    forms = [stances(glyph.characters[0])[0][:2] for glyph in letters]
     reach = ZONE_REACH * metrics.units_per_em
 
     def zone(side: int, level: Level, flat: int | None = None) -> list[tuple[int, int]]:

@@ -59,7 +59,7 @@ def _combining(mark: str, contours: tuple[Contour, ...], metrics: Metrics) -> Gl
 def _lifted_accents(drawn: Mapping[str, Glyph], metrics: Metrics) -> Iterator[tuple[str, tuple[Contour, ...]]]:
     """Yield the mark of each letter that has just one, clear above it; those of small letters last."""
     for char in sorted(drawn, key=str.islower):
-        base, *marks = unicodedata.normalize("NFD", char)
+        base, *marks = list(unicodedata.normalize("NFD", char))
         if len(marks) != 1 or is_mark(base) or attachment(marks[0]) != "top" or char in WITH_APOSTROPHE | NOT_COMPOSED:
             continue
         boxes = {contour: Silhouette.of([contour]).box for contour in drawn[char].contours}

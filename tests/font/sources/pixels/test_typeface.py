@@ -6,6 +6,7 @@ from fontTools.pens.boundsPen import BoundsPen
 
 from tests.io.bitmap_fonts.writers import bdf, cells
 from vectorize.errors import InputError
+from vectorize.font.design.adjusting import check_adjustments, tracked
 from vectorize.font.sources.pixels.typeface import pixel_typeface
 from vectorize.io.bitmap_fonts.model import BitmapFont, BitmapGlyph
 from vectorize.io.bitmap_fonts.reading import read_bitmap_font
@@ -155,3 +156,10 @@ def test_each_size_of_a_family_has_its_own_name_and_only_its_own_characters(tmp_
     small, large = (converted(tmp_path, content.replace(b"--16-", size)) for size in (b"--11-", b"--14-"))
     assert (small.family, large.family) == ('Zoë "8" 11', 'Zoë "8" 14')
     assert "".join(glyph.characters for glyph in small.glyphs) == "'-.A"
+
+
+def test_a_bitmap_font_is_tracked_but_not_emboldened():
+    typeface = tracked(pixel_typeface(font_of(drawn("A", RING), drawn("一", RING, 16))), 125)
+    assert [glyph.advance for glyph in typeface.glyphs] == [9 * 128, 9 * 128, 18 * 128]
+    with pytest.raises(InputError, match="cannot be emboldened"):
+        check_adjustments(10, 0, bitmap=True)

@@ -84,23 +84,26 @@ def erase_rules(mask: Mask, rules: Mask) -> Mask:
 
 def erase_guides(mask: Mask, guides: Mask) -> Mask:
     """Return `mask` without thin level `guides`. Of those, only what has a letter both above and below it stays."""
-    thickness = cv2.countNonZero(guides) / max(np.count_nonzero(guides[1:] > guides[:-1]), 1)
+    thickness = cv2.countNonZero(guides) / max(int((guides[1:] > guides[:-1]).sum()), 1)
     # The guide's ragged edge goes too, but not the letter beside it.
     rest = cv2.dilate(mask & (1 - cv2.dilate(guides, _disc(1))), np.ones((3, 3), np.uint8)) & mask & (1 - guides)
     span = (math.ceil(thickness) + 2) | 1
     letters = _closed(rest, [np.ones((span, 1), np.uint8)]) & mask
     # A thin slanted stroke has no ink straight across the guide. Where it is whole, a diagonal would only fill notches.
     diagonal = np.eye(span + 2, dtype=np.uint8)
-    count, bridges = cv2.connectedComponents(_closed(letters, [diagonal, diagonal[::-1].copy()]) & mask & (1 - letters))
-    pieces, around, bridge = (
-        cv2.connectedComponents(letters)[1].astype(np.float32),
-        np.ones((3, 3), np.uint8),
-        bridges > 0,
-    )
+    bridges: Mask = _closed(letters, [diagonal, diagonal[::-1].copy()]) & mask & (1 - letters)
+    return letters | _joining(bridges, letters)
+
+
+def _joining(bridges: Mask, letters: Mask) -> Mask:
+    """Return the bridges that touch two pieces of `letters`."""
+    count, labels = cv2.connectedComponents(bridges)
+    owners, places = np.asarray(labels, np.int32), bridges > 0
+    pieces, around = cv2.connectedComponents(letters)[1].astype(np.float32), np.ones((3, 3), np.uint8)
     first, last = np.full(count, np.inf), np.zeros(count)
-    np.minimum.at(first, bridges[bridge], cv2.erode(np.where(letters, pieces, np.float32(np.inf)), around)[bridge])
-    np.maximum.at(last, bridges[bridge], cv2.dilate(pieces, around)[bridge])
-    return letters | (first < last)[np.asarray(bridges, np.int32)]
+    np.minimum.at(first, owners[places], cv2.erode(np.where(letters, pieces, np.float32(np.inf)), around)[places])
+    np.maximum.at(last, owners[places], cv2.dilate(pieces, around)[places])
+    return (first < last).astype(np.uint8)[owners]
 
 
 def _held_at_both_ends(threads: Mask, letters: Mask) -> Mask:
