@@ -24,7 +24,7 @@ def built(lean=0.0, **options):
 
 
 def stem(glyph, y=200):
-    return np.diff(Silhouette.of(glyph.contours).crossings(y))[0]
+    return round(np.diff(Silhouette.of(glyph.contours).crossings(y))[0], 6)
 
 
 def test_stems_and_heights_within_the_noise_come_out_equal():

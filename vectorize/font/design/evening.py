@@ -26,6 +26,8 @@ NOISE_TOLERANCES = 0.5
 MAX_NOISE = 8.0
 # Where equal edges agree better than that, one that is this many sigmas off differs by design.
 SCATTER_SIGMAS = 2.5
+# A few stems may agree by chance, so this share of the noise always remains.
+LEAST_SHARE = 0.35
 STEP = 4.0  # between the points at which a trace is measured
 # The shortest flat edge, and the shortest and the thickest stem.
 LEAST_FLAT, LEAST_STEM, THICKEST_STEM = 30.0, 50.0, 260.0
@@ -66,16 +68,14 @@ def evened(glyphs: Sequence[Outline], metrics: Metrics) -> list[tuple[Contour, .
     upright, level = ([list(_edges(glyph, axis)) for glyph in glyphs] for axis in axes)
     for edges in level:
         _set_down(edges)
-    families = [
-        [stem for glyph, edges in zip(glyphs, way, strict=True) if glyph.kind == kind for stem in _stems(edges)]
-        for way, kind in product((level, upright), {glyph.kind for glyph in glyphs})
-    ]
-    share = _scatter(families)
+    bars, stems = (_families(glyphs, edges) for edges in (level, upright))
+    # Upright stems are the most numerous and the most alike by design, so they show the noise best.
+    share = max(_scatter(stems), LEAST_SHARE)
     for edge in (edge for edges in (*upright, *level) for edge in edges):
         edge.noise *= share
     _align([edge for edges in level for edge in edges if edge.shift is None], metrics)
-    for stems in families:
-        _equalise(stems)
+    for family in (*bars, *stems):
+        _equalise(family)
     results = []
     for glyph, across, up in zip(glyphs, upright, level, strict=True):
         loops = [loop_of(contour) for contour in glyph.tidied]
@@ -99,12 +99,20 @@ def common_values(values: ArrayLike, reaches: ArrayLike) -> Array:
     candidates = np.unique(np.round(values))
     distances = np.abs(values - candidates[:, None])
     within = distances <= np.maximum(reaches, 0.5)
-    # A sure value has the greater vote, and votes less for a number the further off that is.
-    votes = within * (1 - (distances / (reaches + 1)) ** 2) / (reaches + 1)
+    # A sure value has the greater vote, and at the end of its reach still half of it.
+    votes = within * (1 - (distances / (reaches + 1)) ** 2 / 2) / (reaches + 1)
     while (free := np.isnan(common)).any():
         best = int((votes @ free).argmax())
         common[free & within[best]] = candidates[best]
     return common
+
+
+def _families(glyphs: Sequence[Outline], edges: Sequence[Sequence[Edge]]) -> list[list[tuple[Edge, Edge]]]:
+    """Return the stems among each glyph's `edges`, by the kind of glyph."""
+    families: dict[str, list[tuple[Edge, Edge]]] = {}
+    for glyph, own in zip(glyphs, edges, strict=True):
+        families.setdefault(glyph.kind, []).extend(_stems(own))
+    return list(families.values())
 
 
 def _scatter(families: Sequence[Sequence[tuple[Edge, Edge]]]) -> float:
