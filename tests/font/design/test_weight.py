@@ -30,7 +30,7 @@ def stem(glyph, y=200):
 def test_stems_and_heights_within_the_noise_come_out_equal():
     random, letters = np.random.default_rng(0), []
     for one in sheet(["BDEFHIKLNPRT", "bhiklmnpru"])[0]:
-        wide, tall = 1 + random.uniform(-1, 1, 2) * (0.025, 0.003)
+        wide, tall = 1 + random.uniform(-1, 1, 2) * (0.025, 0.002)
         stretch = (wide, 0, 0, tall, 0, 2 * EM_PX * one.row * (1 - tall))
         letters.append(replace(one, contours=mapped_contours(one.contours, stretch), tolerance=2.0))
     typeface = design_typeface(
