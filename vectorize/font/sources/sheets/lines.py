@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
+from operator import itemgetter
 from statistics import median
 
 from vectorize.font.sources.sheets.blots import Blot
@@ -96,12 +97,15 @@ class Line:
 
     def joins(self, blots: list[Blot]) -> list[tuple[float, Blot, Blot]]:
         """Return the shortest gaps that connect `blots`, narrowest first."""
-        joined, rest, joins = blots[:1], blots[1:], []
-        while rest:
-            join = min(((self.distance(a, b), a, b) for a in joined for b in rest), key=lambda join: join[0])
-            joins.append(join)
-            joined.append(join[2])
-            rest.remove(join[2])
+        # Prim's algorithm: each blot not yet joined keeps its shortest gap to those that are.
+        nearest, joins = {blot: (self.distance(blots[0], blot), blots[0], blot) for blot in blots[1:]}, []
+        while nearest:
+            joins.append(min(nearest.values(), key=itemgetter(0)))
+            last = joins[-1][2]
+            del nearest[last]
+            for blot, (gap, _, _) in nearest.items():
+                if (other := self.distance(last, blot)) < gap:
+                    nearest[blot] = other, last, blot
         return sorted(joins, key=lambda join: join[0])
 
     def drop_cost(self, blot: Blot, cap: float) -> float:
