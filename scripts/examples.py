@@ -24,7 +24,12 @@ SIZE = (300, 220)
 OVERSAMPLING = 4
 PEN_PX = 5
 SHEET_TEXT = "HAMBURG\nfonts vex\nquiz 1926\n"
-PX_PER_EM = 96
+PAGE_TEXT = """When the ferry had gone, the keeper walked back
+along the quay and lit the lamp. Nobody came that
+night, or the next. He mended his nets, and read
+the same page of an old journal over and over.
+"""
+PX_PER_EM, PAGE_PX_PER_EM = 96, 44
 BITMAP_FONT = "0041:0000000018242442427E424242420000\n0048:00000000424242427E42424242420000\n"
 
 
@@ -67,6 +72,12 @@ def sheet() -> Image.Image:
     return scanned(page.rotate(1.5, Image.Resampling.BICUBIC))
 
 
+def page() -> Image.Image:
+    paper, face = Image.new("L", _enlarged(1100, 340)), ImageFont.load_default(PAGE_PX_PER_EM * OVERSAMPLING)
+    ImageDraw.Draw(paper).multiline_text(_enlarged(40, 40), PAGE_TEXT, 255, face, spacing=20 * OVERSAMPLING)
+    return scanned(paper.rotate(0.7, Image.Resampling.BICUBIC).reduce(OVERSAMPLING))
+
+
 def glyph(character: str) -> Image.Image:
     page, face = Image.new("L", (120, 140), 255), ImageFont.load_default(PX_PER_EM)
     ImageDraw.Draw(page).text((60, 100), character, 0, face, anchor="ms")
@@ -78,9 +89,10 @@ def write_examples(folder: Path) -> None:
         (folder / name).mkdir(parents=True, exist_ok=True)
     for name, fixture in COPIES.items():
         shutil.copy(FIXTURES / fixture, folder / name)
-    for name, draw in {"sketch.png": sketch, "logo.png": logo, "sheet.jpg": sheet}.items():
+    for name, draw in {"sketch.png": sketch, "logo.png": logo, "sheet.jpg": sheet, "page.jpg": page}.items():
         draw().save(folder / name, quality=90)
     (folder / "sheet.txt").write_text(SHEET_TEXT, encoding="utf-8")
+    (folder / "page.txt").write_text(PAGE_TEXT, encoding="utf-8")
     (folder / "terminal.hex").write_text(BITMAP_FONT, encoding="ascii")
     for character in "Hno":
         glyph(character).save(folder / "glyphs" / f"{character}.png")

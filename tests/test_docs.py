@@ -69,7 +69,8 @@ def test_examples_run(page, capsys):
             for call in CALL.findall(code):
                 name, *arguments = shlex.split(call, comments=True)
                 capsys.readouterr()
-                if "--scheduler" in arguments:  # It needs a cluster, so it is only parsed.
+                # What needs a cluster, or a program that is not installed, is only parsed.
+                if "--scheduler" in arguments or ("--ocr" in arguments and not shutil.which("tesseract")):
                     commands.commands[name].make_context(name, arguments)
                 else:
                     assert main([name, *arguments]) == 0, call

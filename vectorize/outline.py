@@ -186,6 +186,7 @@ class Shape:
     It is filled when `stroke_width` is None, and otherwise stroked that many px wide. The fields after that are of a
     stroke, and mean what SVG's `stroke-*` do: a mitre longer than `miter_limit` widths is bevelled, and `dashes` are
     the px of a dash, a gap and so on, which begin anew on each contour, `dash_offset` px in. With none it is solid.
+    In a technical drawing, `layer` names its pen, or the filled marks.
     """
 
     contours: tuple[Contour, ...]
@@ -196,6 +197,7 @@ class Shape:
     miter_limit: float = 4.0
     dashes: tuple[float, ...] = ()
     dash_offset: float = 0.0
+    layer: str | None = None
 
     def draw(self, pen: AbstractPen, tolerance: float = MAX_RESERVE_PX) -> None:
         """Draw on a fontTools pen. Conics arrive as cubics within `tolerance` px."""

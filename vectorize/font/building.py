@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Unpack
 
 from vectorize.errors import InputError
+from vectorize.font.design.adjusting import check_adjustments, tracked
 from vectorize.font.design.designing import Design, design_typeface
 from vectorize.font.design.repeats import REPEATS
 from vectorize.font.sources.folders.reading import image_character, is_clutter, read_glyph_images
@@ -46,6 +47,7 @@ class FontOptions:
 
     def __post_init__(self) -> None:
         check_tolerance(self.tolerance)
+        check_adjustments(self.embolden, self.tracking)
         if self.repeats not in (None, *REPEATS):
             raise InputError(f"repeats must be one of {', '.join(REPEATS)}, not {self.repeats!r}")
         if self.pixels not in ("exact", "smooth"):
@@ -145,7 +147,9 @@ def design_font(sources: Sequence[Source], options: FontOptions) -> Design:
         design = design_typeface(
             letters, monospace=options.monospace, repeats=repeats, embolden=options.embolden, tracking=options.tracking
         )
-        design = PageDesign(design.typeface, design.placements, proof) if proof else design
+        design = (
+            PageDesign(design.typeface, design.placements, proof, unadjusted=design.unadjusted) if proof else design
+        )
     family, style = options.family or design.typeface.family, options.style or design.typeface.style
     return replace(design, typeface=replace(design.typeface, family=family, style=style))
 
@@ -172,9 +176,10 @@ def _from_bitmap_font(sources: Sequence[Source], options: FontOptions) -> Design
         return None
     if len(sources) > 1 or options.text is not None or options.ocr:
         raise InputError(f"{path}: a bitmap font is converted by itself, with no text and no other source")
-    if options.embolden or options.tracking:
-        raise InputError(f"{path}: a bitmap font keeps its pixels and its widths, so it excludes embolden and tracking")
-    return PixelDesign(pixel_typeface(font, options.pixels), {}, font, options.pixels == "smooth")
+    check_adjustments(options.embolden, options.tracking, bitmap=True)
+    plain = pixel_typeface(font, options.pixels)
+    unadjusted = {glyph.name: glyph for glyph in plain.glyphs}
+    return PixelDesign(tracked(plain, options.tracking), {}, font, options.pixels == "smooth", unadjusted=unadjusted)
 
 
 def _letters(sources: Sequence[Source], options: FontOptions) -> Lettered:

@@ -31,6 +31,8 @@ from vectorize.font.naming import glyph_name, notdef
 from vectorize.font.tidy.tidying import tidy
 from vectorize.typeface import Glyph, Metrics, Typeface
 
+# Font units. Font files hold no coordinate, and no step between two, beyond 32,767.
+LARGEST_GLYPH = 12_000
 SPACES = " \u00a0"
 # Font units by which a writer may move an outline: no more than the trace's own tolerance, nor than the grid.
 WRITING_TOLERANCE = (0.5, 1.0)
@@ -79,6 +81,7 @@ def design_typeface(
     if not inked:
         raise InputError("there are no letters to make a font of")
     placed, zones = place_letters(inked)
+    _check_sizes(placed)
     metrics = measure_metrics(placed, zones)
     kept = [one for _, copies in sorted(choose_copies(placed, repeats).items()) for one in copies]
     spacing = space_letters(kept, metrics, zones, monospace)
@@ -98,7 +101,9 @@ def design_typeface(
     shown = _completed(forms, metrics, tolerance, pitch)
     metrics = with_line_spacing(metrics, (shape for glyph, _, shape in shown if glyph.name in traced))
     kerning = {} if monospace else _kerning(shown, forms, printed_pairs, metrics, spacing.white)
-    glyphs, ligatures, stand_ins = _typable(shown, metrics, monospace)
+    # A sheet has the cases that its maker chose. What a page lacks is chance, and no other shape may hide that.
+    from_page = any(letter.printed for letter in letters)
+    glyphs, ligatures, stand_ins = _typable(shown, metrics, monospace, borrow=not from_page)
     typeface = Typeface(
         (notdef(metrics, pitch), *(Glyph(glyph_name(char), char, (), space) for char in SPACES), *glyphs),
         metrics,
@@ -111,6 +116,13 @@ def design_typeface(
     )
     unadjusted = traced if embolden or tracking else {}
     return Design(tracked(typeface, tracking), placements, unadjusted=unadjusted, stand_ins=stand_ins)
+
+
+def _check_sizes(placed: Sequence[Placed]) -> None:
+    for one in placed:
+        left, bottom, right, top = one.shape.box
+        if max(right - left, top, -bottom) > LARGEST_GLYPH:
+            raise InputError(f"{one.letter.char} is many times as large as the other letters; check the text")
 
 
 def _draw(kept: Sequence[Placed], slots: Sequence[Slot], metrics: Metrics) -> tuple[Forms, dict[str, Placement]]:
@@ -157,14 +169,16 @@ def _kerning(shown: Sequence[Shown], forms: Forms, printed: Pairs, metrics: Metr
     return without_tabular(kerning, kernable)
 
 
-def _typable(shown: Sequence[Shown], metrics: Metrics, monospace: bool) -> tuple[list[Glyph], Rules, dict[str, str]]:
+def _typable(
+    shown: Sequence[Shown], metrics: Metrics, monospace: bool, borrow: bool
+) -> tuple[list[Glyph], Rules, dict[str, str]]:
     """Return the glyphs with their anchors and all their characters, the rules of ligatures, and the stand-ins."""
     first: dict[str, Glyph] = {}
     for glyph, char, _ in shown:
         first.setdefault(char, glyph)
     ligatures, further = reach_ligatures(first, monospace)
     own = {char for char in first if len(char) == 1}
-    stand_ins = case_stand_ins(own)
+    stand_ins = case_stand_ins(own) if borrow else {}
     warn_of_missing(own, stand_ins)
     for char, model in (look_alikes(own) | stand_ins).items():
         further[first[model].name] = further.get(first[model].name, "") + char
