@@ -46,6 +46,7 @@ if TYPE_CHECKING:
 )
 @click.option("--arcs", is_flag=True, help="Use lines and circular arcs alone, as cutters want.")
 @click.option("--centerline", is_flag=True, help="Give one stroke along the middle of each pen line.")
+@click.option("--technical", is_flag=True, help="Give lines, circles, arcs and dashes as a draughtsman drew them.")
 @click.option("--colors", type=ColorCount(), metavar="N|auto", help="Trace flat colours, and how many.")
 @click.option("--palette", metavar="'#112233,#ffeecc'", help="Trace flat colours, using these.")
 @click.option(

@@ -35,6 +35,7 @@ class TraceOptions:
     background: str | tuple[str, ...] = "keep"  # or "drop", or the colours to leave out
     layers: str | None = None  # None leaves it to `unfilled`, and to the format
     unfilled: bool = False
+    technical: bool = False
 
     @property
     def in_color(self) -> bool:
@@ -54,6 +55,7 @@ def trace_options(
     background: str | Sequence[str] = "keep",
     layers: str | None = None,
     unfilled: bool = False,
+    technical: bool = False,
 ) -> TraceOptions:
     """Check the arguments of `trace`, and bring them to one form."""
     check_tolerance(tolerance)
@@ -72,9 +74,11 @@ def trace_options(
     ground = str(background) if background in ("keep", "drop") else _colors("background", background)
     sides = _millimetres("width", width), _millimetres("height", height)
     kinds = "arcs" if arcs else curves
-    options = TraceOptions(tolerance, kinds, centerline, colors, entries, pixels, *sides, ground, layers, unfilled)
-    if centerline and options.in_color:
-        raise InputError("centerline traces one ink, so it excludes colors and palette")
+    options = TraceOptions(tolerance, kinds, centerline, colors, entries, pixels, *sides, ground, layers, unfilled, technical)
+    if (centerline or technical) and options.in_color:
+        raise InputError(f"{'technical' if technical else 'centerline'} traces one ink, so it excludes colors and palette")
+    if centerline and technical:
+        raise InputError("centerline and technical exclude each other: technical finds centre lines itself")
     if not options.in_color and (layers == "cut" or ground != "keep"):
         flag = "layers" if layers == "cut" else "background"
         raise InputError(f"{flag} needs colors or a palette: a trace of one ink has one layer and no ground")
@@ -111,6 +115,7 @@ def idle_on_squares(tracing: TraceOptions, reading: ScanOptions) -> list[str]:
     """Return the flags that were given and can have no effect where pixels are kept as squares."""
     given = {
         "--centerline": tracing.centerline,
+        "--technical": tracing.technical,
         "--tolerance": tracing.tolerance is not None,
         "--arcs" if tracing.curves == "arcs" else "--curves": tracing.curves != "mixed",
         "--tone": reading.ink.tone != "auto",

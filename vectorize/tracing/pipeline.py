@@ -35,6 +35,7 @@ def trace(
     background: str | Sequence[str] = "keep",
     layers: str | None = None,
     unfilled: bool = False,
+    technical: bool = False,
     **image: Unpack[ImageKeywords],
 ) -> Drawing:
     """Return the outline of the ink in an image, in its pixels, with y down.
@@ -66,6 +67,8 @@ def trace(
         With colours: "stacked", the default unless `unfilled`, or "cut", so that no area is painted twice.
     unfilled
         Give every path as a hairline stroke, for a cutter.
+    technical
+        Give each line, circle, arc and ellipse as one stroke, dashed if it is, on the `layer` of its pen.
     **image
         The command's options for images: `threshold`, `ink`, `tone`, `despeckle`, `keep_margins`, `crop`, `deskew`,
         `dpi`, `pages`, `save_ink`, `max_pixels`, `max_pages` and `max_contours`.
@@ -85,7 +88,7 @@ def trace(
     ((80, 60), ['Line', 'Line', 'Line', 'Line'])
     """
     tracing = trace_options(
-        tolerance, curves, arcs, centerline, colors, palette, pixels, width, height, background, layers, unfilled
+        tolerance, curves, arcs, centerline, colors, palette, pixels, width, height, background, layers, unfilled, technical
     )
     reading = reading_for(tracing, scan_options(**image))
     drawing = trace_picture(at_true_size(read_picture(source, reading), tracing), reading, tracing)[0]
@@ -105,6 +108,10 @@ def trace_picture(picture: Picture, reading: ScanOptions, tracing: TraceOptions)
         from vectorize.tracing.colors.regions import trace_regions
 
         drawing = trace_regions(picture, reading, tracing)
+    elif tracing.technical:
+        from vectorize.tracing.technical.plan import trace_plan
+
+        drawing = trace_plan(scan, tracing.tolerance, tracing.curves)
     elif tracing.centerline:
         from vectorize.tracing.centerlines.strokes import trace_centerlines
 
@@ -121,7 +128,7 @@ def _squares_of(picture: Picture, reading: ScanOptions, tracing: TraceOptions) -
     pixels = picture.grey if picture.rgba is None else picture.rgba
     if tracing.pixels == "exact":
         return blocks_of(pixels)
-    blocks = None if tracing.pixels == "smooth" or tracing.centerline else find_pixel_art(pixels)
+    blocks = None if tracing.pixels == "smooth" or tracing.centerline or tracing.technical else find_pixel_art(pixels)
     if blocks:
         notice = "it is made of whole pixels, so each keeps its square"
         if idle := idle_on_squares(tracing, reading):

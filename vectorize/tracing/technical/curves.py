@@ -1,0 +1,142 @@
+"""Endless lines, circles and ellipses, along which a place is its length in px, and their fits to points."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vectorize.errors import InputError
+from vectorize.fitting.conics.circles import distance_step, sphere_rows
+from vectorize.fitting.conics.orthogonal import geometric_ellipse
+from vectorize.fitting.conics.searching import long_axis
+from vectorize.fitting.conics.shapes import Ellipse
+from vectorize.tracing.centerlines.mesh import as_pairs
+
+Points = NDArray[np.complex128]
+Floats = NDArray[np.float64]
+
+ELLIPSE_STEPS, ELLIPSE_POINTS, FLATTEST = 720, 200, 15.0
+
+
+@dataclass(frozen=True)
+class Straight:
+    origin: complex
+    heading: complex
+    period = math.inf
+
+    def frame(self, places: Any) -> tuple[Any, Any]:
+        """Return the points at `places`, and the unit tangents there."""
+        return self.origin + self.heading * places, self.heading + 0 * places
+
+    def locate(self, points: Any, near: float = 0.0) -> tuple[Any, Any]:
+        """Return the places of the feet of `points`, within half a period of `near`, and their offsets to the right."""
+        local = (points - self.origin) / self.heading
+        return local.real, local.imag
+
+
+@dataclass(frozen=True)
+class Round:
+    centre: complex
+    radius: float
+
+    @property
+    def period(self) -> float:
+        return math.tau * self.radius
+
+    def frame(self, places: Any) -> tuple[Any, Any]:
+        outward = np.exp(1j / self.radius * places)
+        return self.centre + self.radius * outward, 1j * outward
+
+    def locate(self, points: Any, near: float = 0.0) -> tuple[Any, Any]:
+        local = (points - self.centre) * cmath.exp(-1j * near / self.radius)
+        return near + self.radius * np.angle(local), self.radius - np.abs(local)
+
+
+@dataclass(frozen=True)
+class Oval:
+    ellipse: Ellipse
+
+    @cached_property
+    def _table(self) -> tuple[Floats, Floats]:
+        angles = np.linspace(0, math.tau, ELLIPSE_STEPS + 1)
+        return angles, np.append(0, np.cumsum(np.abs(np.diff(self.mapped(np.exp(1j * angles))))))
+
+    @property
+    def period(self) -> float:
+        return float(self._table[1][-1])
+
+    def mapped(self, unit: Any) -> Any:
+        """Return the image of points in the plane of the unit circle."""
+        own = self.ellipse
+        return complex(*own.center) + (own.a * unit.real + 1j * own.b * unit.imag) * cmath.exp(1j * own.alpha)
+
+    def angle(self, places: Any) -> Any:
+        laps, rest = np.divmod(places, self.period)
+        return math.tau * laps + np.interp(rest, *self._table[::-1])
+
+    def frame(self, places: Any) -> tuple[Any, Any]:
+        unit = np.exp(1j * self.angle(places))
+        along = self.mapped(1j * unit) - complex(*self.ellipse.center)
+        return self.mapped(unit), along / np.abs(along)
+
+    def locate(self, points: Any, near: float = 0.0) -> tuple[Any, Any]:
+        feet, distances = self.ellipse.measure(as_pairs(np.atleast_1d(points)))
+        places = np.interp(self.ellipse.angles(feet) % math.tau, *self._table)
+        places = near + (places - near + self.period / 2) % self.period - self.period / 2
+        return places.reshape(np.shape(points)), -distances.reshape(np.shape(points))
+
+
+Curve = Straight | Round | Oval
+
+
+def fit_straight(points: Points) -> Straight:
+    middle = complex(points.mean())
+    return Straight(middle, long_axis(as_pairs(points - middle)))
+
+
+def fit_round(points: Points, steps: int = 2) -> Round | None:
+    """Return the circle of least distance, from Pratt's simple fit; None if the points are as good as straight."""
+    middle = complex(points.mean())
+    size = float(np.abs(points - middle).max())
+    if len(points) < 5 or size < 1:
+        return None
+    local = as_pairs((points - middle) / size)
+    rows = sphere_rows(local)
+    normal = rows.T @ rows
+    d, e, f = np.linalg.solve(normal[1:, 1:] + 1e-9 * np.eye(3), -normal[0, 1:])
+    unknowns = np.array([-d / 2, -e / 2, math.sqrt(max(d * d / 4 + e * e / 4 - f, 1e-9))])
+    for _ in range(steps):
+        if not 0 < unknowns[2] < 1e3:
+            return None
+        unknowns = unknowns + distance_step(local, unknowns)[0]
+    is_sound = 1 / size < unknowns[2] < 1e3
+    return Round(middle + size * complex(*unknowns[:2]), size * float(unknowns[2])) if is_sound else None
+
+
+def fit_oval(points: Points) -> Oval | None:
+    try:
+        ellipse = geometric_ellipse(as_pairs(points[:: len(points) // ELLIPSE_POINTS + 1]), max_iterations=30).shape
+    except InputError:
+        return None
+    is_sound = isinstance(ellipse, Ellipse) and ellipse.a < min(FLATTEST * ellipse.b, 2 * np.ptp(as_pairs(points)))
+    return Oval(ellipse) if is_sound and isinstance(ellipse, Ellipse) else None
+
+
+def crossing(curve: Curve, place: float, other: Curve) -> tuple[float, float] | None:
+    """Return the place near `place` at which `curve` crosses `other`, and the sine of their angle."""
+    for _ in range(12):
+        point, heading = curve.frame(place)
+        there, offset = other.locate(point)
+        sine = float((heading / other.frame(there)[1]).imag)
+        if abs(offset) < 1e-9:
+            return float(place), abs(sine)
+        if abs(sine) < 0.05:
+            return None
+        place -= float(offset) / sine
+    return None

@@ -1,0 +1,113 @@
+"""Where each entity stops: on the line that it runs into, at a corner that two share, or where its pen was lifted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from vectorize.tracing.centerlines.mesh import as_pairs
+from vectorize.tracing.technical.curves import crossing
+from vectorize.tracing.technical.entities import Entity, Gauge, runs_of
+from vectorize.tracing.technical.plate import Plate, Seen
+
+End = tuple[Entity, int]
+
+# An end is followed through other ink, such as an arrowhead, for this many widths and px.
+TAIL = (12.0, 12.0)
+# It meets a line that crosses it at this sine or more, across this gap (px) where the sheet is not worn.
+LEAST_SINE, SLIP = 0.17, 1.5
+# px of miss that a bar's being much finer than the line counts for.
+FINER_BAR = 3.0
+SPACING = 4.0  # px between the points by which neighbours are found
+# Ends this near (px) are one point.
+SAME_POINT = 0.3
+
+
+class Tail(NamedTuple):
+    """What lies beyond an end's clean ink, in px from that."""
+
+    own: float  # its own worn ink
+    inked: float  # any ink
+    stops: bool  # or else the ink goes on out of sight
+
+
+class Meeting(NamedTuple):
+    point: complex
+    other: Entity
+
+
+def meetings(entities: Sequence[Entity], plate: Plate, gauge: Gauge, wear: float) -> tuple[dict[End, Meeting], dict[End, Tail]]:
+    """Return what each open end runs into, if anything, and the tails of all."""
+    from scipy.spatial import cKDTree
+
+    tails = {(one, side): _tail(one, side, plate, gauge, wear) for one in entities if not one.closed for side in (0, 1)}
+    if not tails:
+        return {}, tails
+    samples = [one.curve.frame(np.arange(one.low, one.high + SPACING, SPACING))[0] for one in entities]
+    owners = np.repeat(np.arange(len(entities)), [len(own) for own in samples])
+    tree, found = cKDTree(as_pairs(np.concatenate(samples))), {}
+    for (one, side), tail in tails.items():
+        if side not in one.tangents:
+            tip, ahead = one.tip(side)
+            middle, reach = tip + ahead * tail.inked / 2, tail.inked / 2 + 2 * wear + 3 * gauge.stroke + 2 * SPACING
+            near = [entities[at] for at in np.unique(owners[tree.query_ball_point((middle.real, middle.imag), reach)])]
+            if options := list(_options(one, side, near, tails, wear)):
+                found[one, side] = min(options, key=lambda option: option[0])[1]
+    return found, tails
+
+
+def settle_ends(entities: Sequence[Entity], plate: Plate, gauge: Gauge, wear: float) -> None:
+    from scipy.spatial import cKDTree
+
+    found, tails = meetings(entities, plate, gauge, wear)
+    for (one, side), tail in tails.items():
+        if (one, side) in found:
+            one.ends[side] = found[one, side].point
+        elif side not in one.ends:
+            # A round pen stops short of its ink; a dash is given as long as it looks.
+            beyond = (tail.inked if tail.stops else tail.own + one.width) + 0.5 - (not one.pattern) * one.width / 2
+            one.ends[side] = complex(one.curve.frame(one.place(side) + (beyond if side else -beyond))[0])
+    if met := [end for end in found if not end[0].tangents or end[0].curve.period == np.inf]:
+        points = np.array([one.ends[side] for one, side in met])
+        for first, second in sorted(cKDTree(as_pairs(points)).query_pairs(SAME_POINT / 100)):
+            met[second][0].ends[met[second][1]] = met[first][0].ends[met[first][1]]
+
+
+def _tail(entity: Entity, side: int, plate: Plate, gauge: Gauge, wear: float) -> Tail:
+    count = int(min(TAIL[0] * max(entity.width, gauge.stroke) + TAIL[1], entity.curve.period - entity.length))
+    if count < 2:
+        return Tail(0, 0, True)
+    places = entity.place(side) + np.arange(1, count) * (1 if side else -1)
+    seen, middles, _ = entity.survey(plate, places, gauge.tolerance, claims=False)
+    own = inked = 0
+    for start, stop in runs_of(seen != Seen.BLANK).tolist():
+        is_own = np.flatnonzero(np.isin(seen[start:stop], (Seen.THIN, Seen.CLEAN)) & ~plate.is_claimed(middles[start:stop]))
+        if start > inked and (start - inked > wear / 2 or 2 * len(is_own) <= stop - start):
+            break
+        inked = stop
+        if stop < len(seen) and len(is_own) > 1:
+            own = start + int(is_own[-1]) + 1 if is_own[-1] >= stop - start - 2 else own
+    return Tail(own, inked, inked < len(seen))
+
+
+def _options(
+    one: Entity, side: int, near: Sequence[Entity], tails: dict[End, Tail], wear: float
+) -> Iterator[tuple[float, Meeting]]:
+    tail, gap = tails[one, side], SLIP if one.pattern else max(wear, SLIP)
+    for other in near:
+        met = None if other is one or other in one.tangents.values() else crossing(one.curve, one.place(side), other.curve)
+        if not met or met[1] < LEAST_SINE:
+            continue
+        ahead, point = (met[0] - one.place(side)) * (1 if side else -1), complex(one.curve.frame(met[0])[0])
+        half, other_half = other.width / 2 / met[1], one.width / 2 / met[1]
+        if not tail.own - half - one.width - 1 <= ahead <= tail.inked + gap + half:
+            continue
+        there = float(other.locate(point)[0])
+        other_side = int(there > other.middle)
+        beyond = -1.0 if other.closed else abs(there - other.middle) - other.length / 2
+        if beyond > 0 and beyond > (0 if other_side in other.tangents else tails[other, other_side].inked + max(wear, SLIP)) + other_half + 1:
+            continue
+        miss = abs(ahead + half - tail.inked) if tail.stops else abs(ahead)
+        yield miss + FINER_BAR * (1.4 * other.width < one.width) + max(ahead - half - tail.inked, 0), Meeting(point, other)
