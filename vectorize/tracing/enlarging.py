@@ -33,7 +33,8 @@ def enlarged(drawing: Drawing, grid: Enlargement, tolerance: float | None) -> Dr
         if across.beyond and shape.stroke_width is None:
             contours = tuple(_flush(own, (across.length, down.length), FLUSH * grid.factor) for own in contours)
         width = shape.stroke_width and round(grid.factor * shape.stroke_width, 2)
-        return replace(shape, contours=contours, stroke_width=width)
+        dashes, offset = tuple(grid.factor * length for length in shape.dashes), grid.factor * shape.dash_offset
+        return replace(shape, contours=contours, stroke_width=width, dashes=dashes, dash_offset=offset)
 
     natural = drawing.tolerance and round(grid.factor * drawing.tolerance, 2)
     shapes, regions = (tuple(map(scaled, own)) for own in (drawing.shapes, drawing.regions))

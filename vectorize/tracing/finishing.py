@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from vectorize.io.drawings.true_size import MM_PER_INCH, pixel_size
 from vectorize.io.image import Picture
-from vectorize.outline import Drawing
+from vectorize.outline import Drawing, Shape
 from vectorize.tracing.options import TraceOptions
 
 # Laser drivers cut along a stroke of up to 0.001 in, and engrave a wider one.
@@ -31,8 +31,11 @@ def layered(drawing: Drawing, tracing: TraceOptions) -> Drawing:
 
 
 def as_hairlines(drawing: Drawing) -> Drawing:
+    """Return the drawing with every contour a hairline. Strokes keep their dashes, and all shapes their layer."""
     width = round(HAIRLINE_MM / max(pixel_size(drawing, MM_PER_INCH)), 9)
-    shapes, regions = (
-        tuple(replace(shape, stroke_width=width) for shape in own) for own in (drawing.shapes, drawing.regions)
-    )
+
+    def hairline(shape: Shape) -> Shape:
+        return replace(shape, stroke_width=width, dashes=() if shape.stroke_width is None else shape.dashes)
+
+    shapes, regions = (tuple(map(hairline, own)) for own in (drawing.shapes, drawing.regions))
     return replace(drawing, shapes=shapes, regions=regions)

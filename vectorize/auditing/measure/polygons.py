@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -12,6 +11,7 @@ from vectorize.geometry.chords import NO_LENGTH, Chords, Mask, Points, direction
 from vectorize.geometry.dashing import cut_dashes
 from vectorize.geometry.flattening import Curves, flatten
 from vectorize.geometry.stroking import spines, stroke
+from vectorize.io.drawings.dashes import dash_pattern
 from vectorize.outline import Drawing, Shape
 
 # Several times those of a large plan. A dash counts once more for each of these px of its width, and for each
@@ -68,12 +68,6 @@ def painted_polygons(
 
 def is_round_pen(shape: Shape) -> bool:
     return shape.cap == shape.join == "round" and not shape.dashes
-
-
-def dash_pattern(shape: Shape) -> tuple[float, ...]:
-    """Return an even number of lengths, or none for a solid stroke. As in SVG, an unusable pattern is solid."""
-    usable = 0 < sum(shape.dashes) < math.inf and min(shape.dashes) >= 0 and math.isfinite(shape.dash_offset)
-    return tuple(shape.dashes) * (1 + len(shape.dashes) % 2) if usable else ()
 
 
 def _rounded(pattern: tuple[float, ...], factor: float) -> tuple[float, ...]:

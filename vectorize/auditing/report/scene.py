@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vectorize.auditing.measure.polygons import dash_pattern, is_round_pen
+from vectorize.auditing.measure.polygons import is_round_pen
 from vectorize.auditing.report.difference import difference_layer
 from vectorize.auditing.report.document import data_address
 from vectorize.auditing.report.scale import COLOURS, steps_of
 from vectorize.auditing.results import FINDING_TITLES, Audit, Figures
+from vectorize.io.drawings.dashes import dash_pattern
 from vectorize.outline import Conic, Cubic, Line, Point, Segment
 
 SCENE_VERSION = 1

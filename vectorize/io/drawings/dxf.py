@@ -1,4 +1,4 @@
-"""Write a Drawing as DXF for CAD and cutters: millimetres, y up, and a layer for each colour."""
+"""Write a Drawing as DXF for CAD and cutters: millimetres, y up, and a layer for each colour or pen."""
 
 from __future__ import annotations
 
@@ -9,9 +9,11 @@ from dataclasses import replace
 from io import StringIO
 from typing import TYPE_CHECKING, Any
 
+from vectorize.io.drawings.dxf_hatch import add_hatch
 from vectorize.io.drawings.dxf_pieces import Arc, Circle, Oval, Piece, Spline, circular_arc, to_pieces
+from vectorize.io.drawings.dxf_tables import Tables
 from vectorize.io.drawings.true_size import MM_PER_INCH, pixel_size
-from vectorize.outline import BLACK, Conic, Cubic, Drawing, Line, Point, Segment, Shape, writing_reserve
+from vectorize.outline import Conic, Contour, Cubic, Drawing, Line, Point, Segment, Shape, writing_reserve
 
 if TYPE_CHECKING:
     from ezdxf.document import Drawing as Document
@@ -22,8 +24,10 @@ if TYPE_CHECKING:
 VERSION = "R2004"
 # The name under which a stroke's exact width is kept; a lineweight has only 24 values.
 APPLICATION = "VECTORIZE"
-# This colour index is black on a light ground and white on a dark one, where true black would not show.
-FOREGROUND = 7
+# px: a hatch only fills; the exact outline is drawn over its edge.
+HATCH_TOLERANCE = 0.05
+# The polyline flag that lets dashes run on past its vertices.
+UNBROKEN_DASHES = 128
 ROUND = 1
 # What ezdxf stamps on a file, and the constant that takes its place. The date is 1 January 2000.
 STAMPS = (
@@ -41,20 +45,23 @@ def encode(drawing: Drawing) -> bytes:
     reserve = writing_reserve(drawing.tolerance)
     # Circular arcs of pixels that are not square are elliptic on paper, yet a cutter that asked for arcs needs arcs.
     arcs_only = _has_only_arcs(shapes, reserve)
+    space, scale = document.modelspace(), math.sqrt(wide * high)
+    tables = Tables(document, scale)
     for shape in shapes:
-        attributes: dict[str, Any] = {"layer": _layer(document, shape.color)}
-        width = None if shape.stroke_width is None else shape.stroke_width * math.sqrt(wide * high)
-        if width is not None:
-            attributes["lineweight"] = _lineweight(width)
-        for contour in shape.contours:
-            segments, closed = list(contour.segments), contour.closed or width is None
-            if segments and closed and segments[-1].end != segments[0].start:
-                segments.append(Line(segments[-1].end, segments[0].start))
-            placed = [_on_paper(segment, wide, high, drawing.size[1]) for segment in segments]
+        attributes = tables.attributes(shape)
+        filled = shape.stroke_width is None
+        contours = [
+            [_on_paper(segment, wide, high, drawing.size[1]) for segment in _drawn(contour, filled)]
+            for contour in shape.contours
+        ]
+        if filled and shape.layer:
+            add_hatch(space, contours, HATCH_TOLERANCE * scale, attributes)
+        for contour, placed in zip(shape.contours, contours, strict=True):
+            closed = contour.closed or filled
             pieces = to_pieces(placed, closed, reserve * min(wide, high), arcs_only)
-            for entity in _add_contour(document.modelspace(), pieces, closed, attributes):
-                if width is not None:
-                    entity.set_xdata(APPLICATION, [(1040, width)])
+            for entity in _add_contour(space, pieces, closed, attributes):
+                if shape.stroke_width is not None:
+                    entity.set_xdata(APPLICATION, [(1040, shape.stroke_width * scale)])
     return _text(document).encode("ascii")
 
 
@@ -85,26 +92,12 @@ def _text(document: Document) -> str:
     return text
 
 
-def _layer(document: Document, color: str) -> str:
-    from ezdxf.colors import aci2rgb
-
-    digits = color.removeprefix("#").upper()
-    name = f"COLOR_{digits}"
-    if name not in document.layers:
-        if color == BLACK:
-            document.layers.add(name, color=FOREGROUND)
-        else:
-            # Many cutters' programs read only the indexed colour.
-            index = min(range(1, 256), key=lambda index: math.dist(aci2rgb(index), bytes.fromhex(digits)))
-            document.layers.add(name, color=index, true_color=int(digits, 16))
-    return name
-
-
-def _lineweight(width: float) -> int:
-    """Return the standard lineweight, in hundredths of a mm, that is nearest to `width` mm."""
-    from ezdxf.lldxf.const import VALID_DXF_LINEWEIGHTS
-
-    return min(VALID_DXF_LINEWEIGHTS, key=lambda weight: abs(weight - 100 * width))
+def _drawn(contour: Contour, filled: bool) -> list[Segment]:
+    """Return the segments, and the line that closes them if one is implied."""
+    segments = list(contour.segments)
+    if segments and (contour.closed or filled) and segments[-1].end != segments[0].start:
+        segments.append(Line(segments[-1].end, segments[0].start))
+    return segments
 
 
 def _has_only_arcs(shapes: tuple[Shape, ...], tolerance: float) -> bool:
@@ -136,6 +129,8 @@ def _add_contour(space: Modelspace, pieces: list[Piece], closed: bool, attribute
     vertices = [(*_xy(arc.start), math.tan(arc.sweep / 4)) for arc in arcs]
     if not closed:
         vertices.append((*_xy(arcs[-1].end), 0.0))
+    if "linetype" in attributes:
+        attributes = attributes | {"flags": UNBROKEN_DASHES}
     return [space.add_lwpolyline(vertices, "xyb", close=closed, dxfattribs=attributes)]
 
 

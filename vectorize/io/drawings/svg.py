@@ -1,5 +1,7 @@
-"""Write a Drawing as SVG, one path a shape and, in a colour drawing, one named group a colour."""
+"""Write a Drawing as SVG, one path a shape, and one named group for each layer or each colour of a colour drawing."""
 
+import re
+from collections.abc import Iterator
 from html import escape
 from itertools import groupby
 
@@ -7,23 +9,54 @@ from vectorize.io.drawings.svg_path import PathWriter
 from vectorize.outline import BLACK, Drawing, Shape, writing_reserve
 
 MM_PER_INCH = 25.4
+INKSCAPE = "http://www.inkscape.org/namespaces/inkscape"
+# What XML cannot hold, even escaped.
+NOT_XML = r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def encode(drawing: Drawing) -> bytes:
     """Return the SVG document of `drawing`. The same drawing gives the same bytes."""
     writer = PathWriter(writing_reserve(drawing.tolerance))
-    lines = [f'<svg xmlns="http://www.w3.org/2000/svg" {_page(drawing)}>']
-    if drawing.regions:
+    layered = any(shape.layer for shape in drawing.shapes)
+    namespaces = 'xmlns="http://www.w3.org/2000/svg"' + f' xmlns:inkscape="{INKSCAPE}"' * layered
+    lines = [f"<svg {namespaces} {_page(drawing)}>"]
+    if layered:
+        lines += _layers(drawing, writer)
+    elif drawing.regions:
         for color, shapes in groupby(drawing.shapes, lambda shape: escape(shape.color)):
             own = list(shapes)
-            paint = f' fill="{color}"' if own[0].stroke_width is None else _paint(own[0])
+            paint = f' fill="{color}"' if own[0].stroke_width is None else _attributes(_paint(own[0]))
             lines.append(f'<g id="color-{color.lstrip("#")}"{paint}>')
             lines += [f'<path d="{_data(shape, writer)}"/>' for shape in own]
             lines.append("</g>")
     else:
-        lines += [f'<path{_paint(shape)} d="{_data(shape, writer)}"/>' for shape in drawing.shapes]
+        lines += [_path(shape, writer, {}) for shape in drawing.shapes]
     lines.append("</svg>\n")
     return "\n".join(lines).encode()
+
+
+def _layers(drawing: Drawing, writer: PathWriter) -> Iterator[str]:
+    """Yield a group for each run of shapes on one layer, with the paint that all of them share."""
+    for number, (layer, shapes) in enumerate(groupby(drawing.shapes, lambda shape: shape.layer), 1):
+        own = list(shapes)
+        if not layer:
+            yield from (_path(shape, writer, {}) for shape in own)
+            continue
+        first, *others = map(_paint, own)
+        shared = {name: value for name, value in first.items() if all(paint.get(name) == value for paint in others)}
+        names = {"id": f"layer-{number}", "inkscape:groupmode": "layer", "inkscape:label": re.sub(NOT_XML, "_", layer)}
+        yield f"<g{_attributes(names | shared)}>"
+        yield from (_path(shape, writer, shared) for shape in own)
+        yield "</g>"
+
+
+def _path(shape: Shape, writer: PathWriter, inherited: dict[str, str]) -> str:
+    paint = {name: value for name, value in _paint(shape).items() if name not in inherited}
+    return f'<path{_attributes(paint)} d="{_data(shape, writer)}"/>'
+
+
+def _attributes(values: dict[str, str]) -> str:
+    return "".join(f' {name}="{escape(value)}"' for name, value in values.items())
 
 
 def _data(shape: Shape, writer: PathWriter) -> str:
@@ -40,15 +73,15 @@ def _page(drawing: Drawing) -> str:
     return f'width="{width_mm:.4f}mm" height="{height_mm:.4f}mm" {view} preserveAspectRatio="none"'
 
 
-def _paint(shape: Shape) -> str:
-    color = escape(shape.color)
-    if shape.stroke_width is not None:
-        pen = f'stroke-width="{shape.stroke_width:.4g}" stroke-linecap="{escape(shape.cap)}"'
-        pen += f' stroke-linejoin="{escape(shape.join)}"'
-        if shape.join == "miter":
-            pen += f' stroke-miterlimit="{shape.miter_limit:g}"'
-        if shape.dashes:
-            pen += ' stroke-dasharray="{}"'.format(" ".join(f"{length:g}" for length in shape.dashes))
-            pen += f' stroke-dashoffset="{shape.dash_offset:g}"' * bool(shape.dash_offset)
-        return f' fill="none" stroke="{color}" {pen}'
-    return "" if color == BLACK else f' fill="{color}"'
+def _paint(shape: Shape) -> dict[str, str]:
+    if shape.stroke_width is None:
+        return {} if shape.color == BLACK else {"fill": shape.color}
+    paint = {"fill": "none", "stroke": shape.color, "stroke-width": f"{shape.stroke_width:.4g}"}
+    paint |= {"stroke-linecap": shape.cap, "stroke-linejoin": shape.join}
+    if shape.join == "miter":
+        paint["stroke-miterlimit"] = f"{shape.miter_limit:g}"
+    if shape.dashes:
+        paint["stroke-dasharray"] = " ".join(f"{length:g}" for length in shape.dashes)
+        if shape.dash_offset:
+            paint["stroke-dashoffset"] = f"{shape.dash_offset:g}"
+    return paint
