@@ -21,8 +21,8 @@ from vectorize.auditing.measure.comparison import overlay_of
 from vectorize.auditing.measure.figures import Samples, figures_by, worst_places
 from vectorize.auditing.measure.optics import optics_of
 from vectorize.auditing.measure.pairs import Pair, as_neighbours, compare, once_each, pooled_edge, pooled_samples
-from vectorize.auditing.measure.pen_widths import Strokes
-from vectorize.auditing.measure.polygons import TooManyDashesError, is_round_pen, readings
+from vectorize.auditing.measure.pen_widths import strokes_of
+from vectorize.auditing.measure.polygons import TooManyDashesError, readings
 from vectorize.auditing.measure.subjects import Subject, colors_of, flattened, one_ink_of
 from vectorize.auditing.measure.tones import paint
 from vectorize.auditing.measure.witness import Witness
@@ -30,7 +30,6 @@ from vectorize.auditing.results import Audit, Distances, Figures, Finding, Segme
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.geometry.chords import Chords, as_point, boxes_around
 from vectorize.geometry.flattening import Curves, curves_of, flatten
-from vectorize.geometry.nearest import ChordTree
 from vectorize.imaging.edges.finding import Edges
 from vectorize.imaging.ink import Ink
 from vectorize.io.image import Picture, Source
@@ -71,7 +70,8 @@ def audit(
 
     It passes if no shape is missed or spurious and no distance is over the limit. An outline in flat colours is
     measured against the edges between the image's colours. Clear marks that the outline does not account for are
-    listed in `unexplained`, whether or not it passes.
+    listed in `unexplained`, whether or not it passes. A short break in the ink that a stroke runs across is no error,
+    and is listed in `bridged`.
 
     Parameters
     ----------
@@ -196,12 +196,7 @@ def _measure(
     edges, natural = subject.edges, default_tolerance(subject.edges)
     limit, optics = float(natural if stated is None else stated), optics_of(edges)
     overlay = overlay_of(subject.regions[0][0].painting, painting)
-    strokes = Strokes(
-        np.array([0, *(shape.stroke_width or 0 for shape in drawing.shapes)], np.float64),
-        np.array([False, *(not is_round_pen(shape) for shape in drawing.shapes)]),
-        middles,
-        ChordTree(middles.start, middles.end),
-    )
+    strokes = strokes_of(drawing, middles)
     witness = Witness(seen, edges, painting, [shape.color for shape in layers.shapes], limit)
     pairs = [
         compare(*regions, overlay.patches(*regions), optics, (natural, limit), strokes, witness)
@@ -258,6 +253,7 @@ def _measure(
         unexplained=marks,
         difference=subject.likeness.difference,
         pens=tuple(finish.pen for finish in finishes),
+        bridged=tuple(box for pair in pairs for box in pair.bridged),
         opacities=tuple(math.prod(opacity for _, opacity in finish.veils) for finish in finishes),
     )
 

@@ -109,7 +109,7 @@ class EdgePoints:
     feet: NDArray[np.float64]  # (n, 2): the nearest point of the outline; the point itself if there is no outline
     distances: NDArray[np.float64]  # (n,), signed
     segments: NDArray[np.int64]  # (n,): the foot's index into `Drawing.segments`, or -1
-    counted: NDArray[np.bool_]  # (n,): False within a restored corner and on a missed shape
+    counted: NDArray[np.bool_]  # (n,): False within a restored corner, on wear, and on a missed shape
     starts: NDArray[np.int64]  # (contours + 1,): each contour's first point
 
 
@@ -157,6 +157,7 @@ class Audit:
     # For each shape, where its stroke's x and y axes point, as x + iy: an SVG's transform may stretch the pen.
     pens: tuple[tuple[complex, complex], ...] = ()
     opacities: tuple[float, ...] = ()  # of each shape
+    bridged: tuple[Box, ...] = ()  # short breaks in the ink that a stroke runs across; they count toward no figure
 
     @property
     def passed(self) -> bool:
@@ -190,6 +191,7 @@ class Audit:
             ],
             "missed": [{"box": _px(box)} for box in self.missed],
             "spurious": [{"box": _px(box)} for box in self.spurious],
+            "bridged": [{"box": _px(box)} for box in self.bridged],
             "unexplained": [
                 {"box": _px(mark.box), "darkness": round(mark.darkness, SHARE_DECIMALS)} for mark in self.unexplained
             ],

@@ -36,11 +36,15 @@ def find_missed(gaps: Gaps, outline: Region, patches: Patches, near: float, witn
     return _strays(image, pieces, lost, lost[pieces])
 
 
-def find_spurious(gaps: Gaps, image: Region, patches: Patches, near: float, witness: Witness) -> Strays:
-    """Return the outline's pieces that the image lacks. One path may hold many pieces, and several paths make one."""
+def find_spurious(gaps: Gaps, image: Region, patches: Patches, near: float, witness: Witness, bridged: Mask) -> Strays:
+    """Return the outline's pieces that the image lacks. One path may hold many pieces, and several paths make one.
+
+    A piece that lies mostly over `bridged` breaks is a dash that was worn away.
+    """
     outline, own = gaps.source, patches.in_outline
     boundary, rings = outline.boundary, outline.boundary.ring
     lost = ~_followed(gaps, image, rings, near)
+    lost &= np.bincount(rings, outline.weights * bridged) < FOLLOWED_SHARE * np.bincount(rings, outline.weights)
     if lost.any():
         owners = rings[outline.tree.nearest(patches.middles[own])[1]]
         lost &= ~_covered(rings, owners, patches.areas[own], patches.in_image[own])

@@ -17,9 +17,10 @@ from vectorize.auditing.measure.optics import Optics
 from vectorize.auditing.measure.outline_region import to_right
 from vectorize.auditing.measure.pen_widths import Strokes, without_swelling
 from vectorize.auditing.measure.region import Region
+from vectorize.auditing.measure.wear import find_wear
 from vectorize.auditing.measure.witness import Witness
 from vectorize.auditing.results import Corner, EdgePoints, Finding
-from vectorize.geometry.chords import Floats, Indices, Mask, Points
+from vectorize.geometry.chords import Box, Floats, Indices, Mask, Points
 from vectorize.geometry.nearest import ChordTree
 
 # Two colours' copies of one point of their boundary are this near (px), and their copies of a corner this near.
@@ -52,6 +53,7 @@ class Pair:
     corners: tuple[Corner, ...]
     rounded: list[Finding]
     kinks: list[Finding]
+    bridged: tuple[Box, ...]
 
 
 def compare(
@@ -67,7 +69,9 @@ def compare(
     to_outline, to_edge = measure_gaps(image, outline)
     near = limits[0] + 2 * optics.rounding + optics.pixel
     missed = find_missed(to_outline, outline, patches, near, witness)
-    spurious = find_spurious(to_edge, image, patches, near, witness)
+    wear = find_wear(image, outline, strokes, optics)
+    bridged = wear.bridged(to_edge, strokes.widths[outline.boundary.layer])
+    spurious = find_spurious(to_edge, image, patches, near, witness, bridged)
     to_outline, to_edge = without_swelling(to_outline, to_edge, strokes)
     restored = find_restored(to_outline, to_edge, optics, max(limits))
 
@@ -75,10 +79,12 @@ def compare(
         over, boundary = gaps.distances > limits[1], gaps.source.boundary
         # A small cap or join lies wholly within a corner's reach, so a wrong one would always be excused.
         cornered = cornered & ~witness.denies(boundary.start, cornered & over & strokes.drafted[layers])
-        counted = ~cornered & ~stray & (gaps.chords >= 0)
+        widths = strokes.widths[layers]
+        counted = ~cornered & ~stray & (gaps.chords >= 0) & ~wear.bridged(gaps, widths)
         over &= counted
         # A stretch that is over the limit is excused whole or not at all, so that a spike keeps its unseen tip.
         stretches = np.cumsum(~over | (np.diff(boundary.ring, prepend=-1) != 0))
+        counted &= ~wear.ragged(gaps, widths, stretches, over, limits[1])
         return Side(gaps, counted & ~witness.vouches(boundary.start, stretches, over))
 
     return Pair(
@@ -90,6 +96,7 @@ def compare(
         # A round pen cannot draw a corner's point.
         [found for found in find_rounded_corners(image, outline, optics) if not _on_stroke(found, strokes.widths)],
         find_kinks(to_edge, optics),
+        wear.boxes,
     )
 
 

@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from vectorize.auditing.measure.comparison import Gaps
+from vectorize.auditing.measure.polygons import is_round_pen
 from vectorize.auditing.measure.region import Region
 from vectorize.geometry.chords import Chords, Floats, Indices, Mask, Points
 from vectorize.geometry.nearest import ChordTree
+from vectorize.outline import Drawing
 
 # The line's two edges face each other to within 45°. Otherwise this is an end or a fork, which has no width.
 FACING_COSINE = 0.7
@@ -25,6 +27,22 @@ class Strokes(NamedTuple):
     drafted: Mask  # the layers with dashes, or with caps or joins that are not round: only their sides swell
     middles: Chords
     tree: ChordTree  # of `middles`
+    contours: Indices  # the one that each of the drawing's segments is in
+    dashed: Mask  # of each contour
+    closed: Mask
+
+
+def strokes_of(drawing: Drawing, middles: Chords) -> Strokes:
+    contours = drawing.contours
+    return Strokes(
+        np.array([0, *(shape.stroke_width or 0 for shape in drawing.shapes)], np.float64),
+        np.array([False, *(not is_round_pen(shape) for shape in drawing.shapes)]),
+        middles,
+        ChordTree(middles.start, middles.end),
+        np.repeat(np.arange(len(contours)), [len(contour.segments) for contour in contours] or 0),
+        np.array([bool(shape.dashes) for shape in drawing.shapes for _ in shape.contours], np.bool_),
+        np.array([contour.closed for contour in contours], np.bool_),
+    )
 
 
 def without_swelling(to_outline: Gaps, to_edge: Gaps, strokes: Strokes) -> tuple[Gaps, Gaps]:

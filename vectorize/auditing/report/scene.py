@@ -84,6 +84,7 @@ def _outline(audit: Audit) -> dict[str, Any]:
         "shapeFits": _packed([(*_figures(fit.figures), *fit.box) for fit in audit.shapes]),
         "shapes": [_shape(audit, index) for index in range(len(audit.drawing.shapes))],
         "corners": _packed([(*corner.at, corner.reach, corner.angle) for corner in audit.corners]),
+        "bridged": _packed(audit.bridged),
         "findings": [
             {**asdict(found), "title": FINDING_TITLES.get(found.kind) or found.kind.replace("_", " ").capitalize()}
             for found in audit.findings

@@ -14,6 +14,7 @@ DISTANCES = {"mean": "mean", "rms": "RMS", "p99": "p99", "max": "largest", "bias
 def format_table(audits: Sequence[Audit]) -> str:
     first, counts = audits[0], [Counter(finding.kind for finding in audit.findings) for audit in audits]
     weights = [weight_of(audit) for audit in audits]
+    bridged = [len(audit.bridged) for audit in audits]
     rows = [
         ["", *(audit.outline_name for audit in audits)],
         ["verdict", *map(_verdict, audits)],
@@ -22,6 +23,7 @@ def format_table(audits: Sequence[Audit]) -> str:
         ["overlap", *(f"{audit.overlap:.2%}" for audit in audits)],
         ["segments", *(str(len(audit.segments)) for audit in audits)],
         ["restored corners", *(str(len(audit.corners)) for audit in audits)],
+        *([["bridged breaks", *map(str, bridged)]] if any(bridged) else []),
         *(
             [title.lower(), *(str(count[kind]) for count in counts)]
             for kind, title in FINDING_TITLES.items()

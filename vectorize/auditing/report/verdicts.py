@@ -57,6 +57,8 @@ def verdict_of(audit: Audit) -> Verdict:
         return Verdict("warn", "Nothing to measure", "No edge of ink was found to hold the outline against.")
     limit, figures = f"{audit.limit:.3g} px", audit.figures
     average = f"On average it is {figures.mean:.3f} px from the edge, whose own noise is {audit.noise:.3f} px."
+    if audit.bridged:
+        average += f" Its strokes bridge {_counted(len(audit.bridged), 'break')} in the ink."
     if audit.passed and doubts:
         headline = ", ".join(doubts) if audit.unexplained else f"The outline is {doubts[0]}"
         return Verdict("warn", headline, f"What is outlined is within {limit}. {average}")

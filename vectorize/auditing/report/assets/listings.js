@@ -6,6 +6,7 @@ const SEGMENT_REACH_PX = 24; // of a long segment, only this much either side of
 
 const distanceColumn = (title, name) => ({ title, numeric: true, value: (row) => row[name], cell: (row) => px(row[name]) });
 const indexColumn = (title) => ({ title, value: (row) => String(row.index) });
+const extentOf = ({ box }) => Math.max(box[2], box[3]);
 const placeColumn = {
   title: "Place",
   numeric: true,
@@ -62,6 +63,13 @@ function listOutline(outline, index, visit) {
     worstFirst(outline.shapes),
     ({ box, index, mean, max }) => ({ box, text: `Shape ${index}: mean ${px(mean)} px, largest ${px(max)} px` }),
     5,
+  );
+  list(
+    "bridged",
+    [{ title: "Size", numeric: true, value: extentOf, cell: (row) => `${extentOf(row).toFixed(1)} px` }, placeColumn],
+    [...outline.bridged].sort((a, b) => extentOf(b) - extentOf(a)),
+    ({ box }) => ({ box, text: "A stroke runs across a short break in the ink. This is not an error." }),
+    0,
   );
   list(
     "corners",

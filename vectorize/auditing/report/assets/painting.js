@@ -1,6 +1,6 @@
 // Draw one view of an outline over its scan. Widths and sizes are in screen px.
 
-const PAINT = { ink: "#17191f", fill: "#2848c8", corner: "#0b7561", unmeasured: "#8b8f99", chosen: "#ffd43b" };
+const PAINT = { ink: "#17191f", fill: "#2848c8", corner: "#0b7561", bridged: "#c2189b", unmeasured: "#8b8f99", chosen: "#ffd43b" };
 const OVER = DATA.colours.length - 1;
 const SCAN_OPACITY = 0.36; // faint enough for every colour of the scale to show on ink
 const FILL_OPACITY = 0.3;
@@ -77,6 +77,7 @@ class Painting {
     this.paper(layers.scan && scan);
     if (layers.difference && this.outline.difference) this.difference(this.outline.difference);
     if (layers.corners) this.corners();
+    if (layers.bridged) this.bridged();
     if (layers.residuals) this.residuals(layers.magnification);
     if (layers.outline) this.errors(layers.difference);
     if (layers.nodes) this.nodes();
@@ -184,6 +185,11 @@ class Painting {
     this.context.setLineDash([3 * this.px, 3 * this.px]);
     this.stroke(shown, PAINT.corner, 1, (path, { at, reach }) => ring(path, at, reach), `${PAINT.corner}14`);
     this.context.setLineDash([]);
+  }
+
+  bridged() {
+    const shown = this.outline.bridged.filter(({ box }) => this.sees(box));
+    this.stroke(shown, PAINT.bridged, 1, (path, { box }) => path.rect(...grown(box, this.px)), `${PAINT.bridged}40`);
   }
 
   /** Missed shapes and unexplained marks have no outline to colour, so they and the spurious shapes are framed. */

@@ -25,13 +25,14 @@ async function unpackRows(table, width) {
 const figuresOf = ([mean, rms, p99, max, bias, length]) => ({ mean, rms, p99, max, bias, length });
 
 async function unpackOutline(packed) {
-  const [fits, controls, curves, residuals, shapeFits, corners, difference] = await Promise.all([
+  const [fits, controls, curves, residuals, shapeFits, corners, bridged, difference] = await Promise.all([
     unpackRows(packed.segments, 16),
     unpackRows(packed.controls, 8),
     unpackRows(packed.curves, 8),
     unpack(packed.residuals, 5),
     unpackRows(packed.shapeFits, 10),
     unpackRows(packed.corners, 4),
+    unpackRows(packed.bridged, 4),
     packed.difference && loadImage(packed.difference.address),
   ]);
   let taken = 0;
@@ -60,6 +61,7 @@ async function unpackOutline(packed) {
     residuals,
     difference: difference && { image: difference, cell: packed.difference.cell },
     corners: corners.map(([x, y, reach, angle]) => ({ at: [x, y], reach, angle, box: around([x, y], reach) })),
+    bridged: bridged.map((box) => ({ box, at: [box[0] + box[2] / 2, box[1] + box[3] / 2] })),
     findings: packed.findings,
   };
 }

@@ -4,7 +4,7 @@ const SETTLE_MS = 120; // a gesture has ended when it rests this long
 const LIVE_SEGMENTS = 250; // up to this many in view can be drawn afresh in every frame
 const PICK_PX = 8;
 const PICK_STEPS = 24;
-const LAYERS = ["scan", "outline", "fill", "nodes", "residuals", "corners", "difference"];
+const LAYERS = ["scan", "outline", "fill", "nodes", "residuals", "corners", "bridged", "difference"];
 
 /** During a gesture a pane only moves its last picture, over one of the whole image, so its speed is constant. */
 class Pane {
@@ -91,7 +91,7 @@ class Viewer {
   /** Draw everything anew, after a change of size or layers. */
   refresh() {
     if (!this.camera.frame.clientWidth) return;
-    this.layers = Object.fromEntries(LAYERS.map((name) => [name, byId(`show-${name}`).checked]));
+    this.layers = Object.fromEntries(LAYERS.map((name) => [name, byId(`show-${name}`)?.checked]));
     this.layers.magnification = Number(byId("magnification").value);
     byId("magnification").hidden = !this.layers.residuals;
     byId("difference-keys").hidden = !this.layers.difference;
