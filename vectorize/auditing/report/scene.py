@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vectorize.auditing.measure.polygons import dash_pattern, is_round_pen
+from vectorize.auditing.measure.polygons import is_round_pen
 from vectorize.auditing.report.difference import difference_layer
 from vectorize.auditing.report.document import data_address
 from vectorize.auditing.report.scale import COLOURS, steps_of
 from vectorize.auditing.results import FINDING_TITLES, Audit, Figures
+from vectorize.io.drawings.dashes import dash_pattern
 from vectorize.outline import Conic, Cubic, Line, Point, Segment
 
 SCENE_VERSION = 1
@@ -83,6 +84,7 @@ def _outline(audit: Audit) -> dict[str, Any]:
         "shapeFits": _packed([(*_figures(fit.figures), *fit.box) for fit in audit.shapes]),
         "shapes": [_shape(audit, index) for index in range(len(audit.drawing.shapes))],
         "corners": _packed([(*corner.at, corner.reach, corner.angle) for corner in audit.corners]),
+        "bridged": _packed(audit.bridged),
         "findings": [
             {**asdict(found), "title": FINDING_TITLES.get(found.kind) or found.kind.replace("_", " ").capitalize()}
             for found in audit.findings
