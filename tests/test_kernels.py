@@ -51,6 +51,7 @@ def trace_outlines():
 def trace_centerlines():
     for page in pages():
         trace(page, centerline=True, threshold=128, ink="dark", despeckle=0)
+        trace(page, technical=True, threshold=128, ink="dark", despeckle=0)
 
 
 def trace_colors():

@@ -17,6 +17,7 @@ from vectorize.errors import InputError, VectorizeWarning
 MODES = {
     "outline": [],
     "centerline": ["--centerline"],
+    "technical": ["--technical"],
     "colors": ["--colors", "auto"],
     "pixels": [],
     "pixels in colour": ["--colors", "auto", "--pixels", "exact"],
@@ -26,12 +27,14 @@ FLAGS = [
     "--width 5cm", "--height 2in", "--background drop", "--background #fff", "--layers cut", "--unfilled",
     "--threshold 25", "--ink light", "--tone 2.5", "--despeckle 70", "--crop 10,10,60,50", "--keep-margins",
     "--deskew", "--dpi 200", "--max-contours 1", "--max-pixels 100", "--pages 2", "--pixels exact", "--pixels smooth",
+    "--technical",
 ]  # fmt: skip
 # These say where results go and who does the work, or cannot act on a file of one page.
 OTHERS = {"--output", "--format", "--report", "--summary", "--jobs", "--scheduler", "--save-ink", "--max-pages"}
 # Under these the picture is traced as the mode asks anyway.
 ALREADY_SO = {
-    *((mode, "--pixels smooth") for mode in ("outline", "centerline", "colors")),
+    *((mode, "--pixels smooth") for mode in ("outline", "centerline", "technical", "colors")),
+    ("technical", "--technical"),
     ("centerline", "--centerline"),
     ("pixels", "--pixels exact"),
     ("pixels in colour", "--pixels exact"),

@@ -74,9 +74,13 @@ def trace_options(
     ground = str(background) if background in ("keep", "drop") else _colors("background", background)
     sides = _millimetres("width", width), _millimetres("height", height)
     kinds = "arcs" if arcs else curves
-    options = TraceOptions(tolerance, kinds, centerline, colors, entries, pixels, *sides, ground, layers, unfilled, technical)
+    options = TraceOptions(
+        tolerance, kinds, centerline, colors, entries, pixels, *sides, ground, layers, unfilled, technical
+    )
     if (centerline or technical) and options.in_color:
-        raise InputError(f"{'technical' if technical else 'centerline'} traces one ink, so it excludes colors and palette")
+        raise InputError(
+            f"{'technical' if technical else 'centerline'} traces one ink, so it excludes colors and palette"
+        )
     if centerline and technical:
         raise InputError("centerline and technical exclude each other: technical finds centre lines itself")
     if not options.in_color and (layers == "cut" or ground != "keep"):

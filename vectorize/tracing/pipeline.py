@@ -88,7 +88,19 @@ def trace(
     ((80, 60), ['Line', 'Line', 'Line', 'Line'])
     """
     tracing = trace_options(
-        tolerance, curves, arcs, centerline, colors, palette, pixels, width, height, background, layers, unfilled, technical
+        tolerance,
+        curves,
+        arcs,
+        centerline,
+        colors,
+        palette,
+        pixels,
+        width,
+        height,
+        background,
+        layers,
+        unfilled,
+        technical,
     )
     reading = reading_for(tracing, scan_options(**image))
     drawing = trace_picture(at_true_size(read_picture(source, reading), tracing), reading, tracing)[0]

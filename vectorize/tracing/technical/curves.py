@@ -19,7 +19,7 @@ from vectorize.fitting.conics.shapes import Ellipse
 from vectorize.tracing.centerlines.mesh import as_pairs
 
 Points = NDArray[np.complex128]
-Floats = NDArray[np.float64]
+Floats = NDArray[Any]  # float64, which numpy's annotations do not keep
 
 ELLIPSE_STEPS, ELLIPSE_POINTS, FLATTEST = 720, 200, 15.0
 
@@ -121,7 +121,7 @@ def fit_round(points: Points, steps: int = 2) -> Round | None:
 
 def fit_oval(points: Points) -> Oval | None:
     try:
-        ellipse = geometric_ellipse(as_pairs(points[:: len(points) // ELLIPSE_POINTS + 1]), max_iterations=30).shape
+        ellipse = geometric_ellipse(as_pairs(points[:: len(points) // ELLIPSE_POINTS + 1]), max_iterations=30).geometry
     except InputError:
         return None
     is_sound = isinstance(ellipse, Ellipse) and ellipse.a < min(FLATTEST * ellipse.b, 2 * np.ptp(as_pairs(points)))
@@ -130,6 +130,9 @@ def fit_oval(points: Points) -> Oval | None:
 
 def crossing(curve: Curve, place: float, other: Curve) -> tuple[float, float] | None:
     """Return the place near `place` at which `curve` crosses `other`, and the sine of their angle."""
+    if isinstance(curve, Straight) and isinstance(other, Straight):
+        sine = (curve.heading / other.heading).imag
+        return (((other.origin - curve.origin) / other.heading).imag / sine, abs(sine)) if abs(sine) >= 0.05 else None
     for _ in range(12):
         point, heading = curve.frame(place)
         there, offset = other.locate(point)

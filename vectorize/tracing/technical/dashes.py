@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from vectorize.tracing.technical.curves import Floats
 from vectorize.tracing.technical.entities import Entity, Gauge, Pattern, runs_of
-from vectorize.tracing.technical.plate import Plate, Seen
+from vectorize.tracing.technical.plate import BLANK, COVERED, Plate
 
 Sight = NDArray[np.int8]
 
@@ -18,10 +18,14 @@ Sight = NDArray[np.int8]
 GAP_SHARE, MOST_GAPS, LEAST_GAP = 0.07, 3, 2.0
 # The pattern's gaps are this bare, and are this share of all that is bare. With few of them, the second pair holds.
 FITS, CLOSE_FITS, FEW, FEWEST = (0.8, 0.55), (0.93, 0.85), 5, 3
+# Less than this share of its ink lies in other ink, unlike a line along the feet of letters.
+COVERED_SHARE = 0.38
 # The seam of a dashed circle is sought at this many places.
 SEAMS = 12
-# Dashes that were ruled by eye are this many, and they and their gaps vary by these shares of their medians.
-FEWEST_BY_EYE, BY_EYE = 6, (0.25, 0.35)
+# Dashes that were ruled by eye have this many gaps, and this share of either is within this share of its median.
+FEWEST_BY_EYE, MOSTLY, BY_EYE = 6, 0.72, 0.3
+# A dot is shorter than this share of a dash.
+DOT_SHARE = 0.42
 # A run of ink this many times as long as most is a solid line that shares the dashed one's course.
 SOLID_RUNS = 4.0
 
@@ -46,14 +50,15 @@ def with_dashes(entities: Sequence[Entity], plate: Plate, gauge: Gauge) -> list[
 
 
 def _has_gaps(seen: Sight) -> bool:
-    bare = seen == Seen.BLANK
-    return bool(bare.mean() >= GAP_SHARE and len(runs_of(bare)) >= FEWEST)
+    bare = seen == BLANK
+    is_own = np.count_nonzero(seen == COVERED) < COVERED_SHARE * np.count_nonzero(~bare)
+    return bool(is_own and bare.mean() >= GAP_SHARE and len(runs_of(bare)) >= FEWEST)
 
 
 def _parts(entity: Entity, seen: Sight) -> list[Entity]:
     if _has_gaps(seen) and _set_pattern(entity, seen):
         return [entity]
-    runs = runs_of(seen != Seen.BLANK)
+    runs = runs_of(seen != BLANK)
     if len(runs) <= FEW or entity.closed:
         return [entity]
     lengths = runs[:, 1] - runs[:, 0]
@@ -61,10 +66,18 @@ def _parts(entity: Entity, seen: Sight) -> list[Entity]:
     first, last = stretches[np.argmax(stretches[:, 1] - stretches[:, 0])]
     start, stop = runs[first, 0], runs[last - 1, 1]
     dashed = entity.part(entity.low + start, entity.low + stop - 1)
-    if last - first == len(runs) or last - first < FEW or not _set_pattern(dashed, seen[start:stop]):
+    if (
+        last - first == len(runs)
+        or last - first < FEW
+        or not _has_gaps(seen[start:stop])
+        or not _set_pattern(dashed, seen[start:stop])
+    ):
         return [entity]
     solid = [(0, runs[first - 1, 1])] * bool(first) + ([(runs[last, 0], len(seen))] if last < len(runs) else [])
-    return [dashed, *(own for a, b in solid for own in _parts(entity.part(entity.low + a, entity.low + b - 1), seen[a:b]))]
+    return [
+        dashed,
+        *(own for a, b in solid for own in _parts(entity.part(entity.low + a, entity.low + b - 1), seen[a:b])),
+    ]
 
 
 def _set_pattern(entity: Entity, seen: Sight, known: Sequence[float] = ()) -> bool:
@@ -84,9 +97,11 @@ def _set_pattern(entity: Entity, seen: Sight, known: Sequence[float] = ()) -> bo
 
 def _periods(seen: Sight, width: float) -> list[float]:
     """Return the shortest lags at which the gaps come again."""
-    known = seen != Seen.COVERED
-    bare = np.where(known, (seen == Seen.BLANK) - (seen[known] == Seen.BLANK).mean(), 0)
-    power, pairs = (np.fft.irfft(np.abs(np.fft.rfft(own, 2 * len(own))) ** 2)[: len(own) // 2 + 2] for own in (bare, known))
+    known = seen != COVERED
+    bare = np.where(known, (seen == BLANK) - (seen[known] == BLANK).mean(), 0)
+    power, pairs = (
+        np.fft.irfft(np.abs(np.fft.rfft(own, 2 * len(own))) ** 2)[: len(own) // 2 + 2] for own in (bare, known)
+    )
     likeness = power / np.maximum(pairs, 1)
     peaks = 1 + np.flatnonzero((likeness[1:-1] > likeness[:-2]) & (likeness[1:-1] >= likeness[2:]))
     peaks = peaks[(peaks > width + 2 * LEAST_GAP) & (likeness[peaks] > 0.25 * likeness[0])]
@@ -95,12 +110,14 @@ def _periods(seen: Sight, width: float) -> list[float]:
 
 def _fold(seen: Sight, rough: float, expected: bool) -> _Fold | None:
     """Return the pattern of about the period `rough`, if it explains the gaps."""
-    places = np.flatnonzero(seen != Seen.COVERED)
-    bare, bins = seen[places] == Seen.BLANK, round(rough)
+    places = np.flatnonzero(seen != COVERED)
+    bare, bins = seen[places] == BLANK, round(rough)
     periods = rough + np.linspace(-1, 1, min(2 * round(len(seen) / rough) + 9, 81))
     cells = (places / periods[:, None] % 1 * bins).astype(np.intp)
     flat = (cells + bins * np.arange(len(periods))[:, None]).ravel()
-    counts, blanks = (np.bincount(flat, own, len(periods) * bins).reshape(-1, bins) for own in (None, np.tile(bare, len(periods))))
+    counts, blanks = (
+        np.bincount(flat, own, len(periods) * bins).reshape(-1, bins) for own in (None, np.tile(bare, len(periods)))
+    )
     best = int((blanks**2 / np.maximum(counts, 1)).sum(1).argmax())
     shares, period = blanks[best] / np.maximum(counts[best], 1), float(periods[best])
     is_gap = shares > (1 + np.quantile(shares, 0.25)) / 2 - 1e-9
@@ -123,16 +140,32 @@ def _fold(seen: Sight, rough: float, expected: bool) -> _Fold | None:
 
 
 def _by_eye(seen: Sight) -> _Fold | None:
-    edges = runs_of(seen != Seen.BLANK).ravel()
-    lengths = np.diff(edges)[2:-1]
-    for kinds in (2, 4):
-        if len(lengths) >= FEWEST_BY_EYE * 2:
-            usual = np.array([np.median(lengths[at::kinds]) for at in range(kinds)])
-            misses = np.maximum(np.abs(lengths - np.resize(usual, len(lengths))) - 1, 0) / np.resize(usual, len(lengths))
-            is_even = all(np.quantile(misses[at::2], 0.8) < BY_EYE[at] for at in (0, 1))
-            if is_even and usual.min() >= LEAST_GAP and usual[1::2].sum() > 2 * GAP_SHARE * usual.sum():
-                return _longest_first(0, usual * kinds * lengths[: len(lengths) // kinds * kinds].mean() / usual.sum(), edges[2] - 0.5)
-    return None
+    """Return the mean pattern of dashes, with or without dots between them, that keep no exact step."""
+    runs = runs_of(seen != BLANK)[1:-1]
+    marks, gaps = runs[:, 1] - runs[:, 0], runs[1:, 0] - runs[:-1, 1]
+    if len(gaps) < FEWEST_BY_EYE:
+        return None
+
+    def usual(lengths: NDArray[np.intp]) -> float:
+        """Return their median, if most are near it."""
+        middle = float(np.median(lengths))
+        return middle if np.mean(np.abs(lengths - middle) <= BY_EYE * middle + 1) >= MOSTLY else np.nan
+
+    is_dash = marks > DOT_SHARE * np.quantile(marks, 0.8)
+    dots = round(np.count_nonzero(~is_dash) / np.count_nonzero(is_dash))
+    lengths = np.array(
+        [usual(marks[is_dash]), usual(gaps), *([usual(marks[~is_dash]), usual(gaps)] if dots else []) * dots]
+    )
+    # Dots take turns with the dashes; specks of wear come as they please.
+    turns = np.count_nonzero(np.diff(is_dash)) >= MOSTLY * 2 * (np.count_nonzero(is_dash) - 1) * bool(dots)
+    if (
+        dots >= MOST_GAPS
+        or not turns
+        or not lengths[1] > LEAST_GAP
+        or not lengths[1::2].sum() > GAP_SHARE * lengths.sum()
+    ):
+        return None
+    return _longest_first(0, lengths, runs[is_dash.argmax(), 0] - 0.5)
 
 
 def _longest_first(score: float, lengths: Floats, phase: float) -> _Fold:

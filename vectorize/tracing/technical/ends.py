@@ -10,7 +10,7 @@ import numpy as np
 from vectorize.tracing.centerlines.mesh import as_pairs
 from vectorize.tracing.technical.curves import crossing
 from vectorize.tracing.technical.entities import Entity, Gauge, runs_of
-from vectorize.tracing.technical.plate import Plate, Seen
+from vectorize.tracing.technical.plate import BLANK, CLEAN, THIN, Plate
 
 End = tuple[Entity, int]
 
@@ -38,7 +38,9 @@ class Meeting(NamedTuple):
     other: Entity
 
 
-def meetings(entities: Sequence[Entity], plate: Plate, gauge: Gauge, wear: float) -> tuple[dict[End, Meeting], dict[End, Tail]]:
+def meetings(
+    entities: Sequence[Entity], plate: Plate, gauge: Gauge, wear: float
+) -> tuple[dict[End, Meeting], dict[End, Tail]]:
     """Return what each open end runs into, if anything, and the tails of all."""
     from scipy.spatial import cKDTree
 
@@ -82,8 +84,8 @@ def _tail(entity: Entity, side: int, plate: Plate, gauge: Gauge, wear: float) ->
     places = entity.place(side) + np.arange(1, count) * (1 if side else -1)
     seen, middles, _ = entity.survey(plate, places, gauge.tolerance, claims=False)
     own = inked = 0
-    for start, stop in runs_of(seen != Seen.BLANK).tolist():
-        is_own = np.flatnonzero(np.isin(seen[start:stop], (Seen.THIN, Seen.CLEAN)) & ~plate.is_claimed(middles[start:stop]))
+    for start, stop in runs_of(seen != BLANK).tolist():
+        is_own = np.flatnonzero(np.isin(seen[start:stop], (THIN, CLEAN)) & ~plate.is_claimed(middles[start:stop]))
         if start > inked and (start - inked > wear / 2 or 2 * len(is_own) <= stop - start):
             break
         inked = stop
@@ -97,7 +99,11 @@ def _options(
 ) -> Iterator[tuple[float, Meeting]]:
     tail, gap = tails[one, side], SLIP if one.pattern else max(wear, SLIP)
     for other in near:
-        met = None if other is one or other in one.tangents.values() else crossing(one.curve, one.place(side), other.curve)
+        met = (
+            None
+            if other is one or other in one.tangents.values()
+            else crossing(one.curve, one.place(side), other.curve)
+        )
         if not met or met[1] < LEAST_SINE:
             continue
         ahead, point = (met[0] - one.place(side)) * (1 if side else -1), complex(one.curve.frame(met[0])[0])
@@ -107,7 +113,14 @@ def _options(
         there = float(other.locate(point)[0])
         other_side = int(there > other.middle)
         beyond = -1.0 if other.closed else abs(there - other.middle) - other.length / 2
-        if beyond > 0 and beyond > (0 if other_side in other.tangents else tails[other, other_side].inked + max(wear, SLIP)) + other_half + 1:
+        if (
+            beyond > 0
+            and beyond
+            > (0 if other_side in other.tangents else tails[other, other_side].inked + max(wear, SLIP)) + other_half + 1
+        ):
             continue
         miss = abs(ahead + half - tail.inked) if tail.stops else abs(ahead)
-        yield miss + FINER_BAR * (1.4 * other.width < one.width) + max(ahead - half - tail.inked, 0), Meeting(point, other)
+        yield (
+            miss + FINER_BAR * (1.4 * other.width < one.width) + max(ahead - half - tail.inked, 0),
+            Meeting(point, other),
+        )

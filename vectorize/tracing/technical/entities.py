@@ -9,11 +9,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.imaging.fields import Mask
-from vectorize.tracing.technical.curves import Curve, Floats, Oval, Points, Round, fit_oval, fit_round, fit_straight
-from vectorize.tracing.technical.plate import Plate, Seen, Survey
+from vectorize.tracing.technical.curves import (
+    Curve,
+    Floats,
+    Oval,
+    Points,
+    Round,
+    Straight,
+    fit_oval,
+    fit_round,
+    fit_straight,
+)
+from vectorize.tracing.technical.plate import CLEAN, Plate, Survey
 
 # A line is long, and so no part of a letter, from this many of its widths and this many letters' sizes.
 LONG_WIDTHS, LONG_LETTERS = 14.0, 1.4
+# A line of this many usual widths may bow by the tolerance, but none by more than this share of its length.
+BOW_STROKES, BOW_SHARE = 25.0, 0.005
 # Paper and lenses bend a line over this many px and widths, or more.
 WARP_PX, WARP_WIDTHS = 15.0, 6.0
 
@@ -22,7 +34,11 @@ class Gauge(NamedTuple):
     tolerance: float  # px: how far the middle of a line's ink strays by chance
     stroke: float  # px: the usual pen
     letter: float  # px: the usual letter, or 0
-    warp: float  # the share of its length by which a line may bow
+    warped: bool  # a line may bow by more than the tolerance
+
+    def bow(self, length: float) -> float:
+        """Return how far (px) old paper or a lens may have moved a line of this length from its course."""
+        return self.warped * min(BOW_SHARE * length, self.tolerance * (length / (BOW_STROKES * self.stroke)) ** 0.5)
 
     def is_long(self, entity: Entity) -> bool:
         size = entity.length if not entity.closed else entity.length / 2
@@ -90,10 +106,12 @@ class Entity:
             self.drift = np.sort(along), aside[np.argsort(along)]
 
     def refit(self, gauge: Gauge) -> None:
-        kind = {Round: fit_round, Oval: fit_oval}.get(type(self.curve), fit_straight)
+        kind = (
+            fit_round if isinstance(self.curve, Round) else fit_oval if isinstance(self.curve, Oval) else fit_straight
+        )
         self.drift = None
         self.move_to(kind(self.points) or self.curve)
-        if (slack := gauge.warp * self.length) > 0.3 * gauge.tolerance:
+        if (slack := gauge.bow(self.length / (1 if isinstance(self.curve, Straight) else 2.5))) > 0.3 * gauge.tolerance:
             self._follow_warp(slack)
 
     def _follow_warp(self, slack: float) -> None:
@@ -120,7 +138,7 @@ def runs_of(mask: Mask) -> NDArray[np.intp]:
 
 def clean_runs(seen: NDArray[np.int8], width: float) -> NDArray[np.intp]:
     """Return the runs of clean ink that are too long to be the rim of something that crosses."""
-    runs = runs_of(seen == Seen.CLEAN)
+    runs = runs_of(seen == CLEAN)
     return runs[runs[:, 1] - runs[:, 0] >= max(0.6 * width, 2)]
 
 

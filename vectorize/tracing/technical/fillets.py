@@ -11,13 +11,13 @@ import numpy as np
 from vectorize.tracing.centerlines.mesh import as_pairs
 from vectorize.tracing.technical.curves import Oval, Round, Straight, crossing
 from vectorize.tracing.technical.entities import Entity, Gauge
-from vectorize.tracing.technical.plate import Plate, Seen
+from vectorize.tracing.technical.plate import CLEAN, Plate
 
 End = tuple[Entity, int]
 
 NEAREST = 5
-# A fillet turns by this much at least, and at most, and leaves its corner by this many tolerances.
-TURNS, LEAST_CUT = (math.radians(20), math.radians(160)), 1.3
+# A fillet turns by this much at least, and at most, and leaves its corner by this many tolerances and widths.
+TURNS, LEAST_CUT = (math.radians(20), math.radians(160)), (1.3, 0.3)
 # Its lines stop within this many of their widths from the corner, and it is clean along this share of its length.
 FARTHEST, CLEAN_SHARE = 40.0, 0.55
 # Two pens are one within this factor.
@@ -36,7 +36,11 @@ def near_ends(entities: Sequence[Entity]) -> Iterator[tuple[End, End]]:
         return
     tips = as_pairs(np.array([one.tip(side)[0] for one, side in ends]))
     distances, near = cKDTree(tips).query(tips, range(2, min(NEAREST, len(ends) - 1) + 2))
-    pairs = {(float(d), min(a, b), max(a, b)) for a, row in enumerate(near.tolist()) for b, d in zip(row, distances[a], strict=True)}
+    pairs = {
+        (float(d), min(a, b), max(a, b))
+        for a, row in enumerate(near.tolist())
+        for b, d in zip(row, distances[a], strict=True)
+    }
     for _, a, b in sorted(pairs):
         one, other = ends[a][0], ends[b][0]
         if one is not other and max(one.width, other.width) < LIKE_WIDTH * min(one.width, other.width) + 0.3:
@@ -59,7 +63,10 @@ def round_corners(entities: Sequence[Entity], plate: Plate, gauge: Gauge) -> lis
     sides = {one for one, _ in taken}
 
     def is_replaced(one: Entity) -> bool:
-        return one not in sides and (tree.query(as_pairs(one.points[::3]))[0] < one.width / 2 + 2 * gauge.tolerance).mean() > 0.6
+        return (
+            one not in sides
+            and (tree.query(as_pairs(one.points[::3]))[0] < one.width / 2 + 2 * gauge.tolerance).mean() > 0.6
+        )
 
     return [one for one in entities if not is_replaced(one)] + fillets
 
@@ -75,19 +82,23 @@ def _fillet(first: End, second: End, plate: Plate, gauge: Gauge) -> Entity | Non
     if short < 0 or far > FARTHEST * width or far - short > 0.5 * far + 2 * width:
         return None
     best, most = None, CLEAN_SHARE
+
+    def cuts_corner(radius: float) -> bool:
+        return radius * (1 / math.cos(turn / 2) - 1) >= LEAST_CUT[0] * gauge.tolerance + LEAST_CUT[1] * width
+
     # A line's ink is clean some way into its fillet, and may be worn away before it.
     beyond = math.sqrt(2 * far / math.tan(abs(turn) / 2) * gauge.tolerance)
     per_reach = math.tan(abs(turn) / 4)
     for reach in np.arange(short, far + 1.5 * beyond, max(gauge.tolerance / per_reach, 1)).tolist():
         radius = reach / math.tan(abs(turn) / 2)
-        if reach * per_reach < LEAST_CUT * gauge.tolerance + 0.1 * width or reach > short + min(one.length, other.length):
+        if not cuts_corner(radius) or reach > short + min(one.length, other.length):
             continue
         start = corner - reach * ahead
         curve = Round(start + 1j * ahead * math.copysign(radius, turn), radius)
         low = float(curve.locate(start)[0]) + min(radius * turn, 0)
         arc = Entity(curve, width, low, low + radius * abs(turn), np.zeros(0, np.complex128))
         seen, middles, _ = arc.survey(plate, arc.places(), gauge.tolerance, claims=False)
-        arc.points = middles[seen == Seen.CLEAN]
+        arc.points = middles[seen == CLEAN]
         share = (len(arc.points) - 0.3 * np.square(arc.locate(arc.points)[1] / gauge.tolerance).sum()) / len(seen)
         if share > most and len(arc.points) > 4:
             best, most = arc, share
@@ -97,10 +108,12 @@ def _fillet(first: End, second: End, plate: Plate, gauge: Gauge) -> Entity | Non
             best.move_to(held_tangent(best))
             best.low, best.high = (float(best.locate(_touch(best, best.tangents[side]))[0]) for side in (0, 1))
             seen, middles, _ = best.survey(plate, best.places(), gauge.tolerance, claims=False)
-            if (seen == Seen.CLEAN).sum() < max(CLEAN_SHARE * len(seen), 5):
+            if (seen == CLEAN).sum() < max(CLEAN_SHARE * len(seen), 5):
                 return None
-            best.points = middles[seen == Seen.CLEAN]
+            best.points = middles[seen == CLEAN]
         best.tangents = {}
+        if not cuts_corner(best.length / abs(turn)):
+            return None
     return best
 
 

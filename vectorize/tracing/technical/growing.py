@@ -3,24 +3,35 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from heapq import heapify, heappop, heappush
+from itertools import count
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.tracing.technical.curves import Oval, Round, Straight, fit_round, fit_straight
+from vectorize.tracing.technical.curves import Oval, Points, Round, Straight, fit_round, fit_straight
 from vectorize.tracing.technical.entities import Entity, Gauge, clean_runs
-from vectorize.tracing.technical.plate import Plate, Seen
-from vectorize.tracing.technical.seeds import Seed
+from vectorize.tracing.technical.plate import BLANK, CLEAN, THIN, Plate
+from vectorize.tracing.technical.seeds import FEWEST_POINTS, Seed
 
 # In widths of its pen or the usual one, and px: the longest gap that is crossed, and the longest stretch in other ink.
 GAP, HIDDEN = (8.0, 8.0), (16.0, 20.0)
 # Ink beyond such a stretch is its own if there is this much of it for each px crossed, within the next few runs.
 EARNED = 0.22
+# A px of thinner ink costs this much more: it may be a finer line that goes on from this one.
+FINER = 0.5
 MOST_ROUNDS = 24
+# The lesser part of a circle may be hidden in other ink, if less than this share of it is paper.
+HIDDEN_GAPS = 0.2
+# A seed is cut up once this share of it is on other entities.
+MOST_CLAIMED = 0.25
 # A line becomes an arc, or an arc stays one, if that leaves this share of the squared distance.
 ROUNDER = 0.5
 # An entity is this many widths and px long, and clean along this share of it.
 SHORTEST, CLEAN_SHARE = (2.0, 5.0), 0.25
+# An arc of up to this many widths is clean along this share of its ink, with an RMS of this share of the tolerance.
+KINKED, ROUND_SHARE, ROUND_SPREAD = 30.0, 0.68, 0.48
 # No pen is this many times as broad as the usual one.
 BROADEST = 5.0
 
@@ -29,10 +40,31 @@ def longest_gap(width: float, gauge: Gauge) -> float:
     return GAP[0] * max(width, gauge.stroke) + GAP[1]
 
 
-def grow(seed: Seed, plate: Plate, gauge: Gauge) -> Entity | None:
-    free = seed.points[~plate.is_claimed(seed.points)]
-    if len(free) < max(5, 0.3 * len(seed.points)):
-        return None
+def grow_all(seeds: Sequence[Seed], plate: Plate, gauge: Gauge) -> list[Entity]:
+    """Grow the longest seeds first. Each entity claims its ink, and what it leaves of a seed waits its turn again."""
+    entities, turns = [], count()
+    queue = [(-len(seed.points), next(turns), seed) for seed in seeds]
+    heapify(queue)
+    while queue:
+        seed = heappop(queue)[2]
+        claimed = plate.is_claimed(seed.points)
+        if claimed.mean() < MOST_CLAIMED:
+            if not (entity := _grow(seed, seed.points[~claimed], plate, gauge)):
+                continue
+            plate.claim(
+                entity.course(np.linspace(entity.low, entity.high, int(entity.length / 2) + 2))[0], entity.width
+            )
+            entities.append(entity)
+            claimed = plate.is_claimed(seed.points)
+        if claimed.mean() >= MOST_CLAIMED:
+            free = np.flatnonzero(~claimed)
+            for own in np.split(free, np.flatnonzero(np.diff(free) > 3 * gauge.stroke) + 1):
+                if len(own) >= FEWEST_POINTS:
+                    heappush(queue, (-len(own), next(turns), seed._replace(points=seed.points[own])))
+    return entities
+
+
+def _grow(seed: Seed, free: Points, plate: Plate, gauge: Gauge) -> Entity | None:
     places = seed.curve.locate(free, float(seed.curve.locate(free[len(free) // 2])[0]))[0]
     first = plate.survey(free, seed.curve.frame(places)[1], 0.6 * BROADEST * gauge.stroke, 0.5, claims=False)
     widths = np.sort(first.widths[np.isfinite(first.widths)])
@@ -44,39 +76,55 @@ def grow(seed: Seed, plate: Plate, gauge: Gauge) -> Entity | None:
         return None
     entity = Entity(seed.curve, width, float(places.min()), float(places.max()), points)
     entity.refit(gauge)
-    return entity if follow(entity, plate, gauge) else None
+    return entity if _follow(entity, plate, gauge) else None
 
 
-def follow(entity: Entity, plate: Plate, gauge: Gauge) -> bool:
+def _follow(entity: Entity, plate: Plate, gauge: Gauge) -> bool:
     """Grow an entity until it finds no more. Tell whether it is worth having."""
     for _ in range(MOST_ROUNDS):
-        count, length, ahead = len(entity.points), entity.length, longest_gap(entity.width, gauge) + entity.length
+        found, length, ahead = len(entity.points), entity.length, longest_gap(entity.width, gauge) + entity.length
         ahead = min(ahead + HIDDEN[0] * entity.width, (entity.curve.period - entity.length) / 2)
         places = entity.low - int(ahead) + np.arange(min(entity.length + 2 * ahead + 1, entity.curve.period - 0.5))
         seen, middles, widths = entity.survey(plate, places, gauge.tolerance)
         runs = clean_runs(seen, entity.width)
         start, stop = _reach(entity, seen, runs, np.searchsorted(places, [entity.low, entity.high]), gauge)
-        clean = start + np.flatnonzero(seen[start:stop] == Seen.CLEAN)
+        clean = start + np.flatnonzero(seen[start:stop] == CLEAN)
         if len(clean) < 5:
             return False
         entity.points, entity.width = middles[clean], float(np.mean(widths[clean]))
         entity.low, entity.high = float(places[start]), float(places[stop - 1])
         _choose_kind(entity, gauge)
-        if len(clean) <= 1.02 * count + 1 and entity.length <= length + 2:
+        if len(clean) <= 1.02 * found + 1 and entity.length <= length + 2:
             break
-    if np.isfinite(entity.curve.period):
-        rest = np.arange(entity.high, entity.low + entity.curve.period)
-        if not len(rest) or _is_passable(entity, entity.survey(plate, rest, gauge.tolerance).seen, gauge):
-            entity.closed, entity.high = True, entity.low + entity.curve.period
+    close_if_whole(entity, plate, gauge)
+    if not (isinstance(entity.curve, Straight) or entity.closed or _is_round(entity, seen[start:stop], gauge)):
+        return False
     is_clean = len(entity.points) >= CLEAN_SHARE * entity.length
     return is_clean and entity.length >= SHORTEST[0] * entity.width + SHORTEST[1]
 
 
-def _is_passable(entity: Entity, seen: NDArray[np.int8], gauge: Gauge) -> bool:
+def close_if_whole(entity: Entity, plate: Plate, gauge: Gauge) -> None:
+    if np.isfinite(entity.curve.period):
+        rest = np.arange(entity.high, entity.low + entity.curve.period)
+        seen = entity.survey(plate, rest, gauge.tolerance).seen if len(rest) else np.zeros(0, np.int8)
+        is_hidden = len(rest) < entity.length and np.count_nonzero(seen == BLANK) < HIDDEN_GAPS * len(rest)
+        if is_hidden or is_passable(entity, seen, gauge):
+            entity.closed, entity.high = True, entity.low + entity.curve.period
+
+
+def _is_round(entity: Entity, seen: NDArray[np.int8], gauge: Gauge) -> bool:
+    """Tell an arc from two lines at an angle, which a short one passes within the tolerance for much of its way."""
+    if entity.length > KINKED * entity.width:
+        return True
+    spread = math.sqrt(np.square(entity.locate(entity.points)[1]).mean())
+    return spread < ROUND_SPREAD * gauge.tolerance and len(entity.points) > ROUND_SHARE * int(np.count_nonzero(seen))
+
+
+def is_passable(entity: Entity, seen: NDArray[np.int8], gauge: Gauge) -> bool:
     hidden = HIDDEN[0] * max(entity.width, gauge.stroke) + HIDDEN[1]
-    counts = np.bincount(seen, minlength=len(Seen))
+    counts = np.bincount(seen, minlength=CLEAN + 1)
     is_short = len(seen) < max(hidden, 0.15 * entity.length) and len(seen) < entity.length
-    return bool(is_short and counts[Seen.BLANK] + counts[Seen.THIN] / 2 <= longest_gap(entity.width, gauge))
+    return bool(is_short and counts[BLANK] + counts[THIN] / 2 <= longest_gap(entity.width, gauge))
 
 
 def _reach(
@@ -86,15 +134,15 @@ def _reach(
     inner = np.flatnonzero((runs[:, 1] > known[0]) & (runs[:, 0] <= known[1]))
     if not len(inner):
         return 0, 0
-    bounds, own = [], runs.tolist()
-    for last, step in ((int(inner[0]), -1), (int(inner[-1]), 1)):
-        at, debt = last, 0.0
+    bounds, own, longest = [], runs.tolist(), int(inner[np.diff(runs[inner]).argmax()])
+    for step in (-1, 1):
+        at, last, debt = longest, longest, 0.0
         while 0 <= at + step < len(own):
             between = seen[own[min(at, at + step)][1] : own[max(at, at + step)][0]]
-            if len(between) > 6 and not _is_passable(entity, between, gauge):
+            if len(between) > 6 and not is_passable(entity, between, gauge):
                 break
             at += step
-            debt += EARNED * len(between) - (own[at][1] - own[at][0])
+            debt += EARNED * len(between) + FINER * np.count_nonzero(between == THIN) - (own[at][1] - own[at][0])
             if debt <= 0:
                 last, debt = at, 0.0
         bounds.append(own[last][step > 0])
@@ -108,12 +156,14 @@ def _choose_kind(entity: Entity, gauge: Gauge) -> None:
         bow = np.square((along - along.min()) / np.ptp(along) * 2 - 1)
         bow -= bow.mean()
         sagitta = float(aside @ bow / (bow @ bow))
-        is_bent = abs(sagitta) > max(0.8 * gauge.tolerance, 1.5 * gauge.warp * entity.length)
+        is_bent = abs(sagitta) > max(0.8 * gauge.tolerance, 1.8 * gauge.bow(entity.length))
         is_bent &= np.square(aside - sagitta * bow).sum() < ROUNDER * (aside @ aside)
-        is_bent |= np.abs(aside).max() > 3 * gauge.tolerance + 2 * gauge.warp * entity.length
+        is_bent |= np.abs(aside).max() > 3 * gauge.tolerance + 2 * gauge.bow(entity.length)
         if is_bent and isinstance(entity.curve, Straight):
             entity.move_to(fit_round(entity.points) or line)
         elif not is_bent and isinstance(entity.curve, Round):
             entity.move_to(line)
     entity.refit(gauge)
-    entity.high = min(entity.high, entity.low + entity.curve.period) if math.isfinite(entity.curve.period) else entity.high
+    entity.high = (
+        min(entity.high, entity.low + entity.curve.period) if math.isfinite(entity.curve.period) else entity.high
+    )

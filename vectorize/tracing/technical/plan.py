@@ -13,13 +13,13 @@ from vectorize.outline import Drawing, Shape, writing_reserve
 from vectorize.tracing.centerlines.strokes import trace_centerlines
 from vectorize.tracing.enlarging import enlarged, reduced_tolerance
 from vectorize.tracing.scanning import Scan
-from vectorize.tracing.segments.calibration import calibrate, default_tolerance
+from vectorize.tracing.segments.calibration import LEAST_TOLERANCE, calibrate, default_tolerance
 from vectorize.tracing.technical.breaks import cut_at_gaps, measure_wear
 from vectorize.tracing.technical.dashes import with_dashes
 from vectorize.tracing.technical.ends import settle_ends
-from vectorize.tracing.technical.entities import Entity, Gauge
+from vectorize.tracing.technical.entities import LONG_LETTERS, Entity, Gauge
 from vectorize.tracing.technical.fillets import find_tangents, join_tangents, round_corners
-from vectorize.tracing.technical.growing import grow, longest_gap
+from vectorize.tracing.technical.growing import grow_all, longest_gap
 from vectorize.tracing.technical.plate import Plate
 from vectorize.tracing.technical.remainder import remainder
 from vectorize.tracing.technical.seeds import find_seeds
@@ -27,16 +27,17 @@ from vectorize.tracing.technical.shapes import shape_of, span_of
 from vectorize.tracing.technical.sifting import without_freehand, without_loose
 from vectorize.tracing.technical.skeleton import Skeleton, thin
 from vectorize.tracing.technical.snapping import pens_of, snap
+from vectorize.tracing.technical.splicing import spliced
 from vectorize.tracing.topology.assembly import to_shapes
 from vectorize.tracing.topology.outlines import fit_outlines
 
 MARKS = "MARKS"
 # The middle of a line strays by this many times an edge's noise, by this share of its width, and by these px at least.
 STRAY_SPREADS, STRAY_WIDTHS, LEAST_STRAY = 3.5, 0.2, 0.6
-# Unless a tolerance is given, old paper may have bowed a line by this share of its length.
-WARP = 0.0015
 # A skeleton's pixels stray from a line by these px, and this share of its width.
 WOBBLE = (1.0, 0.12)
+# Lettering is hardly larger than the lumps of a worn line, so marks get this share of the usual tolerance.
+MARK_SHARE = 0.5
 # A picture in which ruled lines are less than this share of the ink is hardly a technical drawing.
 RULED_SHARE = 0.2
 
@@ -45,7 +46,9 @@ def trace_plan(scan: Scan, tolerance: float | None, curves: str) -> Drawing:
     edges = scan.edges
     if edges.original:
         small, grid = edges.original
-        return enlarged(trace_plan(scan._replace(edges=small), reduced_tolerance(tolerance, grid), curves), grid, tolerance)
+        return enlarged(
+            trace_plan(scan._replace(edges=small), reduced_tolerance(tolerance, grid), curves), grid, tolerance
+        )
     limit = default_tolerance(edges) if tolerance is None else float(tolerance)
     if not len(edges.contours):
         return Drawing(edges.size, (), scan.picture.dpi, limit)
@@ -60,20 +63,22 @@ def trace_plan(scan: Scan, tolerance: float | None, curves: str) -> Drawing:
     freehand = trace_centerlines(scan._replace(edges=lines), tolerance, curves)
     filled = [shape for shape in freehand.shapes if shape.stroke_width is None]
     for own in marks:
-        filled += to_shapes(fit_outlines(own, calibrate(own, limit, curves)), own.contours.shapes.tolist())
+        closer = limit if tolerance else max(MARK_SHARE * limit, LEAST_TOLERANCE)
+        filled += to_shapes(fit_outlines(own, calibrate(own, closer, curves)), own.contours.shapes.tolist())
     strokes = _in_pens(entities, [shape for shape in freehand.shapes if shape.stroke_width is not None])
-    drawing = Drawing(edges.size, (*strokes, *(replace(shape, layer=MARKS) for shape in filled)), scan.picture.dpi, limit)
+    drawing = Drawing(
+        edges.size, (*strokes, *(replace(shape, layer=MARKS) for shape in filled)), scan.picture.dpi, limit
+    )
     reached = math.ceil(100 * (drawing.residuals.max + writing_reserve(limit))) / 100
     return drawing if tolerance else replace(drawing, tolerance=max(limit, reached))
 
 
 def find_entities(plate: Plate, skeleton: Skeleton, gauge: Gauge) -> list[Entity]:
-    entities = []
     gap, wobble = longest_gap(0, gauge), WOBBLE[0] + WOBBLE[1] * gauge.stroke
-    for seed in find_seeds(list(skeleton.paths()), gap, wobble):
-        if entity := grow(seed, plate, gauge):
-            plate.claim(entity.course(entity.places()[::2])[0], entity.width)
-            entities.append(entity)
+    seeds, lettered = (find_seeds(list(skeleton.paths(in_letters)), gap, wobble) for in_letters in (False, True))
+    # Among centre marks and dashes a hole can pass for a letter, but it is larger than the sheet's letters.
+    seeds += [seed for seed in lettered if seed.is_ring(LONG_LETTERS * gauge.letter)]
+    entities = spliced(grow_all(seeds, plate, gauge), plate, gauge)
     entities = with_dashes(entities, plate, gauge)
     wear = measure_wear(entities, plate, gauge)
     entities = round_corners([part for one in entities for part in cut_at_gaps(one, plate, gauge, wear)], plate, gauge)
@@ -87,17 +92,22 @@ def find_entities(plate: Plate, skeleton: Skeleton, gauge: Gauge) -> list[Entity
 
 def _gauge(edges: Edges, skeleton: Skeleton, tolerance: float | None) -> Gauge:
     if tolerance is not None:
-        return Gauge(0.7 * tolerance, edges.stroke, skeleton.letter_size, 0.0)
+        return Gauge(0.7 * tolerance, edges.stroke, skeleton.letter_size, warped=False)
     stray = max(STRAY_SPREADS * edges.noise.spread, STRAY_WIDTHS * edges.stroke, LEAST_STRAY)
-    return Gauge(stray, edges.stroke, skeleton.letter_size, WARP)
+    return Gauge(stray, edges.stroke, skeleton.letter_size, warped=True)
 
 
 def _in_pens(entities: Sequence[Entity], freehand: Sequence[Shape]) -> list[Shape]:
     widths = [*(one.width for one in entities), *(shape.stroke_width or 0 for shape in freehand)]
-    lengths = [*(len(one.points) for one in entities), *(sum(s.residuals.length for s in shape.contours[0].segments) for shape in freehand)]
+    lengths = [
+        *(len(one.points) for one in entities),
+        *(sum(s.residuals.length for s in shape.contours[0].segments) for shape in freehand),
+    ]
     pens, chosen = pens_of(widths, lengths)
-    shapes = []
-    for pen, one in sorted(zip(chosen, [*entities, *freehand], strict=True), key=lambda pair: pair[0]):
+    shapes, strokes = [], list[Entity | Shape]([*entities, *freehand])
+    for pen, one in sorted(zip(chosen, strokes, strict=True), key=lambda pair: pair[0]):
         width, layer = round(pens[pen], 2), f"PEN_{pen + 1}"
-        shapes.append(shape_of(one, width, layer) if isinstance(one, Entity) else replace(one, stroke_width=width, layer=layer))
+        shapes.append(
+            shape_of(one, width, layer) if isinstance(one, Entity) else replace(one, stroke_width=width, layer=layer)
+        )
     return shapes

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from enum import IntEnum
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from vectorize.compiling import inline, kernel
 from vectorize.geometry.chords import enumerate_counts
 from vectorize.imaging.edges.contours import Contours
 from vectorize.imaging.edges.polygons import neighbours
@@ -16,21 +16,13 @@ from vectorize.imaging.fields import Bytes, strips
 from vectorize.tracing.technical.curves import Floats, Points
 
 STEP = 0.5  # px across a line
-# Ink is there from this share of what the pen gives, and a line's own ink ends where it falls to this share of its peak.
+# Ink is there from this share of what the pen gives. A line's own ends where it falls to this share of its peak.
 INKED, VALLEY = 0.3, 0.4
 # A pen's line is within these factors of its width, and these px.
 NARROWEST, WIDEST = (0.68, -0.3), (1.35, 0.6)
-# OpenCV maps no more than this many rows at once, and takes coordinates in these fractions of a px.
-MOST_ROWS, SHIFT = 30_000, 4
-
-
-class Seen(IntEnum):
-    """What lies at one place of a curve."""
-
-    BLANK = 0
-    THIN = 1  # less ink than its pen gives
-    COVERED = 2  # more ink, or that of another entity
-    CLEAN = 3
+SHIFT = 4  # bits of a px in the coordinates that OpenCV draws by
+# What lies at one place of a curve: paper, less ink than its pen gives, more ink or another entity's, or just its own.
+BLANK, THIN, COVERED, CLEAN = range(4)
 
 
 class Survey(NamedTuple):
@@ -46,28 +38,13 @@ class Plate:
 
     def survey(self, points: Points, headings: Points, width: float, tolerance: float, claims: bool = True) -> Survey:
         """Look across a curve for a line of `width`, whose middle is within `tolerance` of it."""
-        reach, near = int((0.75 * width + tolerance + 1.5) / STEP), int(tolerance / STEP + 0.5)
-        index = np.arange(2 * reach + 1)
-        across = STEP * (index - reach)
-        profiles = _sampled(self.coverage, points[:, None] + (1j * headings)[:, None] * across)
-        peak = reach - near + profiles[:, reach - near : reach + near + 1].argmax(1)
-        heights = profiles[np.arange(len(points)), peak]
-        low = profiles < VALLEY * heights[:, None]
-        first = np.where(low & (index < peak[:, None]), index, -1).max(1)
-        last = np.where(low & (index > peak[:, None]), index, len(index)).min(1)
-        own = profiles * ((index >= first[:, None] - 1) & (index <= last[:, None] + 1)).astype(np.float32)
-        mass = own.sum(1) + 1e-6
-        offsets, least = own @ across / mass, INKED * 255 * min(width, 1)
-        is_line = (first >= 0) & (last < len(index)) & (heights >= least)
-        widths = np.where(is_line, mass * (STEP / 255), np.nan)
-        is_near, is_thin = np.abs(offsets) <= tolerance, widths < NARROWEST[0] * width + NARROWEST[1]
-        seen = np.where(profiles[:, reach - 1 : reach + 2].max(1) >= least, Seen.COVERED, Seen.BLANK).astype(np.int8)
-        seen[is_thin & (np.abs(offsets) <= max(tolerance, width / 2))] = Seen.THIN
-        seen[is_near & ~is_thin & (widths <= WIDEST[0] * width + WIDEST[1])] = Seen.CLEAN
-        middles = points + 1j * headings * offsets
+        count = len(points)
+        found = Survey(np.empty(count, np.int8), np.empty(count, np.complex128), np.empty(count))
+        profile = np.empty(2 * int((0.75 * width + tolerance + 1.5) / STEP) + 1)
+        _look_across(self.coverage, points, headings, float(width), float(tolerance), profile, *found)
         if claims:
-            seen[(seen != Seen.BLANK) & self.is_claimed(middles)] = Seen.COVERED
-        return Survey(seen, middles, widths)
+            found.seen[(found.seen != BLANK) & self.is_claimed(found.middles)] = COVERED
+        return found
 
     def is_claimed(self, points: Points) -> NDArray[np.bool_]:
         height, width = self._claimed.shape
@@ -105,13 +82,47 @@ def covered(contours: Contours, size: tuple[int, int]) -> Bytes:
     return coverage
 
 
-def _sampled(image: Bytes, points: Points) -> Bytes:
-    if len(points) > MOST_ROWS:
-        return np.vstack([_sampled(image, part) for part in np.array_split(points, 2)])
-    corners = points[:, [0, -1]]
-    left, top = (max(int(axis.min()) - 2, 0) for axis in (corners.real, corners.imag))
-    window = image[top : max(int(corners.imag.max()), 0) + 3, left : max(int(corners.real.max()), 0) + 3]
-    if not window.size:
-        return np.zeros(points.shape, np.uint8)
-    places = (points - complex(left + 0.5, top + 0.5)).astype(np.complex64).view(np.float32).reshape(*points.shape, 2)
-    return cv2.remap(window, places, None, cv2.INTER_LINEAR)  # type: ignore[call-overload]
+@inline
+def _sampled(coverage: Bytes, point: complex) -> float:
+    x, y = point.real - 0.5, point.imag - 0.5
+    if not (0 <= x < coverage.shape[1] - 1 and 0 <= y < coverage.shape[0] - 1):
+        return 0.0
+    column, row = int(x), int(y)
+    right, down = x - column, y - row
+    upper = (1 - right) * coverage[row, column] + right * coverage[row, column + 1]
+    lower = (1 - right) * coverage[row + 1, column] + right * coverage[row + 1, column + 1]
+    return float((1 - down) * upper + down * lower) / 255
+
+
+@kernel
+def _look_across(
+    coverage: Bytes, points: Points, headings: Points, width: float, tolerance: float, profile: Floats,
+    seen: NDArray[np.int8], middles: Points, widths: Floats,
+) -> None:  # fmt: skip
+    reach, near, least = len(profile) // 2, int(tolerance / STEP + 0.5), INKED * min(width, 1.0)
+    for i in range(len(points)):
+        peak = reach
+        for k in range(len(profile)):
+            profile[k] = _sampled(coverage, points[i] + 1j * headings[i] * STEP * (k - reach))
+        for k in range(reach - near, reach + near + 1):
+            if profile[k] > profile[peak]:
+                peak = k
+        first = last = peak
+        while first >= 0 and profile[first] >= VALLEY * profile[peak]:
+            first -= 1
+        while last < len(profile) and profile[last] >= VALLEY * profile[peak]:
+            last += 1
+        mass, moment = 1e-9, 0.0
+        for k in range(max(first - 1, 0), min(last + 2, len(profile))):
+            mass += profile[k]
+            moment += profile[k] * (k - reach)
+        offset = STEP * moment / mass
+        middles[i] = points[i] + 1j * headings[i] * offset
+        widths[i] = STEP * mass if first >= 0 and last < len(profile) and profile[peak] >= least else np.nan
+        is_thin = widths[i] < NARROWEST[0] * width + NARROWEST[1]
+        if is_thin and abs(offset) <= max(tolerance, width / 2):
+            seen[i] = THIN
+        elif not is_thin and abs(offset) <= tolerance and widths[i] <= WIDEST[0] * width + WIDEST[1]:
+            seen[i] = CLEAN
+        else:
+            seen[i] = COVERED if max(profile[reach - 1], profile[reach], profile[reach + 1]) >= least else BLANK

@@ -14,58 +14,77 @@ from vectorize.imaging.edges.contours import Contours
 from vectorize.imaging.edges.finding import Edges, find_edges
 from vectorize.imaging.fields import Bytes, Mask, disc, grow
 from vectorize.imaging.ink import Ink
+from vectorize.tracing.centerlines.mesh import as_pairs
 from vectorize.tracing.technical.entities import LONG_LETTERS, LONG_WIDTHS, Entity, Gauge
 from vectorize.tracing.technical.plate import covered, draw
+from vectorize.tracing.technical.shapes import span_of
 from vectorize.tracing.technical.skeleton import THIN_LEVEL, Skeleton
 
-# Ink is something of its own if it stands out from an entity's by this many tolerances and px, over this many px².
-STANDS_OUT, LEAST_AREA = (0.6, 0.9), 3
+# Ink is something of its own if it lies these px beyond an entity's edge and the tolerance. So it is if the squares of
+# those distances, over its pixels, come to this many times the tolerance.
+PLAINLY_OUT, LEAST_BULK = 2.0, 3.0
 # A freehand line runs this many of its widths from one fork to the next, and is at most this many usual pens broad.
-FORK_WIDTHS, BROADEST = 12.0, 2.5
-LEVELS = 8  # of a picture of widths, to a px
+FORK_WIDTHS, BROADEST = 16.0, 2.5
+# Where it crosses an entity counts as this share of a fork.
+CROSSING = 0.3
 
 
 def remainder(edges: Edges, entities: Sequence[Entity], skeleton: Skeleton, gauge: Gauge) -> tuple[list[Edges], Edges]:
     """Return the edges of the marks, in whole pieces of ink and in parts of others, and those of the freehand lines."""
-    pens = _pens(entities, edges.size, gauge)
-    band, contours = pens > 0, edges.contours
-    rows, columns = (axis.astype(np.intp).clip(max=side - 1) for axis, side in zip((contours.points.imag, contours.points.real), band.shape, strict=True))
+    inked, contours = skeleton.pieces > 0, edges.contours
+    loose, band = _standing_out(inked, entities, gauge)
+    rows, columns = (
+        axis.astype(np.intp).clip(max=side - 1)
+        for axis, side in zip((contours.points.imag, contours.points.real), band.shape, strict=True)
+    )
     pieces = np.repeat(contours.shapes, np.diff(contours.starts))
-    touched = np.isin(contours.shapes, pieces[band[rows, columns]])
-    inked = skeleton.pieces > 0
-    loose = _standing_out(inked, band, gauge)
+    touched = np.isin(contours.shapes, pieces[grow(band, 1)[rows, columns]])
     freehand = _freehand(loose, band, skeleton, gauge)
-    reach = math.ceil(pens.max() / LEVELS / 2 + gauge.tolerance)
+    reach = math.ceil(max((one.width for one in entities), default=0) / 2 + gauge.tolerance)
     # A piece that no entity touches keeps the edge that was measured.
     whole = ~touched & ~np.isin(contours.shapes, pieces[grow(freehand, 1)[rows, columns]])
     coverage = covered(_only(edges, ~whole).contours, edges.size)
-    marks = _across_entities(loose & ~freehand, inked, pens, reach)
+    marks = _across_entities(loose & ~freehand, inked, band, reach)
     lines = cv2.dilate(freehand.view(np.uint8), disc(reach)).view(np.bool_) & band | freehand
     cut_marks, cut_lines = (_edges_of(coverage * (own | (grow(own, 1) & ~inked)), edges) for own in (marks, lines))
     return [_only(edges, whole), cut_marks], cut_lines
 
 
-def _pens(entities: Sequence[Entity], size: tuple[int, int], gauge: Gauge) -> Bytes:
-    """Return the width of the entity on each pixel, in LEVELS."""
-    pens = np.zeros(size[::-1], np.uint8)
-    for one in sorted(entities, key=lambda one: one.width):
-        low, high = (one.low, one.high) if one.closed else (float(one.locate(one.ends[side])[0]) for side in (0, 1))
+def _standing_out(inked: Mask, entities: Sequence[Entity], gauge: Gauge) -> tuple[Mask, Mask]:
+    """Return the ink that is more than the ragged edge of an entity, and the ink of the entities."""
+    from scipy.spatial import cKDTree
+
+    band, near = np.zeros((2, *inked.shape), np.bool_)
+    if not entities:
+        return inked, band
+    courses = []
+    for one in entities:
+        low, high = span_of(one)
         low, high = min(low, one.low), max(high, one.high)
-        points = one.course(np.linspace(low, high, int((high - low) / 3) + 2))[0]
-        draw(pens, points, one.width + 0.5, min(math.ceil(LEVELS * one.width), 255))
-    return pens
-
-
-def _standing_out(inked: Mask, band: Mask, gauge: Gauge) -> Mask:
+        courses.append(one.course(np.linspace(low, high, int(high - low) + 2))[0])
+        draw(
+            near.view(np.uint8),
+            np.append(courses[-1][::4], courses[-1][-1]),
+            one.width + 2 * (PLAINLY_OUT + gauge.tolerance),
+            1,
+        )
+    rows, columns = np.nonzero(near & inked)
+    distances, nearest = cKDTree(as_pairs(np.concatenate(courses))).query(
+        np.column_stack([columns, rows]) + 0.5, [1, 4]
+    )
+    radii = np.repeat([one.width / 2 for one in entities], [len(course) for course in courses])
+    beyond = (distances - radii[nearest]).min(1) - gauge.tolerance / 2
+    band[rows, columns] = beyond < 0
     outside = inked & ~band
-    count, found = cv2.connectedComponents(outside.view(np.uint8))
-    labels, radius = np.asarray(found), STANDS_OUT[0] * gauge.tolerance + STANDS_OUT[1]
-    around = np.hypot(*np.mgrid[-int(radius) : int(radius) + 1, -int(radius) : int(radius) + 1]) <= radius
-    far = outside & ~cv2.dilate(band.view(np.uint8), around.view(np.uint8)).view(np.bool_)
-    kept = np.bincount(labels[far], minlength=count) >= LEAST_AREA
-    kept |= np.bincount(labels[outside & grow(band, 1)], minlength=count) == 0
+    # The two barbs of an arrowhead count together.
+    count, found = cv2.connectedComponents(
+        (outside | (grow(outside, math.ceil(gauge.stroke / 2)) & band)).view(np.uint8)
+    )
+    labels = np.asarray(found)
+    bulk = np.bincount(labels[rows, columns], (beyond - gauge.tolerance / 2).clip(0) ** 2, count)
+    kept = (bulk > LEAST_BULK * gauge.tolerance) | (np.bincount(labels[outside & ~near], minlength=count) > 0)
     outside[outside] = kept[labels[outside]]
-    return outside
+    return outside, inked & near & ~outside
 
 
 def _freehand(loose: Mask, band: Mask, skeleton: Skeleton, gauge: Gauge) -> Mask:
@@ -76,6 +95,8 @@ def _freehand(loose: Mask, band: Mask, skeleton: Skeleton, gauge: Gauge) -> Mask
     labels = np.asarray(found)
     areas, lengths = (np.bincount(labels[own], minlength=count) for own in (loose, loose & skeleton.thinned))
     forks = np.bincount(labels[loose & skeleton.forks & ~grow(band, reach)], minlength=count) / 3
+    parts = np.asarray(cv2.connectedComponents(loose.view(np.uint8))[1])[loose]
+    forks += CROSSING * (np.bincount(labels[loose][np.unique(parts, return_index=True)[1]], minlength=count) - 1)
     widths = areas / np.maximum(1.15 * lengths, 1)
     letters = np.bincount(labels[loose], skeleton.is_letter[skeleton.pieces[loose]], count) > areas / 2
     size = np.minimum(np.hypot(boxes[:, 2], boxes[:, 3]), 1.15 * lengths)
@@ -86,13 +107,10 @@ def _freehand(loose: Mask, band: Mask, skeleton: Skeleton, gauge: Gauge) -> Mask
     return freehand
 
 
-def _across_entities(marks: Mask, inked: Mask, pens: Bytes, reach: int) -> Mask:
+def _across_entities(marks: Mask, inked: Mask, band: Mask, reach: int) -> Mask:
     """Give marks back the ink that they share with the entities that run through them."""
-    closed = cv2.morphologyEx(marks.view(np.uint8), cv2.MORPH_CLOSE, disc(reach + 1)).view(np.bool_)
-    depth = cv2.distanceTransform(inked.view(np.uint8), cv2.DIST_L2, 3)
-    near = grow(marks, reach) & (pens > 0)
-    near[near] = depth[near] > pens[near] / LEVELS / 2 + 1.5
-    return np.asarray(marks | (inked & (pens > 0) & (closed | cv2.dilate(near.view(np.uint8), disc(reach)).view(np.bool_))))
+    closed = cv2.morphologyEx(marks.view(np.uint8), cv2.MORPH_CLOSE, disc(2 * reach + 1)).view(np.bool_)
+    return np.asarray(marks | (inked & band & closed))
 
 
 def _only(edges: Edges, chosen: Mask) -> Edges:
@@ -105,5 +123,5 @@ def _only(edges: Edges, chosen: Mask) -> Edges:
 def _edges_of(coverage: Bytes, like: Edges) -> Edges:
     # So that a hairline, which covers under half of its pixels, has an edge.
     levels = np.interp(np.arange(256), (0, (THIN_LEVEL + 128) / 2, 255), (0, 128, 255)).round().astype(np.uint8)
-    edges = find_edges(Ink(cv2.LUT(coverage, levels) if like.corrected else coverage, PIXEL_BLUR, like.bilevel))
+    edges = find_edges(Ink(levels[coverage] if like.corrected else coverage, PIXEL_BLUR, like.bilevel))
     return replace(edges, noise=like.noise, stroke=like.stroke)

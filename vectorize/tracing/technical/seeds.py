@@ -1,4 +1,4 @@
-"""Guess at curves: chain the skeleton's paths across forks and gaps, and cut the chains into straight and round runs."""
+"""Guess at curves: chain the skeleton's paths across forks and gaps, and cut them into straight and round runs."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 
 from vectorize.tracing.centerlines.mesh import as_pairs
-from vectorize.tracing.technical.curves import Curve, Points, fit_oval, fit_round, fit_straight
+from vectorize.tracing.technical.curves import Curve, Points, Round, fit_oval, fit_round, fit_straight
 
 # An end's heading is read over this many pixels. It goes on in another that it points at within this angle, or px.
 HEADING_POINTS, LINK_TURN, LINK_ASIDE = 9, math.radians(32), 1.5
@@ -28,6 +28,10 @@ FEWEST_POINTS = 7
 class Seed(NamedTuple):
     curve: Curve
     points: Points
+
+    def is_ring(self, diameter: float) -> bool:
+        """Tell whether it is much of a circle of at least this diameter."""
+        return isinstance(self.curve, Round) and diameter < 2 * self.curve.radius < len(self.points) * 1.3
 
 
 def find_seeds(paths: Sequence[Points], gap: float, wobble: float) -> list[Seed]:
@@ -78,7 +82,9 @@ def _cut(chain: Points, wobble: float) -> Iterator[Seed]:
         return
     sides = np.diff(chain[knots])
     turns, lengths = np.angle(sides[1:] * sides[:-1].conj()), np.abs(sides)
-    smooth = (np.abs(turns) < SMOOTH_TURN) & (np.maximum(lengths[1:], lengths[:-1]) < LIKE_SIDES * np.minimum(lengths[1:], lengths[:-1]))
+    smooth = (np.abs(turns) < SMOOTH_TURN) & (
+        np.maximum(lengths[1:], lengths[:-1]) < LIKE_SIDES * np.minimum(lengths[1:], lengths[:-1])
+    )
     first = 0
     for at in range(len(turns) + 1):
         goes_on = at < len(turns) and smooth[at]

@@ -37,7 +37,9 @@ def span_of(entity: Entity) -> tuple[float, float]:
     return low, high
 
 
-def _conics(entity: Entity, curve: Round | Oval, low: float, high: float, along: Floats, aside: Floats) -> list[Segment]:
+def _conics(
+    entity: Entity, curve: Round | Oval, low: float, high: float, along: Floats, aside: Floats
+) -> list[Segment]:
     def mapped(unit: complex) -> complex:
         return complex(curve.mapped(unit)) if isinstance(curve, Oval) else curve.centre + curve.radius * unit
 
@@ -46,7 +48,10 @@ def _conics(entity: Entity, curve: Round | Oval, low: float, high: float, along:
     units = np.exp(1j * np.linspace(first, last, count + 1)).tolist()
     nodes = [mapped(unit) for unit in units]
     nodes[0], nodes[-1] = (nodes[0], nodes[0]) if entity.closed else (entity.ends[0], entity.ends[1])
-    weight, owners = math.cos((last - first) / count / 2), ((along - low) / (high - low) * count).clip(0, count - 1).astype(int)
+    weight, owners = (
+        math.cos((last - first) / count / 2),
+        ((along - low) / (high - low) * count).clip(0, count - 1).astype(int),
+    )
     return [
         Conic(_xy(start), _xy(mapped((a + b) / 2 / weight**2)), _xy(end), weight, _residuals(aside[owners == at]))
         for at, ((start, end), (a, b)) in enumerate(zip(pairwise(nodes), pairwise(units), strict=True))
@@ -57,7 +62,9 @@ def _residuals(aside: Floats) -> Residuals:
     if not len(aside):
         return Residuals()
     distances = np.abs(aside)
-    return Residuals(float(distances.mean()), math.sqrt(float(aside @ aside) / len(aside)), float(distances.max()), float(len(aside)))
+    return Residuals(
+        float(distances.mean()), math.sqrt(float(aside @ aside) / len(aside)), float(distances.max()), float(len(aside))
+    )
 
 
 def _xy(point: complex) -> Point:

@@ -7,14 +7,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from vectorize.tracing.technical.curves import Oval, Straight
-from vectorize.tracing.technical.ends import meetings
+from vectorize.tracing.technical.ends import LEAST_SINE, meetings
 from vectorize.tracing.technical.entities import Entity, Gauge
-from vectorize.tracing.technical.plate import Plate, Seen
+from vectorize.tracing.technical.fillets import near_ends
+from vectorize.tracing.technical.plate import CLEAN, Plate
 
 # Ink that takes this share of an entity's length to move this many tolerances from it has been bending all along.
-GRADUAL_SHARE, ASIDE, FEWEST_STEPS = 1 / 14, 3.5, 4
+GRADUAL_SHARE, ASIDE, FEWEST_STEPS = 1 / 14, 3.5, 3
 # A short line with a free end is this many widths long, and stands on a long one.
 STUB_WIDTHS = 5.0
+# A short entity is clean along this share of it. A circle of a letter's size strays by this share of the tolerance,
+# and is this many widths across.
+CLEAN_SHARE, ROUND_SPREAD, OPEN_WIDTHS = 0.68, 0.36, 4.2
 # An open arc of an ellipse is this share of the whole, and a short arc by itself this share of its circle.
 OVAL_SHARE, ARC_SHARE = 0.45, 0.1
 
@@ -26,7 +30,15 @@ def without_freehand(entities: Sequence[Entity], plate: Plate, gauge: Gauge) -> 
         if not isinstance(one.curve, Oval) or one.length > OVAL_SHARE * one.curve.period
     }
 
+    corners = {}
+    for first, second in near_ends([one for one in entities if isinstance(one.curve, Straight)]):
+        (tip, ahead), (other_tip, other_ahead) = first[0].tip(first[1]), second[0].tip(second[1])
+        if abs(tip - other_tip) < 2 * (first[0].width + gauge.stroke) and abs((ahead / other_ahead).imag) > LEAST_SINE:
+            corners[first], corners[second] = second[0], first[0]
+
     def is_excused(one: Entity, side: int) -> bool:
+        if corners.get((one, side)) in gradual:
+            return True
         other = one.tangents.get(side)
         return other in gradual and (isinstance(one.curve, Straight) or isinstance(other.curve, Straight))
 
@@ -38,6 +50,7 @@ def without_freehand(entities: Sequence[Entity], plate: Plate, gauge: Gauge) -> 
 
 def without_loose(entities: Sequence[Entity], plate: Plate, gauge: Gauge, wear: float) -> list[Entity]:
     """Keep a short entity only if it hangs on others."""
+    entities = _untied([one for one in entities if gauge.is_long(one) or _is_plain(one, gauge, wear)])
     found, kept = meetings(entities, plate, gauge, wear)[0], set(entities)
     holds = {
         one: [found[one, side].other if (one, side) in found else one.tangents.get(side) for side in (0, 1)]
@@ -58,6 +71,15 @@ def without_loose(entities: Sequence[Entity], plate: Plate, gauge: Gauge, wear: 
     return _untied([one for one in entities if one in kept])
 
 
+def _is_plain(entity: Entity, gauge: Gauge, wear: float) -> bool:
+    """Tell whether a short entity is clean enough to be no chance alignment of other ink."""
+    if len(entity.points) < CLEAN_SHARE * (entity.length - wear):
+        return False
+    is_letter_sized = entity.closed and entity.length < np.pi * gauge.letter
+    is_round = float(np.std(entity.locate(entity.points)[1])) < ROUND_SPREAD * gauge.tolerance
+    return not is_letter_sized or (is_round and entity.length > np.pi * OPEN_WIDTHS * entity.width)
+
+
 def _untied(entities: list[Entity]) -> list[Entity]:
     kept = set(entities)
     for one in entities:
@@ -68,9 +90,9 @@ def _untied(entities: list[Entity]) -> list[Entity]:
 def _leaves_gradually(entity: Entity, side: int, plate: Plate, gauge: Gauge) -> bool:
     if entity.closed:
         return False
-    steps = max(int(GRADUAL_SHARE * entity.length), FEWEST_STEPS)
+    steps = max(int(GRADUAL_SHARE * entity.length), FEWEST_STEPS + round(entity.width))
     places = entity.place(side) + np.arange(1, steps + 1) * (1 if side else -1)
     points, headings = entity.course(places)
     seen, middles, _ = plate.survey(points, headings, entity.width, ASIDE * gauge.tolerance, claims=False)
-    aside = ((middles - points) / headings).imag[seen == Seen.CLEAN]
+    aside = ((middles - points) / headings).imag[seen == CLEAN]
     return bool(len(aside) >= 0.8 * steps and abs(aside.mean()) > 0.6 * gauge.tolerance)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from vectorize.imaging.fields import Bytes, Mask
 from vectorize.tracing.centerlines.mesh import as_pairs
-from vectorize.tracing.technical.curves import Points
+from vectorize.tracing.technical.curves import Floats, Points
 
 # A hairline covers less than half of its pixels.
 THIN_LEVEL = 85
@@ -19,8 +19,10 @@ THIN_LEVEL = 85
 LETTER_STROKES = (2.5, 22.0)
 # Its neighbour is within this factor of its size, with a gap of at most this share of it.
 LIKE_SIZE, LETTER_GAP = 2.2, 0.75
+# Two letters that make a string by themselves are within this factor, and this share of their size out of line.
+PAIR_SIZE, PAIR_ASIDE = 1.5, 0.3
 # Its strokes are this many times as long as it is large, unless it is as plain as l or C.
-WINDING = 1.45
+WINDING = 1.7
 NEIGHBOURS = 6
 
 
@@ -31,17 +33,23 @@ class Skeleton(NamedTuple):
     is_letter: Mask  # for each piece
     letter_size: float  # px; 0 if there is no lettering
 
-    def paths(self) -> Iterator[Points]:
-        """Yield the stretches between forks and ends, outside the lettering."""
+    def paths(self, in_letters: bool) -> Iterator[Points]:
+        """Yield the stretches between forks and ends, within the lettering or outside it."""
         plain = self.thinned & ~cv2.dilate(self.forks.view(np.uint8), np.ones((3, 3), np.uint8)).view(np.bool_)
-        plain[plain] = ~self.is_letter[self.pieces[plain]]
+        plain[plain] = self.is_letter[self.pieces[plain]] == in_letters
         rims, family = cv2.findContours(plain.view(np.uint8), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_NONE)
         for rim, parent in zip(rims, family[0, :, 3] if rims else (), strict=True):
             if parent < 0 and len(rim) > 4:
                 points = rim[:, 0] @ np.array([1, 1j]) + 0.5 + 0.5j
                 # The rim of an open path goes out and back.
-                turns = np.flatnonzero(np.abs(np.append(points[1:], points[0]) - np.append(points[-1], points[:-1])) < 1.1)
-                yield points[turns[0] : turns[np.argmin(np.abs(turns - turns[0] - len(points) / 2))] + 1] if len(turns) > 1 else points
+                turns = np.flatnonzero(
+                    np.abs(np.append(points[1:], points[0]) - np.append(points[-1], points[:-1])) < 1.1
+                )
+                yield (
+                    points[turns[0] : turns[np.argmin(np.abs(turns - turns[0] - len(points) / 2))] + 1]
+                    if len(turns) > 1
+                    else points
+                )
 
 
 def thin(coverage: Bytes) -> Skeleton:
@@ -53,15 +61,19 @@ def thin(coverage: Bytes) -> Skeleton:
     count, labels, boxes, _ = cv2.connectedComponentsWithStats(inked.view(np.uint8))
     pieces = np.asarray(labels, np.int32)
     is_letter = _letters(np.asarray(boxes, np.float64), 1.15 * np.bincount(pieces[thinned], minlength=count))
-    return Skeleton(thinned, forks, pieces, is_letter, float(np.median(boxes[is_letter, 2:4].max(1))) if is_letter.any() else 0.0)
+    return Skeleton(
+        thinned, forks, pieces, is_letter, float(np.median(boxes[is_letter, 2:4].max(1))) if is_letter.any() else 0.0
+    )
 
 
-def _letters(boxes: NDArray[np.float64], lengths: NDArray[np.float64]) -> Mask:
+def _letters(boxes: NDArray[np.float64], lengths: Floats) -> Mask:
     """Mark the small pieces that stand in a string with a winding one."""
     from scipy.spatial import cKDTree
 
     sizes, strokes = boxes[:, 2:4].max(1), boxes[:, 4] / np.maximum(lengths, 1)
-    small = np.flatnonzero((sizes > LETTER_STROKES[0] * strokes) & (sizes < LETTER_STROKES[1] * strokes) & (lengths > 0))
+    small = np.flatnonzero(
+        (sizes > LETTER_STROKES[0] * strokes) & (sizes < LETTER_STROKES[1] * strokes) & (lengths > 0)
+    )
     is_letter = np.zeros(len(boxes), np.bool_)
     if len(small) < 2:
         return is_letter
@@ -69,13 +81,19 @@ def _letters(boxes: NDArray[np.float64], lengths: NDArray[np.float64]) -> Mask:
     middles = (own[:, :2] + own[:, 2:4] / 2) @ np.array([1, 1j])
     near = cKDTree(as_pairs(middles)).query(as_pairs(middles), range(2, min(NEIGHBOURS, len(small) - 1) + 2))[1]
     apart = middles[near] - middles[:, None]
-    gaps = np.maximum(*(np.abs(axis) - (own[near, i] + own[:, i, None]) / 2 for i, axis in ((2, apart.real), (3, apart.imag))))
+    gaps = np.maximum(
+        *(np.abs(axis) - (own[near, i] + own[:, i, None]) / 2 for i, axis in ((2, apart.real), (3, apart.imag)))
+    )
     larger, smaller = np.maximum(size[near], size[:, None]), np.minimum(size[near], size[:, None])
     beside = (gaps < LETTER_GAP * larger) & (larger < LIKE_SIZE * smaller) & (np.abs(apart) > 0.3 * larger)
     # A ring is a hole as often as an O, so it is a letter only beside one.
     is_ring = (np.abs(lengths[small] / size - 2.95) < 0.35) & (own[:, 2:4].min(1) > 0.93 * size)
     winds = (lengths[small] > WINDING * size) & ~is_ring
-    found = winds & (beside & (winds | is_ring)[near]).any(1)
+    in_line = (np.minimum(np.abs(apart.real), np.abs(apart.imag)) < PAIR_ASIDE * larger) & (
+        larger < PAIR_SIZE * smaller
+    )
+    partners = beside & (winds | is_ring)[near]
+    found = winds & ((partners & in_line & (gaps > -0.15 * larger)).any(1) | ((beside & winds[near]).sum(1) > 1))
     for _ in range(2):
         found |= (beside & found[near]).any(1)
     is_letter[small] = found

@@ -1,4 +1,4 @@
-"""Make exact what is so within the noise: parallel, square and collinear lines, shared centres, equal radii and pens."""
+"""Make exact what is so within the noise: parallel, square and collinear lines, shared centres, radii and pens."""
 
 from __future__ import annotations
 
@@ -39,8 +39,12 @@ def pens_of(widths: Sequence[float], lengths: Sequence[float]) -> tuple[list[flo
     peaks: list[float] = []
     for at in np.argsort(-density, kind="stable").tolist():
         is_peak = density[at] >= density[max(at - 1, 0) : at + 2].max()
-        far = min((abs(trials[at] - peak) for peak in peaks), default=math.inf) / np.interp(trials[at], *zip(*sorted(zip(np.log(own), slack, strict=True)), strict=True))
-        if (is_peak and far > 1 and density[at] > 0.02 * density.max()) or (far > 1.8 and np.abs(np.log(own) - trials[at]).min() < 0.02):
+        far = min((abs(trials[at] - peak) for peak in peaks), default=math.inf) / max(
+            math.log(LIKE_WIDTH), LIKE_PX / math.exp(trials[at])
+        )
+        if (is_peak and far > 1 and density[at] > 0.02 * density.max()) or (
+            far > 1.8 and np.abs(np.log(own) - trials[at]).min() < 0.02
+        ):
             peaks.append(trials[at])
     nearest = np.unique(np.abs(np.log(own)[:, None] - np.sort(peaks)).argmin(1), return_inverse=True)[1]
     return (np.bincount(nearest, own * weights) / np.bincount(nearest, weights)).tolist(), nearest.tolist()
@@ -53,7 +57,9 @@ def _freedom(entity: Entity, gauge: Gauge) -> float:
     return min(max(ERRORS * error, LEAST_MOVE), MOST_SHARE * gauge.tolerance)
 
 
-def _groups(values: NDArray, slack: NDArray[np.float64], weights: NDArray[np.float64]) -> Iterator[tuple[NDArray[np.intp], complex]]:
+def _groups(
+    values: NDArray, slack: NDArray[np.float64], weights: NDArray[np.float64]
+) -> Iterator[tuple[NDArray[np.intp], complex]]:
     """Yield groups of two or more values, and their mean, from which none is further than its `slack`."""
     order = np.argsort(values.real, kind="stable")
     keys, free, widest = values.real[order], np.ones(len(values), np.bool_), 2 * slack.max(initial=0)
@@ -73,7 +79,10 @@ def _groups(values: NDArray, slack: NDArray[np.float64], weights: NDArray[np.flo
 
 def _snap_lines(lines: Sequence[Entity], gauge: Gauge) -> None:
     curves = [one.curve for one in lines if isinstance(one.curve, Straight)]
-    lengths, counts, freedom = (np.array([own(one) for one in lines], np.float64) for own in (lambda one: one.length, lambda one: len(one.points), lambda one: _freedom(one, gauge)))
+    lengths, counts, freedom = (
+        np.array([own(one) for one in lines], np.float64)
+        for own in (lambda one: one.length, lambda one: len(one.points), lambda one: _freedom(one, gauge))
+    )
     # Four times its angle is the same for lines that are parallel or square.
     fourfold = np.array([curve.heading**4 for curve in curves], np.complex128)
     for group, mean in _groups(fourfold, 8 * freedom / lengths, counts * lengths**2):
@@ -91,7 +100,10 @@ def _snap_lines(lines: Sequence[Entity], gauge: Gauge) -> None:
 
 def _snap_rounds(rounds: Sequence[Entity], gauge: Gauge) -> None:
     curves = [one.curve for one in rounds if isinstance(one.curve, Round)]
-    centres, radii = np.array([curve.centre for curve in curves], np.complex128), np.array([curve.radius for curve in curves])
+    centres, radii = (
+        np.array([curve.centre for curve in curves], np.complex128),
+        np.array([curve.radius for curve in curves]),
+    )
     freedom = np.array([_freedom(one, gauge) for one in rounds])
     weights = np.array([len(one.points) * (one.length / one.curve.period) ** 4 for one in rounds])
     for group, centre in list(_groups(centres, freedom, weights)):

@@ -103,7 +103,7 @@ def scale_of(typeface):
 
 
 def shape_error(typeface, char):
-    """Return the mean distance from the true outline, in thousandths of an em, with the left and the baseline matched."""
+    """Return the mean distance from the true outline, in thousandths of an em, with middle and baseline matched."""
     from scipy.spatial import cKDTree
 
     scale = scale_of(typeface)

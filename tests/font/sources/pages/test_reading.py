@@ -128,9 +128,8 @@ def test_a_blot_a_rule_specks_and_breaks_cost_only_their_words():
 def test_other_faces_and_sizes_stay_out():
     def bold(points):
         along = np.roll(points, -1) - np.roll(points, 1)
-        return (
-            points + 0.022j * along / np.abs(along) * np.sign(sort("l")[0][0].conj() @ np.roll(sort("l")[0][0], 1)).imag
-        )
+        stem = sort("l")[0][0]
+        return points + 0.022j * along / np.abs(along) * np.sign((stem.conj() @ np.roll(stem, 1)).imag)
 
     text = f"PROLOGUE\n{TEXT}\nthe Dark and the Calm came to MEET the Yarn"
     styles = {
