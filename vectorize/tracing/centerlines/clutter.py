@@ -14,6 +14,8 @@ from vectorize.tracing.centerlines.mesh import Floats, Mask, Points, as_pairs
 
 # A hole of less than these px², and this share of the strokes' width squared, does not split a line in two.
 PINHOLE_AREA, PINHOLE_SHARE = 2.0, 0.03
+# Among hairlines such a hole is a small letter's counter, unless it is under this share.
+COUNTER_SHARE = 0.25
 # A stub is at most this many points long, and this many more for each px of its radius.
 STUB_POINTS, STUB_RADII = 8, 4.0
 # It adds nothing if its ink reaches no further beyond the ink of longer strokes than this share of its radius and px.
@@ -28,7 +30,8 @@ def without_pinholes(edges: Edges) -> Contours:
     following = np.roll(points, -1)
     following[starts[1:] - 1] = points[starts[:-1]]
     areas = np.add.reduceat((points.conj() * following).imag, starts[:-1]) / 2
-    kept = (areas > 0) | (-areas > PINHOLE_AREA + PINHOLE_SHARE * edges.stroke**2)
+    largest = min(PINHOLE_AREA + PINHOLE_SHARE * edges.stroke**2, COUNTER_SHARE * edges.stroke**2)
+    kept = (areas > 0) | (-areas > largest)
     return Contours(points[np.repeat(kept, counts)], np.append(0, np.cumsum(counts[kept])), contours.shapes[kept])
 
 

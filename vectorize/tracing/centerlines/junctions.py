@@ -188,7 +188,12 @@ class _Network:
             meets = apex is not None and abs(apex - tip) < TAIL_MISS * radius + 2 * self.blur
             if meets or self.branches[tail[0]].length < TAIL_RADII * self.mesh.radii[node]:
                 exact = apex is not None and meets and self.mesh.depth(np.array([apex]))[0] > radius / 2
-                self._link_at(one, other, apex if exact and apex is not None else tip)
+                corner = apex if exact and apex is not None else tip
+                # The sides of a ring with a line on it may point at that line's end too, but over bare paper.
+                sides = np.concatenate([between(complex(arm.points[-1]), corner) for arm in (first, second)])
+                if self.mesh.depth(sides).min(initial=0) < 0:
+                    continue
+                self._link_at(one, other, corner)
                 self.dropped.add(tail[0])
                 return True
         return False

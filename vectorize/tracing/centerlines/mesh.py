@@ -37,6 +37,12 @@ class Mesh:
         distances, nearest = self.tree.query(as_pairs(places))
         return np.asarray(np.copysign(distances, ((places - self.points[nearest]) / self.inward[nearest]).real))
 
+    def pieces_at(self, places: Points) -> Indices:
+        """Return the piece of ink that each place lies in."""
+        owners = np.full(len(self.points), -1)
+        owners[self.corners] = self.pieces[:, None]
+        return np.asarray(owners[self.tree.query(as_pairs(places))[1]], np.int64)
+
     def chords(self, path: Indices) -> Points:
         """Return each side that a path of triangles crosses, shape (n - 1, 2): a point on either edge of the ink."""
         sides = (self.neighbours[path[:-1]] == path[1:, None]).argmax(1)

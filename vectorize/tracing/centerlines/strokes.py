@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from vectorize.tracing.centerlines.clutter import without_pinholes, without_stub
 from vectorize.tracing.centerlines.corners import sharpen
 from vectorize.tracing.centerlines.junctions import Stroke, join_branches
 from vectorize.tracing.centerlines.landings import land_stems
+from vectorize.tracing.centerlines.leftovers import Pens, cramped_pieces, find_marks
 from vectorize.tracing.centerlines.mesh import triangulate
 from vectorize.tracing.centerlines.solids import find_solids, solid_edges
 from vectorize.tracing.centerlines.travel import plan_travel
@@ -76,10 +78,17 @@ def _separate(edges: Edges) -> tuple[list[Stroke], Edges]:
     drawn = np.zeros_like(axis)
     for branch in branches:
         drawn[branch.path] = True
-    solids = solid_edges(edges, mesh, (axis & ~drawn)[roots], np.unique(mesh.pieces[drawn]))
     spaced = (_spaced(sharpen(stroke, mesh, edges.blur, edges.noise.spread)) for stroke in strokes)
     strokes = [stroke for stroke in spaced if len(stroke.points) > 1 + stroke.closed]
-    return without_stubs(strokes, mesh.centres[solid], mesh.radii[solid]), solids
+    strokes = without_stubs(strokes, mesh.centres[solid], mesh.radii[solid])
+    if not strokes:
+        return [], edges
+    pens = Pens.of(strokes)
+    pieces = mesh.pieces_at(np.array([stroke.points[len(stroke.points) // 2] for stroke in strokes]))
+    kept = ~np.isin(pieces, cramped_pieces(edges, pens))
+    # A stroke runs on under a mark, so that a line through a junction dot is still one line.
+    filled = (axis & ~drawn) | find_marks(edges, mesh, drawn, roots, pens)
+    return list(compress(strokes, kept)), solid_edges(edges, mesh, filled[roots], np.unique(pieces[kept]))
 
 
 def _spaced(stroke: Stroke) -> Stroke:

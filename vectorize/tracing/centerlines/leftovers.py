@@ -1,0 +1,106 @@
+"""Hold the strokes against their ink, and find what a line of one width loses: small letters, arrowheads and dots."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from vectorize.imaging.edges.finding import Edges
+from vectorize.tracing.centerlines.junctions import Stroke
+from vectorize.tracing.centerlines.mesh import Floats, Indices, Mask, Mesh, Points, as_pairs, components
+
+# A miss of up to these px and this many times the edge's noise says nothing.
+NOISE_PX, NOISE_SPREADS = 0.35, 2.0
+# A letter loses its shape where strokes miss its edge by this share of its height, less this many blurs, which hide as much.
+LETTER_MISS, LETTER_BLURS = 0.16, 1.5
+# Small lettering is between these many pen widths high, and letters that touch are up to this many times as long.
+LETTER_WIDTHS, WORD_HEIGHTS = (2.0, 11.0), 6.0
+# A mark stands out from a stroke by this share of its radius, beyond the noise. A square end does by 0.41.
+MARK_SHARE = 0.42
+# Its largest disc is this many times the pen's, which is more than where two lines cross squarely.
+MARK_CORE = 1.5
+# It reaches as far as the ink is this many times as thick as the pen.
+MARK_RIM = 1.2
+# It lies within this many radii of its largest disc. A longer swelling is the pen's own.
+MARK_RADII = 10.0
+# Where the nearest point of a stroke misses an edge, this many are tried, since a broader one may be further off.
+NEAREST_DISCS = 24
+
+
+class Pens(NamedTuple):
+    """The discs that the strokes paint."""
+
+    centres: Points
+    radii: Floats
+
+    @classmethod
+    def of(cls, strokes: Sequence[Stroke]) -> Pens:
+        radii = np.repeat([stroke.radius for stroke in strokes], [len(stroke.points) for stroke in strokes])
+        return cls(np.concatenate([stroke.points for stroke in strokes]), radii)
+
+    def misses(self, points: Points) -> tuple[Floats, Floats]:
+        """Return how far (px) each point lies outside the paint, negative within it, and the pen's radius there."""
+        from scipy.spatial import cKDTree
+
+        tree = cKDTree(as_pairs(self.centres), balanced_tree=False)
+        distances, discs = tree.query(as_pairs(points))
+        misses = distances - self.radii[discs]
+        doubted = np.flatnonzero(misses > NOISE_PX)
+        distances, near = tree.query(as_pairs(points[doubted]), NEAREST_DISCS)
+        outside = distances - self.radii.take(near, mode="clip")
+        misses[doubted], discs[doubted] = outside.min(1), near[np.arange(len(near)), outside.argmin(1)]
+        return misses, self.radii[discs]
+
+
+def cramped_pieces(edges: Edges, pens: Pens) -> Indices:
+    """Return the pieces of ink that are small letters, with strokes too close for their centre lines to draw them."""
+    contours = edges.contours
+    pieces = np.repeat(contours.shapes, np.diff(contours.starts))
+    heights, lengths = _extents(contours.points, pieces)
+    own = np.flatnonzero((lengths <= WORD_HEIGHTS * heights)[pieces])
+    misses, radii = pens.misses(contours.points[own])
+    worst = np.zeros(len(heights))
+    np.maximum.at(worst, pieces[own], np.abs(misses))
+    widths = 2 * np.bincount(pieces[own], radii, len(heights)) / np.maximum(np.bincount(pieces), 1)
+    small = (heights >= LETTER_WIDTHS[0] * widths) & (heights <= LETTER_WIDTHS[1] * widths)
+    return np.flatnonzero(small & (worst > np.maximum(LETTER_MISS * heights - LETTER_BLURS * edges.blur, _noise(edges))))
+
+
+def find_marks(edges: Edges, mesh: Mesh, lined: Mask, roots: Indices, pens: Pens) -> Mask:
+    """Mark those of the axis's triangles `lined` where a stroke runs through a short swelling that it leaves bare."""
+    axis, bounded = np.flatnonzero(lined), np.flatnonzero(lined[roots])
+    misses, radii = pens.misses(mesh.points)
+    # The pen is that of the edge's points: a disc's centre may lie nearer to a thin line that ends there.
+    pen, miss = np.zeros((2, len(lined)))
+    pen[axis] = radii[mesh.corners[axis]].max(1)
+    np.maximum.at(miss, roots[bounded], misses[mesh.corners[bounded]].max(1))
+    swollen = lined & (mesh.radii > MARK_RIM * pen)
+    labels = components(mesh, swollen)
+    bare = swollen & (miss > MARK_SHARE * pen + _noise(edges))
+    thick = swollen & (mesh.radii > MARK_CORE * pen)
+    widest = np.zeros(labels.max() + 1)
+    np.maximum.at(widest, labels, mesh.radii)
+    short = _extents(mesh.centres, labels)[1] <= 2 * MARK_RADII * widest
+    return np.asarray(np.isin(labels, np.intersect1d(labels[bare], labels[thick])) & short[labels])
+
+
+def _noise(edges: Edges) -> float:
+    return NOISE_PX + NOISE_SPREADS * edges.noise.spread
+
+
+def _extents(points: Points, groups: Indices) -> tuple[Floats, Floats]:
+    """Return the lesser and the greater side of the box round each group, along its own principal axes."""
+
+    def means(values: Points) -> Points:
+        sums = np.bincount(groups, values.real) + 1j * np.bincount(groups, values.imag)
+        return np.asarray(sums / np.maximum(np.bincount(groups), 1))
+
+    offsets = points - means(points)[groups]
+    local = as_pairs(offsets * np.exp(-0.5j * np.angle(means(offsets**2)))[groups])
+    low, high = np.zeros((2, 2, groups.max() + 1))
+    for side in (0, 1):
+        np.minimum.at(low[side], groups, local[:, side])
+        np.maximum.at(high[side], groups, local[:, side])
+    return (high - low).min(0), (high - low).max(0)
