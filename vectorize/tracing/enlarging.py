@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple, fields, replace
+from dataclasses import fields, replace
 
 from vectorize.imaging.device.enlargement import Enlargement
 from vectorize.outline import Contour, Drawing, Line, Residuals, Segment, Shape
@@ -23,7 +23,7 @@ def enlarged(drawing: Drawing, grid: Enlargement, tolerance: float | None) -> Dr
         values = {own.name: getattr(segment, own.name) for own in fields(segment)}
         for name, value in values.items():
             if isinstance(value, Residuals):
-                values[name] = Residuals(*(grid.factor * length for length in astuple(value)))
+                values[name] = Residuals(*(grid.factor * getattr(value, own.name) for own in fields(value)))
             elif isinstance(value, tuple):
                 values[name] = across.origin + across.factor * value[0], down.origin + down.factor * value[1]
         return type(segment)(**values)

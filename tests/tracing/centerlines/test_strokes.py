@@ -140,6 +140,42 @@ def test_dot_is_filled_and_dash_is_stroked():
     assert len(stroked(drawing)) == 2
 
 
+def redrawn_error(image, blur=0.8):
+    """Return the largest difference in grey between a scan and its trace, blurred alike."""
+    return np.abs(30 + 0.8 * gaussian_filter(rendered(encode(traced(image)).decode()), blur) - image).max()
+
+
+def test_junction_dot_stays_and_its_line_runs_through():
+    image = drawn([through(0), [MIDDLE, MIDDLE + ray(90)]], 8, [disc(7.5, MIDDLE)])
+    drawing = traced(image)
+    assert (len(drawing.shapes), len(stroked(drawing))) == (3, 2)
+    assert redrawn_error(image) < 80
+
+
+def test_slim_arrowheads_stay():
+    heads = [[(x, 100), (x + way * 12, 97.6), (x + way * 12, 102.4)] for x, way in ((30, 1), (170, -1))]
+    image = drawn([[(30, 100), (170, 100)], [(30, 70), (30, 130)], [(170, 70), (170, 130)]], 1.6, heads, blur=0.6)
+    assert len(traced(image).shapes) == 5
+    assert redrawn_error(image, 0.6) < 80
+
+
+def letters(height):
+    a = [[(0, 1), (0.4, 0), (0.8, 1)], [(0.15, 0.68), (0.65, 0.68)]]
+    n = [[(1.3, 1), (1.3, 0), (1.9, 1), (1.9, 0)]]
+    return [np.array(line) * height + 30 for line in a + n]
+
+
+def test_small_letters_keep_their_shape_and_large_ones_are_strokes():
+    assert redrawn_error(drawn([through(0), *letters(8)], 2, blur=0.6), 0.6) < 100
+    large = traced(drawn(letters(40), 4))
+    assert len(stroked(large)) == len(large.shapes)
+
+
+def test_ring_with_a_leader_is_not_drawn_out_to_a_point():
+    image = drawn([closed(disc(7, MIDDLE)), [MIDDLE + ray(0, 7), MIDDLE + ray(0, 17)]], 1.6, blur=0.6)
+    assert redrawn_error(image, 0.6) < 130
+
+
 def test_solid_stays_filled_and_its_strokes_reach_it():
     image = drawn([through(0)], 4, [rectangle(40, 50, 0, MIDDLE)])
     drawing = traced(image)

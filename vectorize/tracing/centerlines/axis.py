@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
+from vectorize.compiling import inline, kernel
 from vectorize.tracing.centerlines.mesh import Floats, Indices, Mask, Mesh, Points
 
 # A lump is no stroke unless it stands out from the disc at its foot by this share of that disc's radius, and by these
@@ -32,18 +34,39 @@ def prune(mesh: Mesh, spread: float) -> tuple[Mask, Indices]:
     Leaves are peeled while all that has been peeled stays near the next disc. That shortens true ends too, by as
     much as their caps disturb them.
     """
-    neighbours, centres, radii = mesh.neighbours.tolist(), mesh.centres.tolist(), mesh.radii.tolist()
-    allowed = ((1 + LUMP_SHARE) * mesh.radii + LUMP_PX + LUMP_SPREADS * spread).tolist()
-    counts = (mesh.neighbours >= 0).sum(1)
-    degrees, kept = counts.tolist(), [*(counts > 0).tolist(), False]
-    farthest, parents = list(range(len(radii))), list(range(len(radii)))
-    leaves = deque(np.flatnonzero(counts == 1).tolist())
-    while leaves:
-        leaf = leaves.popleft()
+    allowed = (1 + LUMP_SHARE) * mesh.radii + LUMP_PX + LUMP_SPREADS * spread
+    degrees = (mesh.neighbours >= 0).sum(1)
+    kept, roots = np.append(degrees > 0, False), np.arange(len(degrees))
+    _peel(mesh.neighbours, mesh.centres, mesh.radii, allowed, degrees, kept, roots, roots.copy(), roots.copy())
+    while (roots[roots] != roots).any():
+        roots = roots[roots]
+    return kept[:-1], roots
+
+
+@kernel
+def _peel(
+    neighbours: Indices,
+    centres: Points,
+    radii: Floats,
+    allowed: Floats,
+    degrees: Indices,
+    kept: Mask,
+    parents: Indices,
+    farthest: Indices,
+    queue: Indices,
+) -> None:
+    head = tail = 0
+    for triangle in range(len(degrees)):
+        if degrees[triangle] == 1:
+            queue[tail] = triangle
+            tail += 1
+    while head < tail:
+        leaf = queue[head]
+        head += 1
         if not degrees[leaf]:
             kept[leaf] = False
             continue
-        first, second, third = neighbours[leaf]
+        first, second, third = neighbours[leaf, 0], neighbours[leaf, 1], neighbours[leaf, 2]
         parent = first if kept[first] else second if kept[second] else third
         tip, rival = farthest[leaf], farthest[parent]
         reach = abs(centres[tip] - centres[parent]) + radii[tip]
@@ -54,11 +77,8 @@ def prune(mesh: Mesh, spread: float) -> tuple[Mask, Indices]:
         kept[leaf], parents[leaf] = False, parent
         degrees[parent] -= 1
         if degrees[parent] == 1:
-            leaves.append(parent)
-    roots = np.array(parents, np.int64)
-    while (roots[roots] != roots).any():
-        roots = roots[roots]
-    return np.array(kept[:-1], np.bool_), roots
+            queue[tail] = parent
+            tail += 1
 
 
 def degrees_on(mesh: Mesh, axis: Mask) -> Indices:
@@ -66,20 +86,47 @@ def degrees_on(mesh: Mesh, axis: Mask) -> Indices:
     return np.asarray(np.append(axis, False)[mesh.neighbours].sum(1) * axis, np.int64)
 
 
-def find_branches(mesh: Mesh, axis: Mask) -> list[Branch]:
+def find_branches(mesh: Mesh, axis: Mask, known: Sequence[Branch] = ()) -> list[Branch]:
+    """Return the branches of `axis`. Those of `known` that are among them are not measured again."""
     degrees = degrees_on(mesh, axis)
-    links = {int(t): [n for n in mesh.neighbours[t].tolist() if n >= 0 and axis[n]] for t in np.flatnonzero(degrees)}
-    plain = (degrees == 2).tolist()
-    branches = []
-    for start in sorted(links, key=plain.__getitem__):
-        while links[start]:
-            path = [start]
-            while len(path) == 1 or (plain[path[-1]] and path[-1] != start):
-                step = links[path[-1]].pop()
-                links[step].remove(path[-1])
-                path.append(step)
-            branches.append(_branch(mesh, np.array(path, np.int64), plain[start]))
-    return branches
+    links = np.where(np.append(axis, False)[mesh.neighbours] & axis[:, None], mesh.neighbours, -1)
+    plain = degrees == 2
+    starts = np.append(np.flatnonzero((degrees > 0) & ~plain), np.flatnonzero(plain))
+    # A branch has one triangle more than it has links, and each link is counted from both sides.
+    paths, bounds = np.zeros((2, degrees.sum() + 1), np.int64)
+    count = _walk(links, plain, starts, paths, bounds)
+    measured = {branch.path.tobytes(): branch for branch in known}
+    found = (paths[first:last] for first, last in pairwise(bounds[: count + 1].tolist()))
+    return [measured.get(path.tobytes()) or _branch(mesh, path, bool(plain[path[0]])) for path in found]
+
+
+@inline
+def _take_link(links: Indices, triangle: int) -> int:
+    """Remove one of a triangle's links from both its ends, and return where it led; -1 if there is none."""
+    for side in range(2, -1, -1):
+        step = links[triangle, side]
+        if step >= 0:
+            links[triangle, side] = -1
+            links[step, 0 if links[step, 0] == triangle else 1 if links[step, 1] == triangle else 2] = -1
+            return int(step)
+    return -1
+
+
+@kernel
+def _walk(links: Indices, plain: Mask, starts: Indices, paths: Indices, bounds: Indices) -> int:
+    count = used = 0
+    for start in starts:
+        step = _take_link(links, start)
+        while step >= 0:
+            paths[used], paths[used + 1] = start, step
+            used += 2
+            while plain[step] and step != start:
+                step = paths[used] = _take_link(links, step)
+                used += 1
+            count += 1
+            bounds[count] = used
+            step = _take_link(links, start)
+    return count
 
 
 def arc_lengths(points: Points) -> Floats:

@@ -13,7 +13,7 @@ from vectorize.tracing.centerlines.mesh import Floats, Indices, Mask, Mesh, Poin
 
 # A miss of up to these px and this many times the edge's noise says nothing.
 NOISE_PX, NOISE_SPREADS = 0.35, 2.0
-# A letter loses its shape where strokes miss its edge by this share of its height, less this many blurs, which hide as much.
+# A letter loses its shape where strokes miss its edge by this share of its height, less this many blurs.
 LETTER_MISS, LETTER_BLURS = 0.16, 1.5
 # Small lettering is between these many pen widths high, and letters that touch are up to this many times as long.
 LETTER_WIDTHS, WORD_HEIGHTS = (2.0, 11.0), 6.0
@@ -59,13 +59,16 @@ def cramped_pieces(edges: Edges, pens: Pens) -> Indices:
     contours = edges.contours
     pieces = np.repeat(contours.shapes, np.diff(contours.starts))
     heights, lengths = _extents(contours.points, pieces)
-    own = np.flatnonzero((lengths <= WORD_HEIGHTS * heights)[pieces])
+    compact = (lengths <= WORD_HEIGHTS * heights) & (heights <= LETTER_WIDTHS[1] * 2 * pens.radii.max())
+    own = np.flatnonzero(compact[pieces])
     misses, radii = pens.misses(contours.points[own])
     worst = np.zeros(len(heights))
     np.maximum.at(worst, pieces[own], np.abs(misses))
     widths = 2 * np.bincount(pieces[own], radii, len(heights)) / np.maximum(np.bincount(pieces), 1)
     small = (heights >= LETTER_WIDTHS[0] * widths) & (heights <= LETTER_WIDTHS[1] * widths)
-    return np.flatnonzero(small & (worst > np.maximum(LETTER_MISS * heights - LETTER_BLURS * edges.blur, _noise(edges))))
+    return np.flatnonzero(
+        small & (worst > np.maximum(LETTER_MISS * heights - LETTER_BLURS * edges.blur, _noise(edges)))
+    )
 
 
 def find_marks(edges: Edges, mesh: Mesh, lined: Mask, roots: Indices, pens: Pens) -> Mask:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.imaging.edges.contours import Contours
+from vectorize.tracing.centerlines.delaunay import delaunay
 
 Points = NDArray[np.complex128]
 Floats = NDArray[np.float64]
@@ -55,7 +56,7 @@ def as_pairs(points: Points) -> Floats:
 
 
 def triangulate(contours: Contours) -> Mesh:
-    from scipy.spatial import Delaunay, cKDTree
+    from scipy.spatial import cKDTree
 
     points, count = contours.points, len(contours.points)
     following = np.arange(1, count + 1)
@@ -65,8 +66,7 @@ def triangulate(contours: Contours) -> Mesh:
     inward = np.exp(1j * np.angle(1j * along))
 
     moved = points + np.random.default_rng(0).uniform(-JITTER, JITTER, (count, 2)) @ np.array([1, 1j])
-    delaunay = Delaunay(as_pairs(moved - moved.mean()))
-    corners, neighbours = delaunay.simplices.astype(np.int64), delaunay.neighbors.astype(np.int64)
+    corners, neighbours = delaunay(moved)
     centres = _circumcentres(moved[corners])
     inside = ((centres[:, None] - points[corners]) / inward[corners]).real.sum(1) > 0
     starts, ends = corners[:, [1, 2, 0]], corners[:, [2, 0, 1]]
@@ -76,7 +76,7 @@ def triangulate(contours: Contours) -> Mesh:
     renumbered = np.append(np.where(inside, np.cumsum(inside) - 1, -1), -1)
     corners, centres = corners[inside], centres[inside]
     radii = np.abs(centres - points[corners[:, 0]])
-    tree = cKDTree(as_pairs(points))
+    tree = cKDTree(as_pairs(points), balanced_tree=False)
     return Mesh(points, inward, corners, renumbered[neighbours[inside]], centres, radii, piece_of[inside, 0], tree)
 
 

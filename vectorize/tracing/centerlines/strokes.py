@@ -72,7 +72,7 @@ def _separate(edges: Edges) -> tuple[list[Stroke], Edges]:
     branches = find_branches(mesh, axis)
     solid = find_solids(mesh, axis, branches)
     if solid.any():
-        branches = find_branches(mesh, axis & ~solid)
+        branches = find_branches(mesh, axis & ~solid, branches)
     at_solid = np.asarray(np.append(solid, False)[mesh.neighbours].any(1))
     strokes = join_branches(mesh, branches, at_solid, edges.blur, 0.0 if edges.corrected else edges.blur)
     drawn = np.zeros_like(axis)
