@@ -128,6 +128,21 @@ def test_a_toggle_changes_the_picture_and_changes_it_back(show, wrong, true, lay
     assert (picture(page) == before).all()
 
 
+def test_a_bridged_break_is_counted_listed_and_drawn_in_its_own_colour(show, true, tmp_path):
+    assert show(true).locator("#show-bridged, .bridged").count() == 0
+    halves = rectangle(90, 8, 0, (70, 60)), rectangle(90, 8, 0, (170, 60))
+    page = show(audited(tmp_path, "line.svg", '<path d="M25 60H215" stroke="black" stroke-width="8"/>', halves))
+    assert page.inner_text("h1").startswith("The outline fits")
+    assert "bridge 1 break " in page.inner_text(".verdict p")
+    assert page.is_visible(".key.bridged")
+    ((red, green, blue),) = colours_at(page, (120, 63))
+    assert min(red, blue) > green + 20
+    page.click("#show-bridged")
+    assert np.ptp(colours_at(page, (120, 63))[0]) < 5
+    page.click("#bridged-0 tbody tr")
+    assert view(page)[:2] == pytest.approx((120, 60), abs=1)
+
+
 def test_a_white_shape_cuts_through_the_fill(show, tmp_path):
     page = show(audited(tmp_path, "cut.svg", TRUE_SHAPES + '<circle cx="60" cy="60" r="15" fill="white"/>'))
     page.click("#show-scan")
