@@ -37,6 +37,7 @@ class Tables:
 
     def attributes(self, shape: Shape) -> dict[str, Any]:
         """Return the DXF attributes of the entities that draw `shape`."""
+        attributes: dict[str, Any]
         attributes = self._named_layer(shape, shape.layer) if shape.layer else {"layer": self._color_layer(shape.color)}
         if shape.stroke_width is not None:
             attributes["lineweight"] = _lineweight(shape.stroke_width * self._scale)

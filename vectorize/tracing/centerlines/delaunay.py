@@ -103,7 +103,7 @@ def _flip_outwards(points: Points, corners: Indices, neighbours: Indices, stack:
 
 @kernel
 def _insert_all(points: Points, order: Indices, corners: Indices, neighbours: Indices, stack: Indices) -> None:
-    first = np.int64(0)
+    first = order[0] * 0  # A plain 0 would make numba compile `_locate` twice.
     for step in range(len(order)):
         new, second, third = order[step], 2 * step + 1, 2 * step + 2
         first = _locate(points, corners, neighbours, first, points[new])
