@@ -35,7 +35,7 @@ from PIL import Image, ImageFont
 from scripts.peers import PEERS, installed_version, thresholded
 from scripts.racing import MOST_RUNS, PATIENCE, Command, Cost, race, run
 from scripts.scoring import Score, read_outline, score
-from scripts.workloads import CONDITIONS, Workloads, default_font
+from scripts.workloads import CONDITIONS, PLAN_ENTITIES, Workloads, default_font
 from vectorize.tracing.scanning import read_picture, scan_options, scan_picture
 from vectorize.tracing.segments.runs import core_count
 
@@ -225,6 +225,15 @@ def _scale_rows(bench: Bench) -> Iterator[Row]:
             cost = bench.tracing_cost(page)
             yield [name, size(page(bench.inputs)), *_cells(cost), f"{cost.seconds / above:.1f}" if above else ""]
             above = cost.seconds
+    above = None
+    for across, down in (4, 3), (12, 10):
+        plan, out = partial(Workloads.plan, across=across, down=down), bench.scratch / "plan.dxf"
+        cost = bench.cost(
+            lambda inputs, plan=plan, out=out: [*PROGRAM, "trace", "--technical", plan(inputs), "-o", out]
+        )
+        size = f"{across * down * PLAN_ENTITIES:,} entities"
+        yield ["a plan, `--technical`", size, *_cells(cost), f"{cost.seconds / above:.1f}" if above else ""]
+        above = cost.seconds
 
 
 def _core_rows(bench: Bench) -> Iterator[Row]:

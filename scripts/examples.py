@@ -53,6 +53,17 @@ def sketch() -> Image.Image:
     return scanned(page.reduce(OVERSAMPLING))
 
 
+def plan() -> Image.Image:
+    """Return a scan of a plate with a hole and its centre line."""
+    page = Image.new("L", _enlarged(*SIZE))
+    pen = ImageDraw.Draw(page)
+    pen.rounded_rectangle(_enlarged(40, 40, 260, 180), 24 * OVERSAMPLING, outline=255, width=4 * OVERSAMPLING)
+    pen.circle(_enlarged(150, 110), 36 * OVERSAMPLING, outline=255, width=4 * OVERSAMPLING)
+    for x in range(20, 270, 24):
+        pen.line(_enlarged(x, 110, x + 17, 110), 255, 2 * OVERSAMPLING)
+    return scanned(page.reduce(OVERSAMPLING))
+
+
 def logo() -> Image.Image:
     page = Image.new("RGB", _enlarged(*SIZE), "#fdf0d5")
     brush = ImageDraw.Draw(page)
@@ -89,7 +100,13 @@ def write_examples(folder: Path) -> None:
         (folder / name).mkdir(parents=True, exist_ok=True)
     for name, fixture in COPIES.items():
         shutil.copy(FIXTURES / fixture, folder / name)
-    for name, draw in {"sketch.png": sketch, "logo.png": logo, "sheet.jpg": sheet, "page.jpg": page}.items():
+    for name, draw in {
+        "sketch.png": sketch,
+        "logo.png": logo,
+        "sheet.jpg": sheet,
+        "page.jpg": page,
+        "plan.png": plan,
+    }.items():
         draw().save(folder / name, quality=90)
     (folder / "sheet.txt").write_text(SHEET_TEXT, encoding="utf-8")
     (folder / "page.txt").write_text(PAGE_TEXT, encoding="utf-8")

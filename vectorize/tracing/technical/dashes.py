@@ -112,13 +112,15 @@ def _fold(seen: Sight, rough: float, expected: bool) -> _Fold | None:
     """Return the pattern of about the period `rough`, if it explains the gaps."""
     places = np.flatnonzero(seen != COVERED)
     bare, bins = seen[places] == BLANK, round(rough)
-    periods = rough + np.linspace(-1, 1, min(2 * round(len(seen) / rough) + 9, 81))
-    cells = (places / periods[:, None] % 1 * bins).astype(np.intp)
+    periods = rough + np.linspace(-1, 1, min(6 * round(len(seen) / rough) + 9, 161))
+    cells = ((places + 0.5) / periods[:, None] % 1 * bins).astype(np.intp)
     flat = (cells + bins * np.arange(len(periods))[:, None]).ravel()
     counts, blanks = (
         np.bincount(flat, own, len(periods) * bins).reshape(-1, bins) for own in (None, np.tile(bare, len(periods)))
     )
-    best = int((blanks**2 / np.maximum(counts, 1)).sum(1).argmax())
+    scores = (blanks**2 / np.maximum(counts, 1)).sum(1)
+    tied = np.flatnonzero(scores > scores.max() - 1e-9)
+    best = int(tied[len(tied) // 2])
     shares, period = blanks[best] / np.maximum(counts[best], 1), float(periods[best])
     is_gap = shares > (1 + np.quantile(shares, 0.25)) / 2 - 1e-9
     if is_gap.all() or not is_gap.any():
@@ -136,7 +138,22 @@ def _fold(seen: Sight, rough: float, expected: bool) -> _Fold | None:
         return None
     lengths = np.diff(np.append(0, gaps.ravel())) * period / bins
     lengths[0] += period - lengths.sum()
-    return _longest_first(precision * recall, lengths, (turn + gaps[-1, 1]) * period / bins - 0.5)
+    return _in_step(_longest_first(precision * recall, lengths, (turn + gaps[-1, 1]) * period / bins - 0.5), seen)
+
+
+def _in_step(fold: _Fold, seen: Sight) -> _Fold:
+    """Shift and stretch a pattern so that its gaps lie on those that were seen."""
+    edges, period = np.cumsum(fold.lengths), sum(fold.lengths)
+    middles = runs_of(seen == BLANK).mean(1) - 0.5
+    misses = (middles[:, None] - fold.phase - (edges[::2] + edges[1::2]) / 2 + period / 2) % period - period / 2
+    miss = np.take_along_axis(misses, np.abs(misses).argmin(1)[:, None], 1)[:, 0]
+    near = np.abs(miss) < min(fold.lengths[1::2]) / 2
+    if near.sum() < FEWEST:
+        return fold
+    stretch, shift = np.polyfit(middles[near], miss[near], 1)
+    return _Fold(
+        fold.score, tuple(length * (1 + stretch) for length in fold.lengths), fold.phase * (1 + stretch) + shift
+    )
 
 
 def _by_eye(seen: Sight) -> _Fold | None:
@@ -169,5 +186,8 @@ def _by_eye(seen: Sight) -> _Fold | None:
 
 
 def _longest_first(score: float, lengths: Floats, phase: float) -> _Fold:
+    pairs = lengths.reshape(-1, 2)
+    if (np.ptp(pairs, 0) < BY_EYE * pairs.mean(0) + 1).all():  # one dash, several times over
+        lengths = pairs.mean(0)
     first, period = 2 * int(lengths[::2].argmax()), float(lengths.sum())
     return _Fold(float(score), tuple(np.roll(lengths, -first).tolist()), float(phase + lengths[:first].sum()) % period)

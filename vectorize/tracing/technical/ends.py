@@ -36,6 +36,7 @@ class Tail(NamedTuple):
 class Meeting(NamedTuple):
     point: complex
     other: Entity
+    touches: bool  # or else a break lies between
 
 
 def meetings(
@@ -122,5 +123,5 @@ def _options(
         miss = abs(ahead + half - tail.inked) if tail.stops else abs(ahead)
         yield (
             miss + FINER_BAR * (1.4 * other.width < one.width) + max(ahead - half - tail.inked, 0),
-            Meeting(point, other),
+            Meeting(point, other, ahead - half <= tail.inked + SLIP),
         )

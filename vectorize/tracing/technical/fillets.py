@@ -11,13 +11,14 @@ import numpy as np
 from vectorize.tracing.centerlines.mesh import as_pairs
 from vectorize.tracing.technical.curves import Oval, Round, Straight, crossing
 from vectorize.tracing.technical.entities import Entity, Gauge
-from vectorize.tracing.technical.plate import CLEAN, Plate
+from vectorize.tracing.technical.plate import BLANK, CLEAN, Plate
 
 End = tuple[Entity, int]
 
 NEAREST = 5
 # A fillet turns by this much at least, and at most, and leaves its corner by this many tolerances and widths.
 TURNS, LEAST_CUT = (math.radians(20), math.radians(160)), (1.3, 0.3)
+INKED_CUT = 1.2  # widths, where the corner has ink of its own
 # Its lines stop within this many of their widths from the corner, and it is clean along this share of its length.
 FARTHEST, CLEAN_SHARE = 40.0, 0.55
 # Two pens are one within this factor.
@@ -25,6 +26,10 @@ LIKE_WIDTH = 1.4
 # Ends are tangent if they meet within this angle, and holding them so adds no more than this share of the tolerance.
 TANGENT_TURN, TANGENT_COST = math.radians(40), 0.22
 HELD = 1e4  # the weight of a tangency beside a point
+
+
+def are_of_one_pen(one: Entity, other: Entity) -> bool:
+    return max(one.width, other.width) < LIKE_WIDTH * min(one.width, other.width) + 0.3
 
 
 def near_ends(entities: Sequence[Entity]) -> Iterator[tuple[End, End]]:
@@ -43,7 +48,7 @@ def near_ends(entities: Sequence[Entity]) -> Iterator[tuple[End, End]]:
     }
     for _, a, b in sorted(pairs):
         one, other = ends[a][0], ends[b][0]
-        if one is not other and max(one.width, other.width) < LIKE_WIDTH * min(one.width, other.width) + 0.3:
+        if one is not other and are_of_one_pen(one, other):
             yield ends[a], ends[b]
 
 
@@ -82,9 +87,11 @@ def _fillet(first: End, second: End, plate: Plate, gauge: Gauge) -> Entity | Non
     if short < 0 or far > FARTHEST * width or far - short > 0.5 * far + 2 * width:
         return None
     best, most = None, CLEAN_SHARE
+    is_inked = plate.survey(np.array([corner]), np.array([ahead]), width, 0).seen[0] != BLANK
 
     def cuts_corner(radius: float) -> bool:
-        return radius * (1 / math.cos(turn / 2) - 1) >= LEAST_CUT[0] * gauge.tolerance + LEAST_CUT[1] * width
+        least = LEAST_CUT[0] * gauge.tolerance + (INKED_CUT if is_inked else LEAST_CUT[1]) * width
+        return radius * (1 / math.cos(turn / 2) - 1) >= least
 
     # A line's ink is clean some way into its fillet, and may be worn away before it.
     beyond = math.sqrt(2 * far / math.tan(abs(turn) / 2) * gauge.tolerance)

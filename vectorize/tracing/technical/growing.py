@@ -10,7 +10,7 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.tracing.technical.curves import Oval, Points, Round, Straight, fit_round, fit_straight
+from vectorize.tracing.technical.curves import Floats, Oval, Points, Round, Straight, fit_round, fit_straight
 from vectorize.tracing.technical.entities import Entity, Gauge, clean_runs
 from vectorize.tracing.technical.plate import BLANK, CLEAN, THIN, Plate
 from vectorize.tracing.technical.seeds import FEWEST_POINTS, Seed
@@ -32,6 +32,8 @@ ROUNDER = 0.5
 SHORTEST, CLEAN_SHARE = (2.0, 5.0), 0.25
 # An arc of up to this many widths is clean along this share of its ink, with an RMS of this share of the tolerance.
 KINKED, ROUND_SHARE, ROUND_SPREAD = 30.0, 0.68, 0.48
+# Another pen is this many times as broad, over this many widths.
+OTHER_PEN, PEN_RUN = 1.5, 7.0
 # No pen is this many times as broad as the usual one.
 BROADEST = 5.0
 
@@ -91,16 +93,32 @@ def _follow(entity: Entity, plate: Plate, gauge: Gauge) -> bool:
         clean = start + np.flatnonzero(seen[start:stop] == CLEAN)
         if len(clean) < 5:
             return False
+        if len(own := clean[_of_one_pen(widths[clean])]) < len(clean):
+            clean, start, stop = own, own[0], own[-1] + 1
         entity.points, entity.width = middles[clean], float(np.mean(widths[clean]))
         entity.low, entity.high = float(places[start]), float(places[stop - 1])
+        kind = type(entity.curve)
         _choose_kind(entity, gauge)
-        if len(clean) <= 1.02 * found + 1 and entity.length <= length + 2:
+        if len(clean) <= 1.02 * found + 1 and entity.length <= length + 2 and kind is type(entity.curve):
             break
     close_if_whole(entity, plate, gauge)
     if not (isinstance(entity.curve, Straight) or entity.closed or _is_round(entity, seen[start:stop], gauge)):
         return False
     is_clean = len(entity.points) >= CLEAN_SHARE * entity.length
     return is_clean and entity.length >= SHORTEST[0] * entity.width + SHORTEST[1]
+
+
+def _of_one_pen(widths: Floats) -> slice:
+    """Return all of `widths`, or the longer part where one pen plainly gives way to another."""
+    least = round(PEN_RUN * widths.mean()) + 5
+    if len(widths) <= 2 * least:
+        return slice(None)
+    sums, before = np.cumsum(widths), np.arange(least, len(widths) - least)
+    first, second = sums[before - 1] / before, (sums[-1] - sums[before - 1]) / (len(widths) - before)
+    best = int(np.argmax(before * (len(widths) - before) * (first - second) ** 2))
+    if max(first[best], second[best]) < OTHER_PEN * min(first[best], second[best]):
+        return slice(None)
+    return slice(before[best]) if 2 * before[best] > len(widths) else slice(before[best], None)
 
 
 def close_if_whole(entity: Entity, plate: Plate, gauge: Gauge) -> None:

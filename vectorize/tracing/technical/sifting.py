@@ -16,9 +16,10 @@ from vectorize.tracing.technical.plate import CLEAN, Plate
 GRADUAL_SHARE, ASIDE, FEWEST_STEPS = 1 / 14, 3.5, 3
 # A short line with a free end is this many widths long, and stands on a long one.
 STUB_WIDTHS = 5.0
-# A short entity is clean along this share of it. A circle of a letter's size strays by this share of the tolerance,
-# and is this many widths across.
-CLEAN_SHARE, ROUND_SPREAD, OPEN_WIDTHS = 0.68, 0.36, 4.2
+# A short entity is clean along this share of it.
+CLEAN_SHARE = 0.68
+# A circle of a letter's size is so along this share, strays by this share of the tolerance, and is this many widths.
+WHOLE_SHARE, ROUND_SPREAD, OPEN_WIDTHS = 0.85, 0.36, 4.2
 # An open arc of an ellipse is this share of the whole, and a short arc by itself this share of its circle.
 OVAL_SHARE, ARC_SHARE = 0.45, 0.1
 
@@ -63,8 +64,24 @@ def without_loose(entities: Sequence[Entity], plate: Plate, gauge: Gauge, wear: 
         is_straight = isinstance(one.curve, Straight)
         if not (is_straight or one.tangents or one.length > ARC_SHARE * one.curve.period):
             return False
-        is_stub = is_straight and one.length > STUB_WIDTHS * one.width and any(other not in holds for other in others)
-        return len(others) == 2 or is_stub
+        touches = all(found[one, side].touches for side in (0, 1) if (one, side) in found)
+        is_stub = (
+            is_straight
+            and touches
+            and one.length > STUB_WIDTHS * one.width
+            and any(other not in holds for other in others)
+        )
+        # Two strokes of a letter may hold each other. An arc needs more than that.
+        is_framed = (
+            is_straight
+            or one.tangents
+            or any(other not in holds or isinstance(other.curve, Straight) for other in others if other)
+        )
+        return (
+            bool(len(others) == 2 and others[0] is not others[1] and is_framed)
+            or is_stub
+            or (len(others) == 2 and others[0] not in holds)
+        )
 
     while dropped := [one for one in holds if one in kept and not is_held(one)]:
         kept.difference_update(dropped)
@@ -73,9 +90,9 @@ def without_loose(entities: Sequence[Entity], plate: Plate, gauge: Gauge, wear: 
 
 def _is_plain(entity: Entity, gauge: Gauge, wear: float) -> bool:
     """Tell whether a short entity is clean enough to be no chance alignment of other ink."""
-    if len(entity.points) < CLEAN_SHARE * (entity.length - wear):
-        return False
     is_letter_sized = entity.closed and entity.length < np.pi * gauge.letter
+    if len(entity.points) < (WHOLE_SHARE * entity.length if is_letter_sized else CLEAN_SHARE * (entity.length - wear)):
+        return False
     is_round = float(np.std(entity.locate(entity.points)[1])) < ROUND_SPREAD * gauge.tolerance
     return not is_letter_sized or (is_round and entity.length > np.pi * OPEN_WIDTHS * entity.width)
 

@@ -92,7 +92,9 @@ def _letters(boxes: NDArray[np.float64], lengths: Floats) -> Mask:
     in_line = (np.minimum(np.abs(apart.real), np.abs(apart.imag)) < PAIR_ASIDE * larger) & (
         larger < PAIR_SIZE * smaller
     )
-    partners = beside & (winds | is_ring)[near]
+    # A plain letter stands across its string, and a dash along it.
+    stands = np.where(np.abs(apart.real) > np.abs(apart.imag), own[near, 3], own[near, 2]) > 0.9 * size[near]
+    partners = beside & ((winds | is_ring)[near] | stands)
     found = winds & ((partners & in_line & (gaps > -0.15 * larger)).any(1) | ((beside & winds[near]).sum(1) > 1))
     for _ in range(2):
         found |= (beside & found[near]).any(1)

@@ -7,15 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from vectorize.tracing.centerlines.mesh import as_pairs
 from vectorize.tracing.technical.curves import Straight
 from vectorize.tracing.technical.entities import Entity, Gauge
-from vectorize.tracing.technical.fillets import near_ends
+from vectorize.tracing.technical.fillets import are_of_one_pen, near_ends
 from vectorize.tracing.technical.growing import close_if_whole, is_passable
 from vectorize.tracing.technical.plate import Plate
 
 # The two face each other within this cosine, and this share of the ink of each lies on their common curve.
 FACING, ON_CURVE = 0.85, 0.9
-ROUNDS = 3
+ROUNDS, PROBES = 3, 5
 
 
 def spliced(entities: Sequence[Entity], plate: Plate, gauge: Gauge) -> list[Entity]:
@@ -33,7 +34,26 @@ def spliced(entities: Sequence[Entity], plate: Plate, gauge: Gauge) -> list[Enti
         if not joined:
             break
         entities = [*(one for one in entities if one not in used), *joined]
-    return list(entities)
+    return _without_doubles(entities, gauge)
+
+
+def _without_doubles(entities: Sequence[Entity], gauge: Gauge) -> list[Entity]:
+    """Drop what a longer entity of the same pen has since passed over."""
+    from scipy.spatial import cKDTree
+
+    if len(entities) < 2:
+        return list(entities)
+    courses = [one.course(one.places())[0] for one in entities]
+    owners = np.repeat(np.arange(len(entities)), [len(course) for course in courses])
+    tree, kept = cKDTree(as_pairs(np.concatenate(courses))), []
+    for one in entities:
+        probes = as_pairs(one.points[np.linspace(0, len(one.points) - 1, PROBES).astype(int)])
+        under = set.intersection(
+            *(set(owners[near].tolist()) for near in tree.query_ball_point(probes, gauge.tolerance + 0.5))
+        )
+        if not any(entities[at].length > one.length and are_of_one_pen(entities[at], one) for at in under):
+            kept.append(one)
+    return kept
 
 
 def _as_one(first: tuple[Entity, int], second: tuple[Entity, int], plate: Plate, gauge: Gauge) -> Entity | None:
