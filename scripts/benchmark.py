@@ -43,6 +43,7 @@ OURS = "vectorize"
 PROGRAM = (sys.executable, "-m", "vectorize")
 SPIRAL_POINTS = (250_000, 1_000_000)
 BITMAP_GLYPHS = 3000
+FONT_PAGE_ROWS = 54  # about 2,500 letters
 FITTING_RUNS = 3
 README_TRACERS = {OURS: OURS, "potrace": "potrace", "potrace-x4": "potrace, enlarged 4 times", "vtracer": "vtracer"}
 # The headline's accuracy is from the conditions that imitate real devices.
@@ -251,8 +252,11 @@ def fonts(bench: Bench) -> None:
         return [*build, inputs.specimen(), "--text-file", inputs.specimen().with_suffix(".txt")]
 
     def from_pages(count: int, inputs: Workloads) -> Command:
-        count, text = min(count, 2) if inputs.tiny else count, inputs.book().with_suffix(".txt").read_text("utf-8")
-        return [*build, *[inputs.book()] * count, "--text", "\n".join([text] * count)]
+        count, text = (
+            min(count, 2) if inputs.tiny else count,
+            inputs.book(FONT_PAGE_ROWS).with_suffix(".txt").read_text("utf-8"),
+        )
+        return [*build, *[inputs.book(FONT_PAGE_ROWS)] * count, "--text", "\n".join([text] * count)]
 
     def from_bitmaps(pixels: str, inputs: Workloads) -> Command:
         return [*build, inputs.bitmap_font(BITMAP_GLYPHS), "--pixels", pixels]
@@ -260,7 +264,7 @@ def fonts(bench: Bench) -> None:
     letters = len("".join(bench.inputs.specimen().with_suffix(".txt").read_text(encoding="utf-8").split()))
     bitmaps = bench.inputs.bitmap_font(BITMAP_GLYPHS).read_bytes().count(b":")
     commands: dict[str, Callable[[Workloads], Command]] = {f"a scanned sheet of {letters} glyphs": from_sheet}
-    printed = len("".join(bench.inputs.book().with_suffix(".txt").read_text(encoding="utf-8").split()))
+    printed = len("".join(bench.inputs.book(FONT_PAGE_ROWS).with_suffix(".txt").read_text(encoding="utf-8").split()))
     commands[f"a book page of {printed:,} letters"] = partial(from_pages, 1)
     commands["ten such pages"] = partial(from_pages, 10)
     for pixels in ("exact", "smooth"):

@@ -31,6 +31,7 @@ EDGE_POINTS_PER_PX = 4 / math.pi
 SHEET_CHARACTERS = string.ascii_uppercase + string.ascii_lowercase + string.digits + "&@%#$*+<>.,:;!?\"'()-=/[]{}\\~"
 SHEET_COLUMNS, SHEET_PX_PER_EM = 13, 150
 # A page of 11 pt type at 300 dpi.
+PLAN_TILE_PX, PLAN_ENTITIES = 420, 16
 BOOK_ROWS, BOOK_PX_PER_EM, BOOK_MEASURE_EMS, BOOK_LEADING_EMS, BOOK_MARGIN_EMS = 40, 46, 30, 1.3, 2
 # About as often as in English.
 BOOK_LETTERS = "eeeeeeeeeeeetttttttttaaaaaaaaoooooooiiiiiiinnnnnnnsssssshhhhhhrrrrrrddddllllcccuuummwwffggyyppbvk"
@@ -86,11 +87,11 @@ class Workloads:
         """Return a scan of 208 large shapes on 30 megapixels."""
         return self._scan("drawing.jpg", lambda width, height: (2 * width, 4 * height))
 
-    def book(self) -> Path:
-        """Return 40 close rows of small print, in made-up words, as a book scanner stores them, with a .txt."""
+    def book(self, row_count: int = BOOK_ROWS) -> Path:
+        """Return close rows of small print, in made-up words, as a book scanner stores them, with a .txt."""
 
         def draw(file: Path) -> None:
-            rng, fine, rows = np.random.default_rng(SEED), scanner.FINENESS, 2 if self.tiny else BOOK_ROWS
+            rng, fine, rows = np.random.default_rng(SEED), scanner.FINENESS, 2 if self.tiny else row_count
             em = fine * BOOK_PX_PER_EM
             face, margin = ImageFont.truetype(self.font, em), BOOK_MARGIN_EMS * em
             measure, leading = BOOK_MEASURE_EMS * em, fine * round(BOOK_LEADING_EMS * BOOK_PX_PER_EM)
@@ -106,7 +107,25 @@ class Workloads:
             grey = scanner.BOOK_SCANNER.photograph(np.asarray(page, np.float32) / 255, rng)
             Image.fromarray(grey).save(file, quality=JPEG_QUALITY)
 
-        return _cached(self.folder / "book.jpg", draw)
+        return _cached(self.folder / f"book-{row_count}.jpg", draw)
+
+    def plan(self, across: int = 4, down: int = 3) -> Path:
+        """Return a scan of hatched flanges, each of PLAN_ENTITIES lines and circles in two pens."""
+
+        def draw(file: Path) -> None:
+            fine = scanner.FINENESS
+            tile = Image.new("L", (fine * PLAN_TILE_PX,) * 2)
+            pen, middle = ImageDraw.Draw(tile), fine * PLAN_TILE_PX // 2
+            holes = [(middle + fine * x, middle + fine * y, 17) for x in (-70, 70) for y in (-70, 70)]
+            for x, y, radius in [(middle, middle, 140), (middle, middle, 50), *holes]:
+                pen.circle((x, y), fine * radius, outline=255, width=4 * fine)
+            pen.rectangle([20 * fine] * 2 + [tile.width - 20 * fine] * 2, outline=255, width=4 * fine)
+            for reach in range(70, 190, 20):
+                pen.line([22 * fine, reach * fine, reach * fine, 22 * fine], 255, 2 * fine)
+            inked = np.tile(np.asarray(tile.reduce(fine)) / 255, (1, 1) if self.tiny else (down, across))
+            Image.fromarray(scanner.Scanner().scan(inked, np.random.default_rng(SEED))).save(file, quality=JPEG_QUALITY)
+
+        return _cached(self.folder / f"plan-{across}x{down}.jpg", draw)
 
     def a0_sheet(self) -> Path:
         return self._scan("a0.jpg", lambda width, height: A0_PX)

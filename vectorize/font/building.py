@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Unpack
@@ -12,15 +12,17 @@ from vectorize.errors import InputError
 from vectorize.font.design.adjusting import check_adjustments, tracked
 from vectorize.font.design.designing import Design, design_typeface
 from vectorize.font.design.repeats import REPEATS
+from vectorize.font.labels import Corrections, Label, Labelled, Lettered, checked, labelled
 from vectorize.font.sources.folders.reading import image_character, is_clutter, read_glyph_images
 from vectorize.font.sources.forms.reading import read_forms, shows_form
 from vectorize.font.sources.pages.ocr import check_language
 from vectorize.font.sources.pages.proof import Proof
 from vectorize.font.sources.pixels.typeface import pixel_typeface
-from vectorize.font.sources.texts import Lettered, Wishes, read_by_ocr, read_with_text
+from vectorize.font.sources.texts import Wishes, read_by_ocr, read_with_text
+from vectorize.imaging.fields import Bytes
 from vectorize.imaging.ink import find_ink
 from vectorize.io.bitmap_fonts.model import BitmapFont
-from vectorize.io.bitmap_fonts.reading import MAX_BYTES, read_bitmap_font
+from vectorize.io.bitmap_fonts.reading import MAX_BYTES, parse_bitmap_font, read_bitmap_font
 from vectorize.io.image import Picture, Source
 from vectorize.tracing.options import check_tolerance
 from vectorize.tracing.scanning import ImageKeywords, ScanOptions, numbered, read_pictures, save_ink, scan_options
@@ -73,6 +75,23 @@ class PixelDesign(Design):
 
     bitmaps: BitmapFont
     smooth: bool
+
+
+@dataclass(frozen=True)
+class Named:
+    """A file's bytes, and what messages call it."""
+
+    name: str
+    content: bytes
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """The letters that were found in some sources. A bitmap font has no pictures and no labels."""
+
+    pictures: list[tuple[str, Bytes]]
+    labels: list[Label]
+    found: BitmapFont | Callable[[Corrections], Lettered]
 
 
 def build_font(
@@ -136,29 +155,43 @@ def build_font(
 
 def design_font(sources: Sequence[Source], options: FontOptions) -> Design:
     """Do what `build_font` does, and also say where each glyph was traced."""
-    sources = [file for source in sources for file in _files(source)]
-    if not sources:
+    return design_reading(read_font(sources, options), options)
+
+
+def read_font(sources: Sequence[Source | Named], options: FontOptions) -> Reading:
+    """Find and label the letters, which is the slow part."""
+    files = [file for source in sources for file in _files(source)]
+    if not files:
         raise InputError("there is no source to build a font from")
-    design = _from_bitmap_font(sources, options)
-    if design is None:
-        letters, proof = _letters(sources, options)
+    if font := _bitmap_font(files, options):
+        return Reading([], [], font)
+    pictures, labels, letters = _letters(files, options)
+    return Reading(pictures, labels, letters)
+
+
+def design_reading(reading: Reading, options: FontOptions, corrections: Corrections | None = None) -> Design:
+    """Design the font of a reading. Of `options`, those count that `read_font` has no use for."""
+    corrections = checked(corrections or {}, len(reading.labels))
+    if isinstance(reading.found, BitmapFont):
+        design: Design = _pixel_design(reading.found, options)
+    else:
+        letters, proof = reading.found(corrections)
         # Pages have merged their copies already, so any that are left are meant as alternates.
         repeats = "alternates" if proof else options.repeats
         design = design_typeface(
             letters, monospace=options.monospace, repeats=repeats, embolden=options.embolden, tracking=options.tracking
         )
-        design = (
-            PageDesign(design.typeface, design.placements, proof, unadjusted=design.unadjusted) if proof else design
-        )
+        if proof:
+            design = PageDesign(design.typeface, design.placements, proof, unadjusted=design.unadjusted)
     family, style = options.family or design.typeface.family, options.style or design.typeface.style
     return replace(design, typeface=replace(design.typeface, family=family, style=style))
 
 
-def _path_of(source: Source) -> Path | None:
+def _path_of(source: Source | Named) -> Path | None:
     return Path(source) if isinstance(source, str | os.PathLike) else None
 
 
-def _files(source: Source) -> Iterator[Source]:
+def _files(source: Source | Named) -> Iterator[Source | Named]:
     folder = _path_of(source)
     if folder is None or not folder.is_dir():
         yield source
@@ -169,20 +202,27 @@ def _files(source: Source) -> Iterator[Source]:
     yield from files
 
 
-def _from_bitmap_font(sources: Sequence[Source], options: FontOptions) -> Design | None:
-    path = _path_of(sources[0])
-    font = read_bitmap_font(path, max_bytes=options.max_bytes or MAX_BYTES) if path and path.is_file() else None
-    if font is None:
-        return None
-    if len(sources) > 1 or options.text is not None or options.ocr:
-        raise InputError(f"{path}: a bitmap font is converted by itself, with no text and no other source")
+def _bitmap_font(sources: Sequence[Source | Named], options: FontOptions) -> BitmapFont | None:
+    first, limit = sources[0], options.max_bytes or MAX_BYTES
+    first = Named("<bytes>", first) if isinstance(first, bytes) else first
+    if isinstance(first, Named):
+        name, font = first.name, parse_bitmap_font(first.content, first.name, limit)
+    else:
+        path = _path_of(first)
+        name, font = str(path), read_bitmap_font(path, max_bytes=limit) if path and path.is_file() else None
+    if font and (len(sources) > 1 or options.text is not None or options.ocr):
+        raise InputError(f"{name}: a bitmap font is converted by itself, with no text and no other source")
+    return font
+
+
+def _pixel_design(font: BitmapFont, options: FontOptions) -> PixelDesign:
     check_adjustments(options.embolden, options.tracking, bitmap=True)
     plain = pixel_typeface(font, options.pixels)
     unadjusted = {glyph.name: glyph for glyph in plain.glyphs}
     return PixelDesign(tracked(plain, options.tracking), {}, font, options.pixels == "smooth", unadjusted=unadjusted)
 
 
-def _letters(sources: Sequence[Source], options: FontOptions) -> Lettered:
+def _letters(sources: Sequence[Source | Named], options: FontOptions) -> Labelled:
     wishes = Wishes(options.scan.ink, options.repeats, options.tolerance, options.mismatch_picture)
     if options.text is not None:
         return read_with_text(_pictures(sources, options.scan), options.text, wishes)
@@ -195,16 +235,26 @@ def _letters(sources: Sequence[Source], options: FontOptions) -> Lettered:
         pictures = _pictures(sources, options.scan)
         letters = read_forms(pictures, options.scan.ink, options.tolerance)
         if letters is not None:
-            return Lettered(letters)
+            return labelled(letters, {})
         if not named:
             raise InputError(f"{pictures[0].name}: not a template, so it needs its text (--text, --text-file or --ocr)")
-    return Lettered(read_glyph_images(paths, options.scan, options.tolerance))
+    return labelled(read_glyph_images(paths, options.scan, options.tolerance), {})
 
 
-def _pictures(sources: Sequence[Source], options: ScanOptions) -> list[Picture]:
-    pictures = [picture for source in sources for picture in read_pictures(source, options)]
+def _pictures(sources: Sequence[Source | Named], options: ScanOptions) -> list[Picture]:
+    pictures = [picture for source in sources for picture in _pages_of(source, options)]
     for number, picture in enumerate(pictures, 1):
         if options.save_ink is not None:
             path = numbered(options.save_ink, number) if len(pictures) > 1 else options.save_ink
             save_ink(find_ink(picture.grey, options.ink, picture.tone), path)
     return pictures
+
+
+def _pages_of(source: Source | Named, options: ScanOptions) -> list[Picture]:
+    if not isinstance(source, Named):
+        return list(read_pictures(source, options))
+    try:
+        pages = list(read_pictures(source.content, options))
+    except InputError as error:
+        raise InputError(str(error).replace("<bytes>", source.name, 1)) from None
+    return [replace(page, name=page.name.replace("<bytes>", source.name, 1)) for page in pages]

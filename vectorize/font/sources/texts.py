@@ -5,14 +5,16 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from vectorize.errors import InputError, VectorizeWarning
+from vectorize.font.labels import Corrections, Label, Labelled, Lettered, labelled
 from vectorize.font.letters import Letter
 from vectorize.font.sources.pages.ocr import recognised
-from vectorize.font.sources.pages.proof import Proof
-from vectorize.font.sources.pages.reading import Book
+from vectorize.font.sources.pages.proof import corners_of
+from vectorize.font.sources.pages.reading import Book, Reading
 from vectorize.font.sources.pages.text import Text, is_running, page_text, recurs
 from vectorize.font.sources.sheets.reading import read_sheet
 from vectorize.imaging.ink import Ink, InkOptions, find_ink
@@ -24,11 +26,6 @@ LEAST_USED = 0.3
 MOST_ON_A_SHEET = 1200
 
 
-class Lettered(NamedTuple):
-    letters: list[Letter]
-    proof: Proof | None = None  # for pages
-
-
 class Wishes(NamedTuple):
     ink: InkOptions
     repeats: str | None
@@ -36,13 +33,13 @@ class Wishes(NamedTuple):
     mismatch_picture: Path | None
 
 
-def read_with_text(pictures: Sequence[Picture], text: str, wishes: Wishes) -> Lettered:
+def read_with_text(pictures: Sequence[Picture], text: str, wishes: Wishes) -> Labelled:
     """A blank line parts the texts of several pictures. Pages can do without, and find their places in one text."""
     blocks = [block for block in "\n".join(map(str.strip, text.splitlines())).split("\n\n") if block.strip()]
     return _read(pictures, blocks if len(blocks) == len(pictures) else [text], wishes)
 
 
-def read_by_ocr(pictures: Sequence[Picture], language: str, wishes: Wishes) -> Lettered:
+def read_by_ocr(pictures: Sequence[Picture], language: str, wishes: Wishes) -> Labelled:
     book, texts = Book(), []
     for picture in pictures:
         ink = _page_ink(picture, wishes.ink)
@@ -56,13 +53,13 @@ def read_by_ocr(pictures: Sequence[Picture], language: str, wishes: Wishes) -> L
     return _from_book(book, pictures, whole, wishes)
 
 
-def _read(pictures: Sequence[Picture], texts: Sequence[str], wishes: Wishes) -> Lettered:
+def _read(pictures: Sequence[Picture], texts: Sequence[str], wishes: Wishes) -> Labelled:
     whole = page_text("\n".join(texts))
     book = _book(pictures, texts, wishes.ink) if is_running(whole) else None
     if book and (len(whole.letters) > MOST_ON_A_SHEET or (book.is_print and _is_usable(book))):
         return _from_book(book, pictures, whole, wishes)
     try:
-        return Lettered(_from_sheets(pictures, texts, wishes))
+        return labelled(_from_sheets(pictures, texts, wishes), {id(own.grey): own.name for own in pictures})
     except InputError:
         if book is None and recurs(whole):
             book = _book(pictures, texts, wishes.ink)
@@ -91,13 +88,24 @@ def _is_usable(book: Book) -> bool:
     return book.words_used > LEAST_USED * len(book.words)
 
 
-def _from_book(book: Book, pictures: Sequence[Picture], text: Text, wishes: Wishes) -> Lettered:
+def _from_book(book: Book, pictures: Sequence[Picture], text: Text, wishes: Wishes) -> Labelled:
     if not _is_usable(book):
         raise InputError(f"{_names(pictures)}: the text does not match the ink; only {book.words_used} words agree")
-    letters, proof, notices = book.read(text, wishes.repeats, wishes.tolerance)
-    for notice in notices:
-        warnings.warn(f"{_names(pictures)}: {notice}", VectorizeWarning, stacklevel=2)
-    return Lettered(letters, proof)
+    copies = [copy for word in book.words for copy in word.copies if copy.is_inked]
+    labels = [Label(copy.word.row.page, corners_of(copy.word, copy.box), copy.char, copy.kept) for copy in copies]
+
+    @lru_cache(1)
+    def read(corrections: tuple[tuple[int, str | None], ...]) -> Reading:
+        with book.corrected({copies[index]: char for index, char in corrections}):
+            return book.read(text, wishes.repeats, wishes.tolerance)
+
+    def letters(corrections: Corrections) -> Lettered:
+        reading = read(tuple(sorted(corrections.items())))
+        for notice in reading.notices:
+            warnings.warn(f"{_names(pictures)}: {notice}", VectorizeWarning, stacklevel=2)
+        return Lettered(reading.letters, reading.proof)
+
+    return Labelled([(picture.name, picture.grey) for picture in pictures], labels, letters)
 
 
 def _names(pictures: Sequence[Picture]) -> str:

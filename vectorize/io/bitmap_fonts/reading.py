@@ -6,8 +6,12 @@ import gzip
 import os
 import warnings
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from io import BytesIO
 from pathlib import Path
+from typing import BinaryIO
 
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.io.bitmap_fonts import bdf, pcf, psf, unifont
@@ -33,9 +37,26 @@ def read_bitmap_font(path: str | os.PathLike[str], *, max_bytes: int = MAX_BYTES
     Raise InputError for a damaged font, or one of more than `max_bytes` when unpacked.
     """
     path = Path(path)
-    try:
-        font = _read(path, max_bytes)
+    with _naming(path):
+        path.stat()
+        if not path.is_file():
+            return None  # Looking into a pipe would take its first bytes from the next reader.
+        with path.open("rb") as file:
+            font = _read(file, max_bytes)
         return font and _finished(font, path)
+
+
+def parse_bitmap_font(content: bytes, name: str, max_bytes: int) -> BitmapFont | None:
+    """Do what `read_bitmap_font` does, for a file's content."""
+    with _naming(Path(name)):
+        font = _read(BytesIO(content), max_bytes)
+        return font and _finished(font, Path(name))
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     except (gzip.BadGzipFile, zlib.error, EOFError) as error:
@@ -44,18 +65,16 @@ def read_bitmap_font(path: str | os.PathLike[str], *, max_bytes: int = MAX_BYTES
         raise InputError(f"{path}: {(error.strerror or str(error)).lower()}") from error
 
 
-def _read(path: Path, max_bytes: int) -> BitmapFont | None:
-    path.stat()
-    if not path.is_file():
-        return None  # Looking into a pipe would take its first bytes from the next reader.
-    with path.open("rb") as raw:
-        file = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(GZIP_SIGNATURE) else raw
-        data = bytearray(file.read(HEAD_BYTES))
-        found = next(((kind, read) for kind, signature, read in FORMATS if signature.match(data)), None)
-        if found is None:
-            return None
-        while len(data) <= max_bytes and (more := file.read(HEAD_BYTES)):
-            data += more
+def _read(raw: BinaryIO, max_bytes: int) -> BitmapFont | None:
+    is_packed = raw.read(len(GZIP_SIGNATURE)) == GZIP_SIGNATURE
+    raw.seek(0)
+    file = gzip.GzipFile(fileobj=raw) if is_packed else raw
+    data = bytearray(file.read(HEAD_BYTES))
+    found = next(((kind, read) for kind, signature, read in FORMATS if signature.match(data)), None)
+    if found is None:
+        return None
+    while len(data) <= max_bytes and (more := file.read(HEAD_BYTES)):
+        data += more
     if len(data) > max_bytes:
         raise InputError(f"the font is over the limit of {max_bytes:,} bytes; raise it with --max-bytes")
     kind, read = found

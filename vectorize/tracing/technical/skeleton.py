@@ -23,7 +23,7 @@ LIKE_SIZE, LETTER_GAP = 2.2, 0.75
 PAIR_SIZE, PAIR_ASIDE = 1.5, 0.3
 # Its strokes are this many times as long as it is large, unless it is as plain as l or C.
 WINDING = 1.7
-NEIGHBOURS = 6
+NEIGHBOURS, FEWEST_LETTERS = 6, 4
 
 
 class Skeleton(NamedTuple):
@@ -92,10 +92,12 @@ def _letters(boxes: NDArray[np.float64], lengths: Floats) -> Mask:
     in_line = (np.minimum(np.abs(apart.real), np.abs(apart.imag)) < PAIR_ASIDE * larger) & (
         larger < PAIR_SIZE * smaller
     )
-    # A plain letter stands across its string, and a dash along it.
-    stands = np.where(np.abs(apart.real) > np.abs(apart.imag), own[near, 3], own[near, 2]) > 0.9 * size[near]
-    partners = beside & ((winds | is_ring)[near] | stands)
-    found = winds & ((partners & in_line & (gaps > -0.15 * larger)).any(1) | ((beside & winds[near]).sum(1) > 1))
+    paired = beside & in_line & (gaps > -0.15 * larger)
+    found = winds & ((paired & (winds | is_ring)[near]).any(1) | ((beside & winds[near]).sum(1) > 1))
+    if found.sum() >= FEWEST_LETTERS:
+        # At the size of the sheet's lettering, a plain neighbour will do that stands across the string, unlike a dash.
+        stands = np.where(np.abs(apart.real) > np.abs(apart.imag), own[near, 3], own[near, 2]) > 0.9 * size[near]
+        found |= winds & (paired & stands).any(1) & (size < PAIR_SIZE * np.median(size[found]))
     for _ in range(2):
         found |= (beside & found[near]).any(1)
     is_letter[small] = found

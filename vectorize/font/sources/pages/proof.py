@@ -75,9 +75,9 @@ def page_proofs(
         left, row = word.box[0], word.row
         start = complex(row.on_page(np.array(left + 1j * np.median(levels or [BASELINE]))))
         lost = [copy for copy in word.copies if copy.is_inked and not copy.kept and not word.fault]
-        dropped = tuple((copy.char, _corners(word, copy.box)) for copy in lost)
+        dropped = tuple((copy.char, corners_of(word, copy.box)) for copy in lost)
         step = row.direction(left) * row.scale / zoom
-        found[row.page].append(WordProof(word.text, _corners(word, word.box), word.fault, dropped, start, step))
+        found[row.page].append(WordProof(word.text, corners_of(word, word.box), word.fault, dropped, start, step))
     return tuple(PageProof(picture.name, picture.grey, tuple(found[page])) for page, picture in enumerate(pictures))
 
 
@@ -98,7 +98,7 @@ def samples_of(
     return tuple(sorted(samples, key=lambda sample: sample.char))
 
 
-def _corners(word: Word, box: tuple[int, int, int, int]) -> Corners:
+def corners_of(word: Word, box: tuple[int, int, int, int]) -> Corners:
     left, top, right, bottom = box
     return tuple(
         word.row.on_page(np.add([left, right, right, left], 1j * np.array([top, top, bottom, bottom]))).tolist()

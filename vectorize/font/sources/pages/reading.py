@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import groupby
 from statistics import median
 from typing import NamedTuple
 
+from vectorize.errors import InputError
 from vectorize.font.letters import Letter
-from vectorize.font.sources.pages.judging import Judge, keep_plain_words
+from vectorize.font.sources.pages.judging import LIMITS, Judge, keep_plain_words
 from vectorize.font.sources.pages.ligatures import curl_quotes, tie_ligatures
 from vectorize.font.sources.pages.loosening import loosened
 from vectorize.font.sources.pages.matching import match_words
@@ -19,7 +21,7 @@ from vectorize.font.sources.pages.parting import Parter
 from vectorize.font.sources.pages.proof import Proof, page_proofs, samples_of
 from vectorize.font.sources.pages.rows import X_HEIGHT, find_layout, straighten
 from vectorize.font.sources.pages.setting import as_printed
-from vectorize.font.sources.pages.templates import Template
+from vectorize.font.sources.pages.templates import Template, common_template
 from vectorize.font.sources.pages.text import Gap, Text
 from vectorize.font.sources.pages.words import Copy, Word
 from vectorize.imaging.ink import Ink
@@ -76,11 +78,31 @@ class Book:
     def words_used(self) -> int:
         return sum(not word.fault for word in self.words)
 
+    @contextmanager
+    def corrected(self, chars: Mapping[Copy, str | None]) -> Iterator[None]:
+        """For a while, take each of these copies for that character, or leave it out."""
+        before = {copy: (copy.char, copy.kept, copy.at, copy.misfit) for copy in chars}
+        fellows = {
+            char: [c for w in self.words for c in w.copies if c.kept and c.char == char and c not in chars]
+            for char in chars.values()
+        }
+        try:
+            for copy, char in chars.items():
+                copy.char, copy.kept, copy.at = char or copy.char, char is not None, copy.centre
+                if fellows[char]:
+                    common_template(fellows[char], LIMITS[1])[0].measure([copy])
+            yield
+        finally:
+            for copy, state in before.items():
+                copy.char, copy.kept, copy.at, copy.misfit = state
+
     def read(self, text: Text, repeats: str | None, tolerance: float | None) -> Reading:
         """Return the letters that were kept. `text` is that of all the pages."""
         copies = defaultdict(list)
         for copy in (copy for word in self.words for copy in word.copies if copy.kept):
             copies[copy.char].append(copy)
+        if not copies:
+            raise InputError("every copy is left out, so there are no letters to make a font of")
         scale = median(word.row.scale for word in self.words)
         zoom, way = fineness(scale, X_HEIGHT), repeats or "merge"
         if not self.is_print:
