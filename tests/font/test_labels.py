@@ -31,14 +31,14 @@ def test_a_sheets_labels_lie_on_their_ink_and_can_be_mended():
 
 
 def test_a_pages_copy_can_be_named_or_left_out_and_the_reading_stays():
-    text = TEXT.replace("journal", "xournal")
+    text = TEXT.replace("dozen", "doxen")
     reading = read_font([printed()], options(text))
     (slip,) = (index for index, label in enumerate(reading.labels) if label.char == "x" and not label.used)
-    mended = design_reading(reading, options(text), {slip: "j", index_of(reading, "z"): None}).typeface
-    assert shape_error(mended, "j") < 8
-    assert glyph(mended, "z") is None
+    mended = design_reading(reading, options(text), {slip: "z", index_of(reading, "j"): None}).typeface
+    assert shape_error(mended, "z") < 8
+    assert glyph(mended, "j") is None
     plain = design_reading(reading, options(text)).typeface
-    assert (glyph(plain, "j"), glyph(plain, "z").name) == (None, "z")
+    assert (glyph(plain, "z"), glyph(plain, "j").name) == (None, "j")
 
 
 def test_uploads_are_known_by_content_and_called_by_name():

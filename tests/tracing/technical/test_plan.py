@@ -199,3 +199,10 @@ def test_a_blank_page_is_empty_and_other_modes_are_refused():
     for options in ({"centerline": True}, {"colors": 2}, {"pixels": "exact"}):
         with pytest.raises(InputError, match="technical"):
             traced(scanned(PLATE), **options)
+
+
+def test_a_row_of_boxes_is_no_dashed_line():
+    drawing = traced(
+        scanned(bold("".join(f'<rect x="{x}" y="100" width="62" height="90"/>' for x in range(20, 380, 78))))
+    )
+    assert counted(drawing) == {("LINE", "BYLAYER"): 20}

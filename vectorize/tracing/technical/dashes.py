@@ -52,7 +52,11 @@ def with_dashes(entities: Sequence[Entity], plate: Plate, gauge: Gauge) -> list[
 def _has_gaps(seen: Sight) -> bool:
     bare = seen == BLANK
     is_own = np.count_nonzero(seen == COVERED) < COVERED_SHARE * np.count_nonzero(~bare)
-    return bool(is_own and bare.mean() >= GAP_SHARE and len(runs_of(bare)) >= FEWEST)
+    gaps = runs_of(bare)
+    if not (is_own and bare.mean() >= GAP_SHARE and len(gaps) >= FEWEST):
+        return False
+    # The sides of a row of boxes end in corners, and dashes in paper.
+    return bool((seen[(gaps + np.array([-2, 1])).clip(0, len(seen) - 1)] == COVERED).mean() < 0.5)
 
 
 def _parts(entity: Entity, seen: Sight) -> list[Entity]:
