@@ -69,8 +69,9 @@ def test_examples_run(page, capsys):
             for call in CALL.findall(code):
                 name, *arguments = shlex.split(call, comments=True)
                 capsys.readouterr()
-                # What needs a cluster, or a program that is not installed, is only parsed.
-                if "--scheduler" in arguments or ("--ocr" in arguments and not shutil.which("tesseract")):
+                # What needs a cluster, or a program that is not installed, is only parsed. So is what never ends.
+                lacking = "--scheduler" in arguments or ("--ocr" in arguments and not shutil.which("tesseract"))
+                if lacking or name == "serve":
                     commands.commands[name].make_context(name, arguments)
                 else:
                     assert main([name, *arguments]) == 0, call

@@ -13,6 +13,7 @@ PACKAGE = Path(vectorize.__file__).parent
 LAYERS = [
     {"__init__", "__main__"},
     {"cli"},
+    {"web"},
     {"batch"},
     {"auditing"},
     {"font"},

@@ -21,6 +21,7 @@ from vectorize.cli.messages import (
     escape_unencodable,
     plain_warnings,
 )
+from vectorize.cli.serve_command import serve_command
 from vectorize.cli.template_command import template_command
 from vectorize.cli.trace_command import trace_command
 from vectorize.errors import InputError
@@ -39,7 +40,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[trace_command, font_command, template_command, fit_command, audit_command],
+    commands=[trace_command, font_command, template_command, fit_command, audit_command, serve_command],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="scan-vectorize", message="vectorize %(version)s")

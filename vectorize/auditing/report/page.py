@@ -32,7 +32,13 @@ def write_report(audits: Sequence[Audit], path: str | os.PathLike[str]) -> None:
         raise InputError(f"{path}: only audits of one image can share a report")
     (image,), outlines = _short_names([audits[0].image_name]), _short_names([audit.outline_name for audit in audits])
     audits = [replace(audit, image_name=image, outline_name=name) for audit, name in zip(audits, outlines, strict=True)]
-    write_atomically(path, render_document("audit.html", styles=STYLES, scripts=SCRIPTS, **report_context(audits)))
+    write_atomically(path, render_report(audits))
+
+
+def render_report(audits: Sequence[Audit], *, framed: bool = False) -> bytes:
+    """Return the page of audits of one image. One that is `framed` in another page leaves the masthead to that."""
+    styles = (*STYLES, "framed.css") if framed else STYLES
+    return render_document("audit.html", styles=styles, scripts=SCRIPTS, **report_context(audits))
 
 
 def report_context(audits: Sequence[Audit]) -> dict[str, Any]:

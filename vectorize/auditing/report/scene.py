@@ -17,8 +17,9 @@ from vectorize.auditing.report.difference import difference_layer
 from vectorize.auditing.report.document import data_address
 from vectorize.auditing.report.scale import COLOURS, steps_of
 from vectorize.auditing.results import FINDING_TITLES, Audit, Figures
+from vectorize.geometry.chords import boxes_around
 from vectorize.io.drawings.dashes import dash_pattern
-from vectorize.outline import Conic, Cubic, Line, Point, Segment
+from vectorize.outline import Conic, Cubic, Drawing, Line, Point, Segment, Shape
 
 SCENE_VERSION = 1
 # Numbers travel as whole thousandths: under a fifth of a screen pixel at the viewer's largest zoom.
@@ -32,6 +33,7 @@ MAX_SIDE_PX = 16_384
 RESIDUAL_PX = 3.0
 MAGNIFICATIONS = (2, 5, 10, 20, 50)
 KINDS = (Line.kind, Conic.kind, Cubic.kind)
+UNSTRETCHED = (1 + 0j, 1j)  # a pen's axes
 
 
 def scene_of(audits: Sequence[Audit]) -> dict[str, Any]:
@@ -41,16 +43,17 @@ def scene_of(audits: Sequence[Audit]) -> dict[str, Any]:
     return {
         "version": SCENE_VERSION,
         "size": [width, height],
-        "scan": _scan(next((audit.rgba for audit in audits if audit.rgba is not None), audits[0].grey)),
+        "scan": scan_address(next((audit.rgba for audit in audits if audit.rgba is not None), audits[0].grey)),
         "units": UNITS_PER_PX,
         "colours": COLOURS,
         "kinds": KINDS,
         "magnification": min(MAGNIFICATIONS, key=lambda times: abs(times * p99 - RESIDUAL_PX)),
-        "outlines": [_outline(audit) for audit in audits],
+        "outlines": [measured_outline(audit) for audit in audits],
     }
 
 
-def _scan(pixels: NDArray[np.uint8]) -> str:
+def scan_address(pixels: NDArray[np.uint8]) -> str:
+    """Return a grey or RGBA picture as a `data:` address that a browser can draw."""
     from PIL import Image
 
     image, file = Image.fromarray(pixels), BytesIO()
@@ -64,9 +67,35 @@ def _scan(pixels: NDArray[np.uint8]) -> str:
     return data_address("image/jpeg", file.getvalue())
 
 
-def _outline(audit: Audit) -> dict[str, Any]:
-    segments, edge = audit.drawing.segments, audit.edge
-    curves = [segment.cubics(1 / UNITS_PER_PX) if isinstance(segment, Conic) else (segment,) for segment in segments]
+def unmeasured_outline(drawing: Drawing, in_color: bool) -> dict[str, Any]:
+    """Return a trace as `unpackOutline` takes it, to be shown while it is audited. Every figure is 0."""
+    segments, curves = drawing.segments, _curves(drawing)
+    owners = [index for index, shape in enumerate(drawing.shapes) for own in shape.contours for _ in own.segments]
+    controls = np.array([_four_points(segment) for segment in segments], float).reshape(-1, 4, 2)
+    hulls = (controls @ (1, 1j)).ravel()
+    boxes = boxes_around(hulls, np.repeat(np.arange(len(segments)), 4), len(segments))
+    shape_boxes = boxes_around(hulls, np.repeat(np.array(owners, np.int64), 4), len(drawing.shapes))
+    nothing = _figures(Figures())
+    return {
+        "segments": _packed(
+            [
+                (KINDS.index(segment.kind), owner, len(pieces), 0, *nothing, *segment.start, *box)
+                for segment, owner, pieces, box in zip(segments, owners, curves, boxes, strict=True)
+            ]
+        ),
+        "controls": _packed(controls),
+        "curves": _packed([_four_points(curve) for pieces in curves for curve in pieces]),
+        "shapeFits": _packed([(*nothing, *box) for box in shape_boxes]),
+        "shapes": [_paint(shape, False, True, in_color) for shape in drawing.shapes],
+        **dict.fromkeys(("residuals", "corners", "bridged"), _packed([])),
+        "difference": None,
+        "findings": [],
+    }
+
+
+def measured_outline(audit: Audit) -> dict[str, Any]:
+    """Return an audit as `unpackOutline` takes it."""
+    segments, edge, curves = audit.drawing.segments, audit.edge, _curves(audit.drawing)
     steps = steps_of([fit.figures.max for fit in audit.segments], audit.limit).tolist()
     return {
         "segments": _packed(
@@ -92,19 +121,30 @@ def _outline(audit: Audit) -> dict[str, Any]:
     }
 
 
+def _curves(drawing: Drawing) -> list[Sequence[Segment]]:
+    return [own.cubics(1 / UNITS_PER_PX) if isinstance(own, Conic) else (own,) for own in drawing.segments]
+
+
 def _shape(audit: Audit, index: int) -> dict[str, Any]:
-    shape = audit.drawing.shapes[index]
+    shape, pen = audit.drawing.shapes[index], audit.pens[index] if audit.pens else UNSTRETCHED
+    data = _paint(shape, bool(audit.evenodd[index]), bool(audit.inked[index]), audit.rgba is not None, pen)
+    if audit.rgba is not None and audit.opacities and audit.opacities[index] < 1:
+        data["opacity"] = audit.opacities[index]
+    return data
+
+
+def _paint(
+    shape: Shape, evenodd: bool, inked: bool, in_color: bool, pen: tuple[complex, complex] = UNSTRETCHED
+) -> dict[str, Any]:
     data: dict[str, Any] = {
         "contours": [(len(contour.segments), contour.closed) for contour in shape.contours],
         "stroke": shape.stroke_width,
-        "evenodd": bool(audit.evenodd[index]),
-        "inked": bool(audit.inked[index]),
-        "color": None if audit.rgba is None else shape.color,
+        "evenodd": evenodd,
+        "inked": inked,
+        "color": shape.color if in_color else None,
     }
-    if audit.rgba is not None and audit.opacities and audit.opacities[index] < 1:
-        data["opacity"] = audit.opacities[index]
-    x, y = audit.pens[index] if audit.pens else (1, 1j)
-    if shape.stroke_width and not (is_round_pen(shape) and (x, y) == (1, 1j)):
+    x, y = pen
+    if shape.stroke_width and not (is_round_pen(shape) and pen == UNSTRETCHED):
         dashes = dash_pattern(shape)
         style = {"lineCap": shape.cap, "lineJoin": shape.join, "miterLimit": shape.miter_limit}
         style["lineDashOffset"] = shape.dash_offset if dashes else 0

@@ -74,7 +74,7 @@ class Painting {
 
   paint(scan, layers) {
     if (layers.fill) this.fill(layers.scan ? FILL_OPACITY : 1);
-    this.paper(layers.scan && scan);
+    if (!layers.clear) this.paper(layers.scan && scan);
     if (layers.difference && this.outline.difference) this.difference(this.outline.difference);
     if (layers.corners) this.corners();
     if (layers.bridged) this.bridged();
