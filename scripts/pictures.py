@@ -11,9 +11,10 @@ from pathlib import Path
 import resvg_py
 import svgelements
 from PIL import Image, ImageDraw, ImageFont
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Browser, Page, sync_playwright
 
 from scripts.examples import SIZE, write_examples
+from scripts.local_page import COMPILING_MS, TRACED, served
 from vectorize.cli.program import main as vectorize
 
 FOLDER = Path(__file__).resolve().parents[1] / "docs" / "pictures"
@@ -26,6 +27,7 @@ COMMANDS = (
     "fit fixtures/rim.csv --shape ellipse --plot rim.svg",
 )
 WINDOW = {"width": 1320, "height": 895}
+PAGE_WINDOW = {"width": 1320, "height": 780}
 # X, Y, W, H of the sample: a detail with lines, curves and corners.
 DETAIL = (140, 84, 200, 160)
 SPECIMEN = ("Mute foxes", "Rivet Gnus", "Hoist 1962")
@@ -103,13 +105,25 @@ def summary_picture(page: Page) -> Image.Image:
     return screenshot_down_to(page, "section.card")
 
 
+def page_picture(browser: Browser) -> Image.Image:
+    with served() as server:
+        page = browser.new_page(viewport=PAGE_WINDOW)
+        page.goto(server.address)
+        page.click("#try-sample")
+        page.wait_for_selector(TRACED, timeout=COMPILING_MS)
+        page.check("#show-nodes")
+        page.mouse.move(0, 0)
+        return Image.open(BytesIO(page.screenshot()))
+
+
 def main() -> None:
     program = shutil.which("chromium") or sys.exit("chromium is not on PATH")
     with tempfile.TemporaryDirectory() as folder, chdir(folder), sync_playwright() as playwright:
         write_examples(Path(folder))
         if any(vectorize(command.split()) for command in COMMANDS):
             sys.exit(1)
-        page = playwright.chromium.launch(executable_path=program).new_page(viewport=WINDOW, offline=True)
+        browser = playwright.chromium.launch(executable_path=program)
+        page = browser.new_page(viewport=WINDOW, offline=True)
         pictures = {
             "trace": before_and_after("scan.jpg", DETAIL, 3, TINT),
             "centerline": before_and_after("sketch.png", (0, 0, *SIZE), 2, TINT),
@@ -117,6 +131,7 @@ def main() -> None:
             "font": font_picture(),
             "report": report_picture(page),
             "summary": summary_picture(page),
+            "page": page_picture(browser),
             "fit": rendered(Path("rim.svg").read_text(encoding="utf-8"), width=720),
         }
     FOLDER.mkdir(exist_ok=True)

@@ -3,15 +3,25 @@
 const TYPING_REST_MS = 900;
 const ADJUSTING_REST_MS = 120;
 const PANGRAM = "The quick brown fox jumps over the lazy dog";
-const SPECIMEN_LETTERS = 52;
+const SPECIMEN_LETTERS = 64;
+const MOST_SHOWN = 512;
+
+/** A bitmap font has no letters to mend, so its characters are shown in their place. */
+function showRepertoire(characters) {
+  const all = [...characters].filter((char) => !/[\p{C}\p{Z}]/u.test(char));
+  const shown = all.slice(0, MOST_SHOWN);
+  byId("repertoire").replaceChildren(...shown.map((char) => element("span", {}, char)));
+  byId("repertoire-count").textContent = `${shown.length < all.length ? `The first ${MOST_SHOWN} of ` : ""}${all.length.toLocaleString("en")}`;
+}
 
 class FontJob {
   constructor() {
     this.panel = new Panel("font");
-    // `letters` are those of the present sources and text, once they are found.
-    Object.assign(this, { files: [], letters: null, corrections: {}, face: null, characters: new Set(), typed: false });
+    // `letters` are those of the present sources and text, once they are found. `good` are those of the font on show.
+    Object.assign(this, { files: [], letters: null, corrections: {}, face: null, characters: new Set(), typed: false, good: null });
     this.labels = new Labels((corrections) => {
-      this.corrections = corrections;
+      // The labels on show may be those of an earlier text.
+      if (this.letters === this.good.letters) this.corrections = corrections;
       this.build("labels");
     });
     const form = byId("font-choices");
@@ -49,7 +59,7 @@ class FontJob {
     Object.assign(this, { files, letters: null });
     listFiles(this.panel.root.querySelector(".files"), files, (file) => this.setFiles(files.filter((own) => own !== file)));
     this.panel.showModes("ink");
-    this.panel.open(files.length > 0 || !this.panel.offered && Boolean(this.fields.text.value));
+    this.panel.open(files.length > 0 || (!this.good && Boolean(this.fields.text.value)));
     if (files.length) return this.build("file");
     this.panel.lane.cancel();
     this.panel.withdraw();
@@ -67,6 +77,7 @@ class FontJob {
 
   showAmounts() {
     for (const name of ["embolden", "tracking"]) {
+      showTravel(this.fields[name]);
       const amount = Number(this.fields[name].value);
       byId(`${name}-value`).value = amount ? `${amount > 0 ? "+" : "−"}${Math.abs(amount)}` : "As drawn";
     }
@@ -137,8 +148,8 @@ class FontJob {
     byId("mismatch").hidden = !mismatch;
     byId("font-waiting").hidden = Boolean(mismatch || this.good);
     if (place === "labels" && sentence) {
-      this.corrections = this.good.corrections;
-      this.labels.show(this.good.letters, this.corrections);
+      if (this.letters === this.good.letters) this.corrections = this.good.corrections;
+      this.labels.show(this.good.letters, this.good.corrections);
     }
     if (!needsText) return this.panel.failed(mismatch || /\btexts?\b/.test(sentence) ? "text" : place, sentence, () => this.build(place));
     this.panel.clearNotes();
@@ -151,16 +162,23 @@ class FontJob {
     if (this.face) document.fonts.delete(this.face);
     document.fonts.add((this.face = face));
     this.characters = new Set([...characters, " ", "\n"]);
-    this.showCards("specimen-card", this.letters.labels.length && "letters-card");
+    this.showCards("specimen-card", this.letters.labels.length ? "letters-card" : "repertoire-card");
+    if (!this.letters.labels.length) showRepertoire(characters);
     this.labels.show(this.letters, this.corrections);
     byId("font-name").textContent = this.fields.family.placeholder = family;
     byId("font-facts").textContent = `${counted(glyphs, "glyph")} · ${counted(pairs, "kerning pair")}`;
-    if (!this.typed) {
-      const own = [...new Set(this.letters.labels.map(({ char }) => char))].join("") || characters;
-      const complete = [...PANGRAM].every((char) => this.characters.has(char));
-      byId("specimen").value = complete ? PANGRAM : [...own].filter((char) => this.characters.has(char)).slice(0, SPECIMEN_LETTERS).join("");
-    }
+    if (!this.typed) byId("specimen").value = this.specimen(characters);
     this.showLacking();
+  }
+
+  /** Return words that the font can set: a pangram, or else those of its own text, or else its characters. */
+  specimen(characters) {
+    const settable = (text) => [...text].every((char) => this.characters.has(char));
+    if (settable(PANGRAM)) return PANGRAM;
+    const words = this.fields.text.value.split(/\s+/).filter(settable).join(" ").trim();
+    const letters = [...(words || characters.trim())];
+    const start = letters.slice(0, SPECIMEN_LETTERS).join("");
+    return letters.length > SPECIMEN_LETTERS ? start.replace(/ \S*$/, "") : start;
   }
 
   showLacking() {

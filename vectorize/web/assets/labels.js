@@ -16,8 +16,8 @@ class Labels {
     Object.assign(this, { mended, pictures: [], labels: [], corrections: {}, chosen: null });
     const root = byId("letters-stage");
     this.canvas = root.querySelector("canvas");
-    this.stage = new Stage(root, () => this.paint(), (at, clicked) => clicked && this.choose(this.pick(at)));
-    byId("sheet").onchange = () => this.choose(null);
+    this.stage = new Stage(root, () => this.paint(), (at, clicked) => clicked && this.choose(this.pick(at) ?? this.chosen));
+    byId("sheet").onchange = ({ target }) => this.choose(this.labels.find(({ picture }) => picture === target.selectedIndex) ?? null);
     byId("mend").onsubmit = (event) => event.preventDefault();
     byId("label").onfocus = () => byId("label").select();
     byId("label").onchange = () => this.mend(byId("label").value.trim() || null);
@@ -44,7 +44,7 @@ class Labels {
     byId("sheet").hidden = pictures.length < 2;
     byId("sheet").replaceChildren(...pictures.map(({ name }) => element("option", {}, name)));
     this.stage.camera.fitted = true;
-    this.choose(null);
+    this.choose(this.labels[0] ?? null);
   }
 
   charOf(label) {
@@ -134,6 +134,9 @@ class Labels {
       made.classList.toggle("unused", !count);
       made.ariaPressed = String(made.value === chosen);
       made.tabIndex = made.value === (chosen ?? chars[0]) ? 0 : -1;
+      // Only the tiles scroll, never the page.
+      const top = made.offsetTop - holder.offsetTop;
+      if (made.value === chosen) holder.scrollTop = clamp(holder.scrollTop, top + made.offsetHeight - holder.clientHeight, top);
     }
   }
 
@@ -159,8 +162,9 @@ class Labels {
     context.transform(px, 0, 0, px, x + width / 2, y);
     context.beginPath();
     context.roundRect(-across / 2, -CAPTION_PX - 1, across, CAPTION_PX, 3);
-    Object.assign(context, { fillStyle: colour }).fill();
-    Object.assign(context, { fillStyle: "#fff" }).fillText(char, 0, -CAPTION_PX / 2 - 0.5);
+    const [ground, ink] = label === this.chosen || this.stateOf(label) !== "used" ? [colour, "#fff"] : ["#ffffffd9", colour];
+    Object.assign(context, { fillStyle: ground }).fill();
+    Object.assign(context, { fillStyle: ink }).fillText(char, 0, -CAPTION_PX / 2 - 0.5);
     context.restore();
   }
 }

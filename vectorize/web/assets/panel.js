@@ -22,6 +22,13 @@ const given = (options) =>
 /** Return the name of the notes in the section of a control. */
 const notesFor = (control) => control.closest("section").querySelector(".notes").dataset.notes;
 
+/** Colour a slider's track from 0 to its value. */
+function showTravel(slider) {
+  const shares = [0, slider.value].map((value) => (100 * (value - slider.min)) / (slider.max - slider.min));
+  slider.style.setProperty("--from", `${Math.min(...shares)}%`);
+  slider.style.setProperty("--to", `${Math.max(...shares)}%`);
+}
+
 function save({ name, content }) {
   // Of this type no browser makes a page, whatever it holds.
   const href = URL.createObjectURL(new Blob([bytesOf(content)], { type: "application/octet-stream" }));
@@ -94,8 +101,12 @@ class Panel {
   failed(place, sentence, again) {
     this.clearNotes(".notes p:not(.warn)");
     if (sentence) this.note(place, "bad", sentence);
-    else this.note(place, "", "Stopped.", element("button", { type: "button", className: "link", onclick: again }, "Start again"));
+    else this.stopped(place, again);
     this.hold(false);
+  }
+
+  stopped(place, onclick) {
+    this.note(place, "", "The work was stopped. ", element("button", { type: "button", className: "link", onclick }, "Start again"));
   }
 
   /** A result is on its way, so the one on offer is stale. */

@@ -51,7 +51,8 @@ class TraceChoices {
     const field = this.fields[name];
     if (field.closest("[data-modes][hidden]")) return null;
     if (field.type === "checkbox") return field.checked;
-    return field.type === "number" && field.value ? Number(field.value) : field.value.trim();
+    const text = field.value.trim().toLowerCase();
+    return (field.type === "number" && text) || (name === "threshold" && /^\d+$/.test(text)) ? Number(text) : text;
   }
 
   /** The options that say which pixels are traced. */
@@ -92,6 +93,7 @@ class TraceChoices {
     this.panel.showModes(this.fields.mode.value, this.inColor && "painted");
     const detail = this.tolerance ? `within ${this.tolerance} px` : "Auto";
     byId("detail-value").value = this.fields.detail.ariaValueText = detail;
+    showTravel(this.fields.detail);
     ["width", "height"].forEach((side, axis) => {
       const length = this.millimetres?.[axis] / UNIT_MM[this.fields.unit.value];
       this.fields[side].placeholder = length ? Number(length.toPrecision(4)) : "Not set";

@@ -2,6 +2,12 @@
 
 const SLIDER_REST_MS = 40;
 
+/** Under the file's name, a warning need not repeat it. */
+function unnamed(warning, name) {
+  const rest = warning.startsWith(name) ? warning.slice(name.length).replace(/^(, page \d+)?: /, "") : warning;
+  return rest.charAt(0).toUpperCase() + rest.slice(1);
+}
+
 class TraceJob {
   constructor() {
     this.panel = new Panel("trace");
@@ -27,6 +33,7 @@ class TraceJob {
 
   /** A file replaces the last one only once it has proved to be a picture. */
   take([file]) {
+    const interrupted = this.panel.waiting;
     this.soon.drop();
     this.panel.lane.run(
       async (ask, wanted) => {
@@ -45,7 +52,10 @@ class TraceJob {
         this.view.stage.camera.fit();
         this.trace("file");
       },
-      (sentence) => this.panel.failed("file", sentence, () => this.take([file])),
+      (sentence) => {
+        this.panel.failed("file", sentence, () => this.take([file]));
+        if (interrupted && sentence) this.panel.stopped("file", () => this.trace("file"));
+      },
     );
   }
 
@@ -53,7 +63,7 @@ class TraceJob {
     let found;
     await ask("picture", { files: [file], options }, ({ picture }) => (found ??= picture));
     if (!found) throw new Refusal(UNREACHABLE);
-    return { ...found, address: null, image: await loadImage(found.address) };
+    return { ...found, address: null, cropped: Boolean(options.crop), image: await loadImage(found.address) };
   }
 
   /** Return the present file's picture as `reading` gives it. The last two are kept: a crop, and its whole. */
@@ -93,7 +103,8 @@ class TraceJob {
           const inColor = Boolean(order.options.colors);
           this.good = [picture, { outline, nodes: drawing.nodes, inColor, clear: inColor }];
           this.choices.learn(drawing, order.options);
-          this.panel.offer(order, news, (warning) => (warning.includes("whole pixels") ? "mode" : "file"));
+          const warnings = news.warnings.map((warning) => unnamed(warning, this.file.name));
+          this.panel.offer(order, { ...news, warnings }, (warning) => (/whole pixels|Colours mode/.test(warning) ? "mode" : "file"));
         } else {
           // The audit paints what it measured, which of a trace in colour may be one ink.
           outline.shapes.forEach((shape, index) => Object.assign(shape, { inked: true, color: this.good[1].outline.shapes[index].color }));
@@ -104,6 +115,7 @@ class TraceJob {
     };
     this.panel.lane.run(work, (sentence) => {
       if (this.good) this.show(...this.good);
+      if (!this.good?.[1].audit) this.view.clearVerdict();
       this.panel.failed(this.placeOf(sentence) ?? place, sentence, () => this.trace(place));
     });
   }
@@ -117,7 +129,7 @@ class TraceJob {
   show(picture, result) {
     const [width, height] = picture.size;
     byId("trace-name").title = byId("trace-name").textContent = this.file.name;
-    byId("trace-facts").textContent = `${width} × ${height} px${this.choices.crop ? ", cropped" : ""}`;
+    byId("trace-facts").textContent = `${width} × ${height} px${picture.cropped ? ", cropped" : ""}`;
     if (picture !== this.view.picture) drawDetail(byId("thumbnail"), picture, [0, 0, width, height], Math.min(width, height));
     if (!result) this.cropping.close();
     this.view.show(picture, result);

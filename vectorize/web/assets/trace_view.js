@@ -54,7 +54,7 @@ class TraceView {
     if (resized) this.pane.whole = this.pane.sharp = null;
     const [error, nodes] = [this.view === "error", byId("show-nodes").checked];
     const clear = !error && this.result.clear;
-    // Nodes would be lost on solid ink, so under them the fill is a tint over the faint picture.
+    // Nodes would be lost on solid ink, so under them the fill is a tint, as it is over a scan.
     const layers = { scan: error || (nodes && !this.result.inColor), outline: error, corners: error, fill: !error, nodes, clear };
     this.pane.draw(this.stage.camera, error ? this.picture.image : null, layers, passing);
     if (clear) this.paintCheckers();
@@ -120,10 +120,7 @@ class TraceView {
     byId("node-count").textContent = nodes?.toLocaleString("en");
     toggle.disabled = !outline?.findings.length;
     if (toggle.disabled) this.showFindings(false);
-    if (!this.result) {
-      verdict.lastElementChild.replaceChildren();
-      [byId("mean-error").textContent, toggle.textContent] = ["–", "Findings"];
-    }
+    if (!this.result) this.clearVerdict();
     if (!audit) return;
     const [[tone, headline, sentence], [, mean, unit]] = [audit.verdict, audit.figures[0]];
     const words = verdict.querySelector(`[data-tone=${tone}]`).content.firstElementChild.cloneNode(true);
@@ -136,6 +133,11 @@ class TraceView {
     byId("error-scale").querySelectorAll("svg + span").forEach((label, step) => {
       label.textContent = step === OVER ? "over, px" : `≤ ${((audit.limit * (step + 1)) / OVER).toFixed(2)}`;
     });
+  }
+
+  clearVerdict() {
+    byId("verdict").lastElementChild.replaceChildren();
+    [byId("mean-error").textContent, byId("findings-toggle").textContent] = ["–", "Findings"];
   }
 
   showFindings(shown) {

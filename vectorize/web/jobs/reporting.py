@@ -13,12 +13,17 @@ from contextlib import contextmanager
 from vectorize.errors import VectorizeWarning
 
 # What the readers call a file that they were given as bytes.
-UNNAMED = "<bytes>"
+UNNAMED = re.compile("<bytes>|^SVG data")
 # The library's advice names flags. On the page, these are its controls.
 CONTROLS = {
     r"--pixels smooth gives curves": "“Smooth pixel art”, under More, gives curves",
     r"--colors auto": "the Colours mode",
     r"with --despeckle": "with “Drop specks” set, under More,",
+    r"--tone (.*) --threshold": r"the tone curve \1 threshold",
+    r"--keep-margins": "“Keep dark margins”, under More,",
+    r"--threshold (\w+)": r"the threshold “\1”, under More,",
+    r"with --colors$": "under Palette",
+    r"a text or --ocr": "a text or a language to read it in",
     r"--tolerance": "the Detail slider",
     r" \(--text, --text-file or --ocr\)": "",
     r"--text or --text-file": "its text",
@@ -64,7 +69,8 @@ class Reporter:
         # A file's name keeps its case.
         if not re.match(r"[^:]*\.\w+[^:]*: ", text):
             text = text[:1].upper() + text[1:]
-        return text.replace(UNNAMED, self.subject).rstrip(".") + "."
+        # A list of characters must not seem to end with a full stop among them.
+        return UNNAMED.sub(lambda _: self.subject, text) + "." * bool(re.search(r"(\w|\S\S)(?<!\.)$", text))
 
     @contextmanager
     def noting(self) -> Iterator[list[str]]:
