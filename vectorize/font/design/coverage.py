@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import string
+import unicodedata
 import warnings
 from collections.abc import Collection, Iterator
 from itertools import groupby
@@ -40,6 +41,13 @@ def case_stand_ins(have: Collection[str]) -> dict[str, str]:
             if len(other) == 1 and other not in have:
                 found.setdefault(other, char)
     return found
+
+
+def without_other_case(composed: Collection[str], drawn: Collection[str]) -> set[str]:
+    """Return the composed letters whose other case cannot be made although its base was drawn, as ď with no caron."""
+    others = {char: char.swapcase() for char in composed if len(char.swapcase()) == 1}
+    lacking = (char for char, other in others.items() if other not in composed and other not in drawn)
+    return {char for char in lacking if unicodedata.normalize("NFD", others[char])[0] in drawn}
 
 
 def warn_of_missing(have: Collection[str], stand_ins: Collection[str]) -> None:

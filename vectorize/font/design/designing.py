@@ -13,7 +13,7 @@ from vectorize.errors import InputError, VectorizeWarning
 from vectorize.font.design.accents import compose_accents
 from vectorize.font.design.adjusting import check_adjustments, emboldened_forms, tracked
 from vectorize.font.design.anchors import anchors_of, attachment
-from vectorize.font.design.coverage import case_stand_ins, look_alikes, warn_of_missing
+from vectorize.font.design.coverage import case_stand_ins, look_alikes, warn_of_missing, without_other_case
 from vectorize.font.design.evening import Outline, evened, grid_shift
 from vectorize.font.design.hints import measure_hints
 from vectorize.font.design.kerning import Kernable, Pairs, kern_pairs, without_tabular
@@ -157,7 +157,9 @@ def _completed(forms: Forms, metrics: Metrics, tolerance: float, pitch: int | No
     have |= make_marks(have, metrics, tolerance)
     outlined = [*have.items(), *((char, glyph) for char, group in forms.items() for glyph in group[1:])]
     shown = [(glyph, char, Silhouette.of(glyph.contours)) for char, glyph in outlined]
-    return [*shown, *compose_accents(have, metrics, pitch is not None)]
+    composed = list(compose_accents(have, metrics, pitch is not None))
+    lone = without_other_case([char for _, char, _ in composed], have)
+    return [*shown, *(one for one in composed if one[1] not in lone)]
 
 
 def _kerning(shown: Sequence[Shown], forms: Forms, printed: Pairs, metrics: Metrics, white: float) -> Pairs:
