@@ -24,6 +24,8 @@ COVERED_SHARE = 0.38
 SEAMS = 12
 # Dashes that were ruled by eye have this many gaps, and this share of either is within this share of its median.
 FEWEST_BY_EYE, MOSTLY, BY_EYE = 6, 0.72, 0.3
+# However uneven, a line is dashed and not worn if its gaps are this share of it, and this many widths long.
+OPEN_SHARE, OPEN_WIDTHS = 0.2, 2.2
 # A dot is shorter than this share of a dash.
 DOT_SHARE = 0.42
 # A run of ink this many times as long as most is a solid line that shares the dashed one's course.
@@ -92,7 +94,7 @@ def _set_pattern(entity: Entity, seen: Sight, known: Sequence[float] = ()) -> bo
             fold = _fold(own, period, bool(known))
             if fold and (not best or fold.score > best.score + 0.02):
                 best, seam = fold, start
-    best = best or (None if known else _by_eye(seen))
+    best = best or (None if known else _by_eye(seen, entity.width))
     if best:
         entity.low, entity.high = entity.low + seam, entity.high + seam
         entity.pattern = Pattern(best.lengths, complex(entity.curve.frame(entity.low + best.phase)[0]))
@@ -160,7 +162,7 @@ def _in_step(fold: _Fold, seen: Sight) -> _Fold:
     )
 
 
-def _by_eye(seen: Sight) -> _Fold | None:
+def _by_eye(seen: Sight, width: float) -> _Fold | None:
     """Return the mean pattern of dashes, with or without dots between them, that keep no exact step."""
     runs = runs_of(seen != BLANK)[1:-1]
     marks, gaps = runs[:, 1] - runs[:, 0], runs[1:, 0] - runs[:-1, 1]
@@ -179,14 +181,11 @@ def _by_eye(seen: Sight) -> _Fold | None:
     )
     # Dots take turns with the dashes; specks of wear come as they please.
     turns = np.count_nonzero(np.diff(is_dash)) >= MOSTLY * 2 * (np.count_nonzero(is_dash) - 1) * bool(dots)
-    if (
-        dots >= MOST_GAPS
-        or not turns
-        or not lengths[1] > LEAST_GAP
-        or not lengths[1::2].sum() > GAP_SHARE * lengths.sum()
-    ):
-        return None
-    return _longest_first(0, lengths, runs[is_dash.argmax(), 0] - 0.5)
+    if dots < MOST_GAPS and turns and lengths[1] > LEAST_GAP and lengths[1::2].sum() > GAP_SHARE * lengths.sum():
+        return _longest_first(0, lengths, runs[is_dash.argmax(), 0] - 0.5)
+    if gaps.sum() > OPEN_SHARE * len(seen) and np.median(gaps) > OPEN_WIDTHS * width:
+        return _Fold(0, (float(marks.mean()), float(gaps.mean())), runs[0, 0] - 0.5)
+    return None
 
 
 def _longest_first(score: float, lengths: Floats, phase: float) -> _Fold:
