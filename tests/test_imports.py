@@ -13,6 +13,7 @@ PACKAGE = Path(vectorize.__file__).parent
 LAYERS = [
     {"__init__", "__main__"},
     {"cli"},
+    {"inkscape"},
     {"batch"},
     {"auditing"},
     {"font"},

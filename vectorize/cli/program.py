@@ -12,6 +12,7 @@ import click
 from vectorize.cli.audit_command import audit_command
 from vectorize.cli.fit_command import fit_command
 from vectorize.cli.font_command import font_command
+from vectorize.cli.inkscape_command import inkscape_command
 from vectorize.cli.interruption import interrupted
 from vectorize.cli.messages import (
     EXIT_DONE,
@@ -39,7 +40,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[trace_command, font_command, template_command, fit_command, audit_command],
+    commands=[trace_command, font_command, template_command, fit_command, audit_command, inkscape_command],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="scan-vectorize", message="vectorize %(version)s")

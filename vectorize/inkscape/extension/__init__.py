@@ -1,0 +1,1 @@
+"""The files that are copied into Inkscape's folder. Nothing here is imported by the package."""
