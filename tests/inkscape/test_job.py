@@ -27,12 +27,12 @@ def test_the_dialog_offers_every_choice():
     assert names == {"keep_image", *(field.name for field in fields(Choices))}
 
 
-def test_the_sliders_middle_is_the_default_and_its_ends_a_factor_of_four():
+def test_the_sliders_middle_is_the_default_and_its_ends_eight_times_and_half_of_it():
     content = SAMPLE.read_bytes()
-    loose, middle, close = (trace_as_chosen(content, Choices(closeness=steps)) for steps in (-4, 0, 4))
+    loose, middle, close = (trace_as_chosen(content, Choices(closeness=steps)) for steps in (-6, 0, 6))
     assert middle == vectorize.trace(content)
-    assert (loose.tolerance, close.tolerance) == pytest.approx((4 * middle.tolerance, middle.tolerance / 4))
-    assert max(len(loose.segments), len(middle.segments)) < len(close.segments)
+    assert loose == vectorize.trace(content, 8 * middle.tolerance)
+    assert close == vectorize.trace(content, middle.tolerance / 2)
 
 
 def test_a_centre_line_is_a_stroke_of_the_pens_width():

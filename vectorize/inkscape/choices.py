@@ -9,8 +9,9 @@ from vectorize.tracing.options import FINEST_TOLERANCE, TraceOptions, reading_fo
 from vectorize.tracing.pipeline import trace_picture
 from vectorize.tracing.scanning import ScanOptions
 
-# So the slider's ends, 4 steps out, give four times the picture's own tolerance and a quarter of it.
-STEPS_PER_HALVING = 2
+# The slider's steps on each side, and its ends in multiples of the default tolerance: those of the local page.
+STEPS = 6
+LOOSEST, CLOSEST = 8.0, 0.5
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,8 @@ def trace_as_chosen(content: bytes, choices: Choices) -> Drawing:
     drawing, _ = trace_picture(picture, reading, tracing)
     if not choices.closeness or not drawing.tolerance or choices.kind == "pixels":
         return drawing
-    tolerance = max(FINEST_TOLERANCE, drawing.tolerance * 2 ** (-choices.closeness / STEPS_PER_HALVING))
+    factor = (CLOSEST if choices.closeness > 0 else LOOSEST) ** (abs(choices.closeness) / STEPS)
+    tolerance = max(FINEST_TOLERANCE, factor * drawing.tolerance)
     with warnings.catch_warnings(action="ignore"):  # The first trace has said it all.
         return trace_picture(picture, reading, replace(tracing, tolerance=tolerance))[0]
 
