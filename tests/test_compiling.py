@@ -47,6 +47,14 @@ def run(package, cache, program=PROGRAM, **settings):
     return subprocess.check_output(command, cwd=package.parent, env=environment, text=True).split()
 
 
+def test_an_untested_numba_has_a_cache_of_its_own_and_no_private_option(package, tmp_path):
+    run(package, tmp_path / "cache")
+    later = f"import numba; numba.__version__ = '9.0.0'\n{PROGRAM}print('_nrt' in answer.targetoptions)"
+    assert run(package, tmp_path / "cache", later) == ["compiling", "1", "False"]
+    assert run(package, tmp_path / "cache", later) == ["1", "False"]
+    assert len(list((tmp_path / "cache").glob("vectorize/caller-*"))) == 2
+
+
 def test_cache_is_used_until_a_called_function_changes(package, tmp_path):
     assert run(package, tmp_path / "cache") == ["compiling", "1"]
     assert run(package, tmp_path / "cache") == ["1"]

@@ -18,9 +18,14 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Kernels allocate nothing, so they need no reference counts, which would cost more than their arithmetic.
+# The first and the last numba whose private parts this module was tested with. Any other gets only public calls.
+TESTED_NUMBA = ((0, 60), (0, 68))
+_IS_TESTED = TESTED_NUMBA[0] <= tuple(map(int, re.findall(r"\d+", numba.__version__)[:2])) <= TESTED_NUMBA[1]
 # There is no fast-math: the same input must give the same bytes.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+if _IS_TESTED:
+    # Kernels allocate nothing, so they need no reference counts, which would cost more than their arithmetic.
+    _OPTIONS |= {"_nrt": False, "no_cfunc_wrapper": True}
 # Another installed version may still use a cache of other sources, so only old ones are removed.
 STALE_SECONDS = 30 * 24 * 3600
 _PACKAGE = Path(__file__).parent
@@ -33,8 +38,9 @@ def kernel(function: Function) -> Function:
     try:
         numba.config.CACHE_DIR = str(_cache_folder(function.__module__, configured))
         dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
-        _load_without_compiler(dispatcher)
-        _survive_damage(dispatcher)
+        if _IS_TESTED:
+            _load_without_compiler(dispatcher)
+            _survive_damage(dispatcher)
         return cast(Function, dispatcher)
     except (OSError, RuntimeError):
         return cast(Function, numba.njit(**_OPTIONS)(function))
@@ -98,6 +104,8 @@ def stage(function: Function) -> Function:
 
 def _compiled_once(function: Function, **options: Any) -> Function:
     """Return a dispatcher that does not compile a further copy for each constant that it is called with."""
+    if not _IS_TESTED:
+        return cast(Function, numba.njit(**options, **_OPTIONS)(function))
     dispatcher = numba.njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function)
     if (template := getattr(dispatcher, "get_call_template", None)) is not None:
         dispatcher.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
@@ -127,7 +135,7 @@ def on_first_compile(callback: Callable[[], None]) -> None:
 
 @cache
 def _cache_folder(module: str, configured: str) -> Path:
-    """Return a folder named after all the sources of `module`: numba itself watches only a kernel's own file."""
+    """Return a folder named after numba's version and all the sources of `module`: numba watches only one file."""
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
     name = module.removeprefix("vectorize.")
     # Nor does it tell kernels compiled under NUMBA_BOUNDSCHECK=1 from the others.
@@ -147,4 +155,4 @@ def _digest(name: str) -> str:
     path = _PACKAGE.joinpath(*name.split("."))
     source = (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_bytes()
     imported = "".join(_digest(other.decode()) for other in _IMPORT.findall(source))
-    return hashlib.sha256(source + imported.encode()).hexdigest()[:16]
+    return hashlib.sha256(source + (imported + numba.__version__).encode()).hexdigest()[:16]

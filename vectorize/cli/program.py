@@ -24,6 +24,7 @@ from vectorize.cli.messages import (
 )
 from vectorize.cli.template_command import template_command
 from vectorize.cli.trace_command import trace_command
+from vectorize.cli.warm_command import warm_command
 from vectorize.errors import InputError
 
 # What a stream gives that is full, or not open for writing.
@@ -40,7 +41,15 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[trace_command, font_command, template_command, fit_command, audit_command, inkscape_command],
+    commands=[
+        trace_command,
+        font_command,
+        template_command,
+        fit_command,
+        audit_command,
+        inkscape_command,
+        warm_command,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="scan-vectorize", message="vectorize %(version)s")

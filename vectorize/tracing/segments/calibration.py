@@ -40,6 +40,8 @@ CLEARANCE_SHARE, LEAST_LIMIT, LEAST_BILEVEL_LIMIT = 0.4, 0.3, 0.75
 DRAWN_PRICES, PEN_PRICES = (1.6, 1.6, 1.5, 2.5), (3.0, 0.0, 4.0, 0.0)
 # Bends that are too tight for a corrected edge are far tighter, and so less likely to have been drawn.
 CORRECTED_PRICES = (1.6, 2.2, 1.5, 4.0)
+# Whoever allows far more than the default tolerance wants fewer nodes, so a line's price then tends to this.
+LOOSE_LINE = 3.0
 # A pen's corner lies at most this far (px) beyond the edge.
 PEN_OVERSHOOT = 1.0
 # A pen's edge has lumps far beyond its RMS noise, so its tolerance is wider by this share.
@@ -83,13 +85,16 @@ def calibrate(edges: Edges, tolerance: float, curves: str) -> Costs:
     if edges.corrected:
         price = CORRECTED_LEAST_PRICE + CORRECTED_BLUR_PRICE * edges.blur**2 + MISFIT_PRICE * edges.corrected.misfit
         price += NOISE_PRICE * noise.power
-    price *= min(max((tolerance / default_tolerance(edges)) ** 2, 0.02), 1e3)
+    looseness = tolerance / default_tolerance(edges)
+    price *= min(max(looseness**2, 0.02), 1e3)
     rounding, tightest, pen = _rounding(edges), _tightest_bend(edges), _pen_likeness(edges)
     drawn_prices = CORRECTED_PRICES if edges.corrected else DRAWN_PRICES
     farthest, line, long_line, corner, hook = (
         float(drawn + pen * (penned - drawn))
         for drawn, penned in zip((3 * rounding + 4.5, *drawn_prices), (PEN_OVERSHOOT, *PEN_PRICES), strict=True)
     )
+    eased = 1 - 1 / max(looseness, 1.0)
+    line, long_line = line + eased * max(LOOSE_LINE - line, 0), long_line * (1 - eased)
     limit = tolerance - writing_reserve(tolerance)
     shrinking = 0.0 if edges.corrected else float(edges.blur)
     lengths = float(edges.blur), shrinking, rounding, limit, noise.spread, tightest, farthest
