@@ -13,7 +13,7 @@ PACKAGE = Path(vectorize.__file__).parent
 LAYERS = [
     {"__init__", "__main__"},
     {"cli"},
-    {"web"},
+    {"web", "inkscape"},
     {"batch"},
     {"auditing"},
     {"font"},

@@ -12,6 +12,7 @@ import click
 from vectorize.cli.audit_command import audit_command
 from vectorize.cli.fit_command import fit_command
 from vectorize.cli.font_command import font_command
+from vectorize.cli.inkscape_command import inkscape_command
 from vectorize.cli.interruption import interrupted
 from vectorize.cli.messages import (
     EXIT_DONE,
@@ -24,6 +25,7 @@ from vectorize.cli.messages import (
 from vectorize.cli.serve_command import serve_command
 from vectorize.cli.template_command import template_command
 from vectorize.cli.trace_command import trace_command
+from vectorize.cli.warm_command import warm_command
 from vectorize.errors import InputError
 
 # What a stream gives that is full, or not open for writing.
@@ -40,7 +42,16 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[trace_command, font_command, template_command, fit_command, audit_command, serve_command],
+    commands=[
+        trace_command,
+        font_command,
+        template_command,
+        fit_command,
+        audit_command,
+        serve_command,
+        inkscape_command,
+        warm_command,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="scan-vectorize", message="vectorize %(version)s")
