@@ -13,6 +13,7 @@ from PIL import Image
 from scripts import examples
 from scripts.local_page import ROOT, TRACED
 from vectorize.cli.program import main
+from vectorize.web.orders import MAX_UPLOAD_BYTES
 
 SAMPLE = ROOT / "fixtures" / "sample.jpg"
 HAND_OVER = """([type, bytes, name]) => {
@@ -161,6 +162,20 @@ def test_a_blank_picture_gets_a_warning(page):
     assert page.inner_text("#node-count") == "0"
 
 
+def test_an_upload_that_the_server_has_dropped_is_sent_again(page):
+    page.route("**/uploads", lambda route: route.fulfill(json={"key": "dropped"}), times=1)
+    examples.glyph("R").save("r.png")
+    give(page, "trace", "r.png")
+    assert_as_command(page, "trace", "svg")
+
+
+def test_too_large_a_file_is_refused_by_name(page):
+    with Path("vast.png").open("wb") as file:
+        file.truncate(MAX_UPLOAD_BYTES + 1)
+    give(page, "trace", "vast.png")
+    assert page.inner_text("[data-notes=welcome] .bad") == "vast.png is over the limit of 256 MiB."
+
+
 def test_a_stopped_trace_can_be_started_again(page):
     held = []
     page.route("**/jobs/trace", lambda route: held.append(route), times=1)
@@ -178,10 +193,12 @@ def test_a_sheet_becomes_the_commands_font_and_its_labels_can_be_mended(page):
     page.wait_for_selector("text=type or paste what it says")
     page.fill("#font-text", examples.SHEET_TEXT.replace("BURG", ""))
     assert "row 1" in page.inner_text("[data-notes=text] .bad")
-    assert page.is_visible("#mismatch img")
+    assert page.is_visible("#mismatch canvas")
 
     page.fill("#font-text", examples.SHEET_TEXT)
     page.fill("[name=family]", "<b>Mine")
+    page.click("#font-choices summary")
+    page.fill("#font-choices [name=threshold]", "120")
     page.press("#tracking", "ArrowLeft")
     page.press("#embolden", "ArrowRight")
     assert "--embolden 2 --tracking -5" in assert_as_command(page, "font", "ttf")
@@ -220,7 +237,10 @@ def test_outlines_are_compared_in_the_page_and_in_the_commands_report(page):
     report = page.frame_locator("iframe")
     report.locator("#viewer[aria-busy=false]").wait_for()
     assert report.locator("h1").inner_text().startswith("close.svg fits best")
-    assert assert_as_command(page, "audit", "html") == "vectorize audit r.png close.svg loose.svg -o r-audit.html"
+    page.click("#audit-choices summary")
+    page.select_option("#audit-choices [name=ink]", "dark")
+    command = assert_as_command(page, "audit", "html")
+    assert command == "vectorize audit r.png close.svg loose.svg -o r-audit.html --ink dark"
 
 
 def test_nothing_is_wider_than_a_phone(page):

@@ -17,7 +17,13 @@ MAX_NAME_LENGTH = 200
 _NUMBER = (int, float)
 # The keywords of the library that each job takes, with their types in JSON. Each is also the command's flag.
 _READING: dict[str, Any] = {"pages": str, "crop": list, "deskew": bool}
-_INK = {"threshold": (str, int), "ink": str, "tone": (str, *_NUMBER), "despeckle": _NUMBER, "keep_margins": bool}
+_INK: dict[str, Any] = {
+    "threshold": (str, int),
+    "ink": str,
+    "tone": (str, *_NUMBER),
+    "despeckle": _NUMBER,
+    "keep_margins": bool,
+}
 _TRACING = {
     **dict.fromkeys(("centerline", "technical", "arcs", "unfilled"), bool),
     **dict.fromkeys(("curves", "palette", "pixels", "width", "height", "background", "layers"), str),
@@ -32,10 +38,10 @@ _FONT = {
 OPTIONS: dict[str, dict[str, Any]] = {
     "picture": _READING,
     "trace": _READING | _INK | _TRACING,
-    "letters": _FONT,
-    "font": _FONT,
+    "letters": _FONT | _INK,
+    "font": _FONT | _INK,
     "template": {"paper": str, "chars": str},
-    "audit": {"pages": str},
+    "audit": {"pages": str} | _INK,
 }
 FILE_COUNTS = {
     "picture": (1, 1),

@@ -100,12 +100,14 @@ class Worker:
             await self._bury()
             # Its temporary files are ours to remove, since it may be killed.
             self._scratch = TemporaryDirectory(prefix="vectorize-", ignore_cleanup_errors=True)
-            code = "import sys; sys.path[:] = sys.argv[1:]; from vectorize.web.jobs.process import work; work()"
+            code = (
+                "import sys; _, scratch, *sys.path = sys.argv; import vectorize.web.jobs.process as p; p.work(scratch)"
+            )
             self._process = await asyncio.create_subprocess_exec(
-                *(sys.executable, "-c", code, *sys.path),
+                *(sys.executable, "-c", code, self._scratch.name, *sys.path),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "TMPDIR": self._scratch.name},
+                env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
                 # In a group of its own it does not get the terminal's Ctrl-C.
                 start_new_session=True,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),

@@ -4,15 +4,15 @@ const isOutline = ({ name }) => /\.svgz?$/i.test(name);
 
 class AuditJob {
   constructor() {
-    Object.assign(this, { panel: new Panel("audit"), image: null, outlines: [], page: byId("audit-choices").elements.pages });
+    Object.assign(this, { panel: new Panel("audit"), image: null, outlines: [], fields: byId("audit-choices").elements });
     this.frame = this.panel.root.querySelector("iframe");
-    this.page.onchange = () => this.compare();
+    byId("audit-choices").onchange = ({ target }) => this.compare(notesFor(target));
   }
 
   /** An outline replaces one of the same name, as when it was saved again. */
   take(files) {
     const [image, outlines] = [files.find((file) => !isOutline(file)), files.filter(isOutline)];
-    if (image) [this.image, this.page.value] = [image, ""];
+    if (image) [this.image, this.fields.pages.value] = [image, ""];
     this.outlines = [...this.outlines.filter((old) => !outlines.some(({ name }) => name === old.name)), ...outlines];
     this.compare();
   }
@@ -28,7 +28,7 @@ class AuditJob {
     [this.frame.hidden, byId("audit-waiting").hidden] = [!address, Boolean(address)];
   }
 
-  compare() {
+  compare(place = "outlines") {
     const { panel, image, outlines } = this;
     const most = DATA.maxFiles.audit - 1;
     panel.lane.cancel();
@@ -44,7 +44,7 @@ class AuditJob {
       return this.showReport(null);
     }
     if (outlines.length > most) return panel.failed("outlines", `Up to ${most} outlines can be compared at once.`);
-    const order = { files: [image, ...outlines], options: given({ pages: this.page.value }) };
+    const order = { files: [image, ...outlines], options: given({ pages: this.fields.pages.value, ...optionsOf(this.fields, INK_OPTIONS) }) };
     panel.hold(true);
     const heard = (news) => {
       if (news.commands) panel.offer(order, news);
@@ -52,7 +52,7 @@ class AuditJob {
     };
     panel.lane.run(
       (ask) => ask("audit", order, heard),
-      (sentence) => panel.failed(sentence?.startsWith(image.name) ? "file" : "outlines", sentence, () => this.compare()),
+      (sentence) => panel.failed(sentence?.startsWith(image.name) ? "file" : place, sentence, () => this.compare()),
     );
   }
 }

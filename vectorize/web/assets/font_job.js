@@ -24,6 +24,7 @@ class FontJob {
       if (this.letters === this.good.letters) this.corrections = corrections;
       this.build("labels");
     });
+    [this.preview, this.boxes] = ["font-waiting", "mismatch"].map((id) => new Easel(byId(id).querySelector(".stage")));
     const form = byId("font-choices");
     this.fields = form.elements;
     this.soon = [TYPING_REST_MS, ADJUSTING_REST_MS].map((ms) => settled(ms, (place) => this.build(place)));
@@ -65,9 +66,10 @@ class FontJob {
     this.panel.withdraw();
     this.panel.clearNotes();
     this.showCards("font-waiting");
-    byId("font-waiting").querySelector("canvas").hidden = true;
+    this.preview.show(null);
     if (this.panel.root.querySelector(".bench").hidden) this.fields.text.form.reset();
     Object.assign(this, { typed: false, good: null });
+    this.fields.family.placeholder = "";
     this.showAmounts();
   }
 
@@ -83,29 +85,19 @@ class FontJob {
     }
   }
 
-  /** Return the options with these names, but for those that have no part in this kind of font. */
-  options(...names) {
-    const valueOf = (field) => {
-      if (!field || field.closest("[data-modes][hidden]")) return null;
-      if (field.type === "checkbox") return field.checked;
-      return field.type === "range" ? Number(field.value) || null : field.value.trim();
-    };
-    return given(Object.fromEntries(names.map((name) => [name, valueOf(this.fields[name])])));
-  }
-
   build(place) {
     for (const timer of this.soon) timer.drop();
     if (!this.files.length) return this.panel.hold(false);
-    const [{ files }, reading] = [this, this.options("text", "ocr", "repeats")];
+    const [{ files }, reading] = [this, optionsOf(this.fields, ["text", "ocr", "repeats", ...INK_OPTIONS])];
     let mismatch = null;
     this.panel.hold(true);
     const work = async (ask, wanted) => {
       if (!this.good) await this.showFirstPicture(ask);
       if (this.letters?.key !== JSON.stringify(reading)) {
         let found;
-        await ask("letters", { files, options: reading }, (news) => {
+        await ask("letters", { files, options: reading }, async (news) => {
           found ??= news.letters;
-          mismatch ??= news.mismatch;
+          if (news.mismatch) mismatch = await loadImage(news.mismatch);
         });
         if (!found) throw new Refusal(UNREACHABLE);
         const pictures = await Promise.all(found.pictures.map(async ({ address, ...rest }) => ({ ...rest, image: await loadImage(address) })));
@@ -113,7 +105,7 @@ class FontJob {
         Object.assign(this, { letters: { ...found, pictures, key: JSON.stringify(reading) }, corrections: {} });
         this.panel.showModes(pictures.length ? "ink" : "bitmap");
       }
-      const options = { ...reading, ...this.options("family", "style", "embolden", "tracking", "monospace", "pixels") };
+      const options = { ...reading, ...optionsOf(this.fields, ["family", "style", "embolden", "tracking", "monospace", "pixels"]) };
       const order = { files, options, corrections: this.corrections };
       await ask("font", order, async (news) => {
         if (!news.font) return;
@@ -129,13 +121,12 @@ class FontJob {
 
   /** Show what the text is to be copied from. A bitmap font is no picture, and a bad file is reported later. */
   async showFirstPicture(ask) {
-    const [file, canvas] = [this.files[0], byId("font-waiting").querySelector("canvas")];
-    if (this.previewed === file && !canvas.hidden) return;
-    canvas.hidden = true;
+    const [file] = this.files;
+    if (this.previewed === file && this.preview.picture) return;
+    this.preview.show(null);
     await ask("picture", { files: [file], options: { pages: "1" } }, async ({ picture }) => {
       if (!picture) return;
-      const image = await loadImage(picture.address);
-      Object.assign(canvas, { width: image.width, height: image.height, hidden: false }).getContext("2d").drawImage(image, 0, 0);
+      this.preview.show(await loadImage(picture.address));
       this.previewed = file;
     }).catch((error) => {
       if (!(error instanceof Refusal)) throw error;
@@ -144,7 +135,7 @@ class FontJob {
 
   failed(place, sentence, mismatch) {
     const needsText = /needs its text/.test(sentence);
-    if (mismatch) byId("mismatch").querySelector("img").src = mismatch;
+    this.boxes.show(mismatch);
     byId("mismatch").hidden = !mismatch;
     byId("font-waiting").hidden = Boolean(mismatch || this.good);
     if (place === "labels" && sentence) {
@@ -176,7 +167,7 @@ class FontJob {
     const settable = (text) => [...text].every((char) => this.characters.has(char));
     if (settable(PANGRAM)) return PANGRAM;
     const words = this.fields.text.value.split(/\s+/).filter(settable).join(" ").trim();
-    const letters = [...(words || characters.trim())];
+    const letters = [...(words || [...new Set(this.letters.labels.map(({ char }) => char))].filter(settable).join("") || characters.trim())];
     const start = letters.slice(0, SPECIMEN_LETTERS).join("");
     return letters.length > SPECIMEN_LETTERS ? start.replace(/ \S*$/, "") : start;
   }

@@ -14,7 +14,7 @@ class Labels {
   /** `mended` is called when `corrections` change: by a label's index, its character, or null to leave it out. */
   constructor(mended) {
     Object.assign(this, { mended, pictures: [], labels: [], corrections: {}, chosen: null });
-    const root = byId("letters-stage");
+    const root = byId("letters-card").querySelector(".stage");
     this.canvas = root.querySelector("canvas");
     this.stage = new Stage(root, () => this.paint(), (at, clicked) => clicked && this.choose(this.pick(at) ?? this.chosen));
     byId("sheet").onchange = ({ target }) => this.choose(this.labels.find(({ picture }) => picture === target.selectedIndex) ?? null);

@@ -19,6 +19,20 @@ function settled(ms, action) {
 const given = (options) =>
   Object.fromEntries(Object.entries(options).filter(([, value]) => ![undefined, null, "", false].includes(value)));
 
+const INK_OPTIONS = ["ink", "threshold", "keep_margins", "despeckle"];
+
+/** Return a control's value as its option takes it, or null if it has no part in the present mode. */
+function valueOf(field) {
+  if (!field || field.closest("[data-modes][hidden]")) return null;
+  if (field.type === "checkbox") return field.checked;
+  if (field.type === "range") return Number(field.value) || null;
+  const text = field.value.trim();
+  if (field.name === "threshold") return /^\d+$/.test(text) ? Number(text) : text.toLowerCase();
+  return field.type === "number" && text ? Number(text) : text;
+}
+
+const optionsOf = (fields, names) => given(Object.fromEntries(names.map((name) => [name, valueOf(fields[name])])));
+
 /** Return the name of the notes in the section of a control. */
 const notesFor = (control) => control.closest("section").querySelector(".notes").dataset.notes;
 
@@ -89,7 +103,7 @@ class Panel {
   note(place, tone, ...content) {
     const opened = this.root.querySelector(".welcome").hidden;
     const sentence = element("p", { className: tone }, ...content);
-    this.root.querySelector(`[data-notes="${opened ? place : "welcome"}"]`).append(sentence);
+    this.root.querySelector(`[data-notes="${opened ? place : "welcome"}"]`)[tone === "warn" ? "append" : "prepend"](sentence);
     if (tone === "bad") sentence.scrollIntoView({ block: "nearest" });
   }
 

@@ -66,6 +66,20 @@ class Stage {
   }
 }
 
+/** A stage with nothing over its picture. */
+class Easel {
+  constructor(root) {
+    this.stage = new Stage(root, () => this.picture && this.stage.drawPicture(root.querySelector("canvas"), this.picture), () => {});
+    this.show(null);
+  }
+
+  show(image) {
+    this.picture = image && { image, size: [image.width, image.height] };
+    this.stage.root.hidden = !image;
+    if (image) this.stage.frameSize(this.picture.size);
+  }
+}
+
 /** Fill a square canvas with the part of a picture round the middle of `box`, `side` px across. */
 function drawDetail(canvas, { image, size }, [x, y, width, height], side) {
   const [context, scale] = [canvas.getContext("2d"), canvas.width / side];

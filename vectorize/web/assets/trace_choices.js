@@ -46,13 +46,8 @@ class TraceChoices {
     return share ? Number((this.natural * (share < 0 ? LOOSEST : CLOSEST) ** Math.abs(share)).toPrecision(2)) : null;
   }
 
-  /** Return a control's value, unless it has no part in this mode. */
   value(name) {
-    const field = this.fields[name];
-    if (field.closest("[data-modes][hidden]")) return null;
-    if (field.type === "checkbox") return field.checked;
-    const text = field.value.trim().toLowerCase();
-    return (field.type === "number" && text) || (name === "threshold" && /^\d+$/.test(text)) ? Number(text) : text;
+    return valueOf(this.fields[name]);
   }
 
   /** The options that say which pixels are traced. */
@@ -63,7 +58,6 @@ class TraceChoices {
   get options() {
     const [mode, curves] = [this.fields.mode.value, this.value("curves")];
     const length = (text) => text && (/^[\d.,]+$/.test(text) ? text + this.fields.unit.value : text);
-    const plain = ["ink", "threshold", "tone", "despeckle", "layers", "keep_margins", "unfilled"];
     return given({
       ...this.reading,
       centerline: mode === "centerline",
@@ -75,7 +69,7 @@ class TraceChoices {
       width: length(this.value("width")),
       height: length(this.value("height")),
       ...(curves === "arcs" ? { arcs: true } : { curves }),
-      ...Object.fromEntries(plain.map((name) => [name, this.value(name)])),
+      ...optionsOf(this.fields, [...INK_OPTIONS, "tone", "layers", "unfilled"]),
     });
   }
 

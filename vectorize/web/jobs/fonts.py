@@ -16,7 +16,7 @@ from vectorize.font.building import FontOptions, Named, Reading, design_reading,
 from vectorize.font.sources.forms.pages import plan_pages
 from vectorize.font.sources.forms.printing import print_form
 from vectorize.io.fonts.formats import font_bytes
-from vectorize.tracing.scanning import ScanOptions
+from vectorize.tracing.scanning import ImageKeywords, scan_options
 from vectorize.typeface import UNTITLED
 from vectorize.web.jobs.commands import command_line
 from vectorize.web.jobs.reporting import Reporter
@@ -26,10 +26,9 @@ DEFAULTS = {
     **dict.fromkeys(("text", "family", "style", "repeats", "tolerance", "mismatch_picture")),
     "monospace": False,
     "pixels": "exact",
-    "scan": ScanOptions(),
 }
-# The page keeps a reading's pictures and labels while these stay the same, and asks for them with the job "letters".
-READING_OPTIONS = ("text", "ocr", "repeats")
+# The letters are found again only when one of these changes.
+READING_OPTIONS = ("text", "ocr", "repeats", *ImageKeywords.__annotations__)
 
 
 @dataclass(frozen=True)
@@ -92,7 +91,8 @@ def print_template(order: Order, reporter: Reporter) -> None:
 
 def _options(order: Order) -> FontOptions:
     keywords: dict[str, Any] = DEFAULTS | order.options
-    return FontOptions(**keywords)
+    scan = scan_options(**{name: keywords.pop(name, None) for name in ImageKeywords.__annotations__})
+    return FontOptions(scan=scan, **keywords)
 
 
 def _read(order: Order, reporter: Reporter) -> _Read:

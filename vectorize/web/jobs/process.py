@@ -8,6 +8,7 @@ import pickle
 import queue
 import shutil
 import sys
+import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -32,8 +33,9 @@ JOBS = {
 GC_THRESHOLD = 100_000
 
 
-def work() -> None:
-    """Answer orders until the server is gone."""
+def work(scratch: str) -> None:
+    """Answer orders until the server is gone. `scratch` is a folder that it made for our temporary files."""
+    tempfile.tempdir = scratch
     gc.set_threshold(GC_THRESHOLD)
     answers, writing = os.fdopen(os.dup(1), "wb"), threading.Lock()
     os.dup2(2, 1)  # What a library prints must not get among the answers.
@@ -44,7 +46,7 @@ def work() -> None:
             answers.flush()
 
     orders: queue.SimpleQueue[tuple[Order, threading.Event]] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(orders,), daemon=True).start()
+    threading.Thread(target=_listen, args=(orders, scratch), daemon=True).start()
     _announce_compiling(send)
     while True:
         order, cancelled = orders.get()
@@ -53,7 +55,7 @@ def work() -> None:
         send("done", None)
 
 
-def _listen(orders: queue.SimpleQueue[tuple[Order, threading.Event]]) -> None:
+def _listen(orders: queue.SimpleQueue[tuple[Order, threading.Event]], scratch: str) -> None:
     """Queue each order. None cancels the last."""
     cancelled = threading.Event()
     with suppress(Exception):  # However the pipe ends, the server is gone.
@@ -64,7 +66,7 @@ def _listen(orders: queue.SimpleQueue[tuple[Order, threading.Event]]) -> None:
             else:
                 orders.put((order, cancelled := threading.Event()))
     # A server that was killed could not remove the folder that it made for us.
-    shutil.rmtree(os.environ["TMPDIR"], ignore_errors=True)
+    shutil.rmtree(scratch, ignore_errors=True)
     os._exit(0)
 
 
