@@ -113,7 +113,7 @@ class FontJob {
         wanted();
         this.good = { letters: this.letters, corrections: order.corrections };
         this.showFont(face, news.font);
-        this.panel.offer(order, news, () => (reading.text ? "text" : "file"));
+        this.panel.offer(order, news, (warning) => (/^(Weight|Tracking)/.test(warning) ? "shape" : reading.text ? "text" : "file"));
       });
     };
     this.panel.lane.run(work, (sentence) => this.failed(place, sentence, mismatch));

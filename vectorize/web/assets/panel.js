@@ -43,6 +43,13 @@ function showTravel(slider) {
   slider.style.setProperty("--to", `${Math.max(...shares)}%`);
 }
 
+/** Where there is only one file, a warning need not repeat its name. */
+function unnamed(warning, files) {
+  const prefix = `${files[0].name}: `;
+  if (files.length > 1 || !warning.startsWith(prefix)) return warning;
+  return warning.charAt(prefix.length).toUpperCase() + warning.slice(prefix.length + 1);
+}
+
 function save({ name, content }) {
   // Of this type no browser makes a page, whatever it holds.
   const href = URL.createObjectURL(new Blob([bytesOf(content)], { type: "application/octet-stream" }));
@@ -133,7 +140,7 @@ class Panel {
   offer(order, { commands, warnings }, placeOf = () => "file") {
     this.offered = { order, commands };
     this.clearNotes();
-    for (const warning of warnings) this.note(placeOf(warning), "warn", warning);
+    for (const warning of warnings) this.note(placeOf(warning), "warn", unnamed(warning, order.files));
     this.hold(false);
   }
 

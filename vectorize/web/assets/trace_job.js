@@ -2,12 +2,6 @@
 
 const SLIDER_REST_MS = 40;
 
-/** Under the file's name, a warning need not repeat it. */
-function unnamed(warning, name) {
-  const rest = warning.startsWith(name) ? warning.slice(name.length).replace(/^(, page \d+)?: /, "") : warning;
-  return rest.charAt(0).toUpperCase() + rest.slice(1);
-}
-
 class TraceJob {
   constructor() {
     this.panel = new Panel("trace");
@@ -103,8 +97,7 @@ class TraceJob {
           const inColor = Boolean(order.options.colors);
           this.good = [picture, { outline, nodes: drawing.nodes, inColor, clear: inColor }];
           this.choices.learn(drawing, order.options);
-          const warnings = news.warnings.map((warning) => unnamed(warning, this.file.name));
-          this.panel.offer(order, { ...news, warnings }, (warning) => (/whole pixels|Colours mode/.test(warning) ? "mode" : "file"));
+          this.panel.offer(order, news, (warning) => (/whole pixels|Colours mode/.test(warning) ? "mode" : "file"));
         } else {
           // The audit paints what it measured, which of a trace in colour may be one ink.
           outline.shapes.forEach((shape, index) => Object.assign(shape, { inked: true, color: this.good[1].outline.shapes[index].color }));

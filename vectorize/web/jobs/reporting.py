@@ -24,6 +24,7 @@ CONTROLS = {
     r"--threshold (\w+)": r"the threshold “\1”, under More,",
     r"with --colors$": "under Palette",
     r"a text or --ocr": "a text or a language to read it in",
+    r"^embolden": "weight",
     r"--tolerance": "the Detail slider",
     r" \(--text, --text-file or --ocr\)": "",
     r"--text or --text-file": "its text",
