@@ -32,10 +32,13 @@ CHORD = np.dtype((np.record, [
 ]))  # fmt: skip
 
 
-def find_touching(controls: Points, weight: Floats, straight: Mask, loops: Indices) -> tuple[Indices, Points]:
+def find_touching(
+    controls: Points, weight: Floats, straight: Mask, loops: Indices, suspect: Mask | None = None
+) -> tuple[Indices, Points]:
     """Return the segments that cross or touch another, and about where; a segment may be listed several times.
 
     `controls`, shape (n, 4), and `weight` are those of `rational`. `loops` numbers each segment's loop, in order.
+    If some segments are `suspect`, the search is only around them.
     """
     sides = np.diff(controls.T, axis=0)
     bent = np.sqrt(0.75 * np.abs(np.diff(sides, axis=0)).max(0) / FLATNESS)
@@ -49,6 +52,12 @@ def find_touching(controls: Points, weight: Floats, straight: Mask, loops: Indic
     counts[needle & ~straight] *= NEEDLE_CHORDS
     chords, perimeters = np.empty(counts.sum(), CHORD), np.zeros(loops.max() + 1)
     _flatten(np.ascontiguousarray(controls), np.ascontiguousarray(weight), loops, counts, chords, perimeters)
+    if suspect is not None:
+        cells = (np.ascontiguousarray(chords["start"]).view(np.float64).reshape(-1, 2) // (2 * LONGEST_CHORD)).astype(
+            np.int64
+        ) @ (1, 1 << 32)
+        around = np.add.outer([-1, 0, 1], np.left_shift([-1, 0, 1], 32)).ravel()
+        chords = chords[np.isin(cells, np.unique(cells[suspect[chords["segment"]]])[:, None] + around)]
     touching = np.zeros(len(chords), np.bool_)
     _mark(chords, perimeters, *near_pairs(chords["start"], chords["end"], TOUCHING), touching)
     guilty = chords[touching]

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 from vectorize.imaging.device.enlargement import Enlargement
-from vectorize.outline import Contour, Drawing, Line, Residuals, Segment, Shape
+from vectorize.outline import Conic, Contour, Cubic, Drawing, Line, Point, Residuals, Segment, Shape
 
 # px: in a picture that was given a margin, a line this near the border lies on it.
 FLUSH = 0.1
@@ -19,14 +19,19 @@ def enlarged(drawing: Drawing, grid: Enlargement, tolerance: float | None) -> Dr
     """Return `drawing` in the enlarged picture's pixels. `tolerance` is the one that was asked for there, if any."""
     down, across, _ = grid
 
+    factor = grid.factor
+
+    def placed(point: Point) -> Point:
+        return across.origin + across.factor * point[0], down.origin + down.factor * point[1]
+
     def moved(segment: Segment) -> Segment:
-        values = {own.name: getattr(segment, own.name) for own in fields(segment)}
-        for name, value in values.items():
-            if isinstance(value, Residuals):
-                values[name] = Residuals(*(grid.factor * getattr(value, own.name) for own in fields(value)))
-            elif isinstance(value, tuple):
-                values[name] = across.origin + across.factor * value[0], down.origin + down.factor * value[1]
-        return type(segment)(**values)
+        start, end, old = placed(segment.start), placed(segment.end), segment.residuals
+        residuals = Residuals(factor * old.mean, factor * old.rms, factor * old.max, factor * old.length)
+        if isinstance(segment, Cubic):
+            return Cubic(start, placed(segment.control1), placed(segment.control2), end, residuals)
+        if isinstance(segment, Conic):
+            return Conic(start, placed(segment.control), end, segment.weight, residuals)
+        return Line(start, end, residuals)
 
     def scaled(shape: Shape) -> Shape:
         contours = tuple(replace(own, segments=tuple(map(moved, own.segments))) for own in shape.contours)
@@ -44,6 +49,8 @@ def enlarged(drawing: Drawing, grid: Enlargement, tolerance: float | None) -> Dr
 
 def _flush(contour: Contour, size: tuple[int, int], slack: float) -> Contour:
     """Put the lines that run along the border, or beyond it, exactly on it."""
+    if all(slack <= x <= size[0] - slack and slack <= y <= size[1] - slack for x, y in contour.nodes):
+        return contour
     nodes = [list(node) for node in contour.nodes]
     for index, segment in enumerate(contour.segments):
         for axis, side in enumerate(size if isinstance(segment, Line) else ()):

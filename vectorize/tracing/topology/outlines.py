@@ -26,7 +26,7 @@ from vectorize.tracing.topology.square_ends import square_ends
 # Near a crossing the outline is drawn this close (px) to the edge, a step a round. The edge itself crosses nothing.
 TIGHTER_LIMITS = (0.6, 0.4, 0.25, 0.15, 0.08, 0.03, 0.01, 0.003)
 MOST_ROUNDS = 24
-# With more changed runs than this, comparing their boxes with all others costs more than it saves.
+# With more changed segments than this, comparing their boxes with all others costs more than it saves.
 FEW_SUSPECTS = 200
 
 # For each run that crosses something: which of its segments do, and where.
@@ -38,7 +38,7 @@ def fit_outlines(edges: Edges, costs: Costs) -> list[Segments]:
     runs, owners = _runs(edges, costs)
     if runs and edges.corrected:
         runs = with_pixel_pulls(runs, owners, costs, edges.corrected)
-    fits = fit_apart(runs, costs, partial(_crossings, owners)) if runs else []
+    fits = fit_apart(runs, costs, partial(_crossings, owners, [])) if runs else []
     bounds = np.searchsorted(owners, np.arange(len(edges.contours) + 1)).tolist()
     return [fits[a] if b == a + 1 else np.concatenate(fits[a:b]) for a, b in pairwise(bounds)]
 
@@ -67,21 +67,33 @@ def fit_apart(
     return fits
 
 
-def _crossings(owners: NDArray[np.int64], fits: list[Segments], suspects: set[int]) -> Crossings:
+def _crossings(
+    owners: NDArray[np.int64], cleared: list[NDArray[np.float64]], fits: list[Segments], _: set[int]
+) -> Crossings:
+    """`cleared` keeps a checksum of each segment that crossed nothing, so that the next search is only near others."""
     counts = np.array([len(fit) for fit in fits])
     run_of, starts = np.repeat(np.arange(len(fits)), counts), np.cumsum(counts) - counts
     # Naming the type spares numpy comparing the fields of every pair.
     rows = np.concatenate(fits, dtype=SEGMENT)
-    kept = np.arange(len(rows))
-    if len(suspects) <= FEW_SUSPECTS:
-        # Only a contour that comes near a changed run can have a new crossing.
-        hulls = np.stack([rows[field] for field in ("p0", "p1", "p2", "p3")])
-        near, chosen = np.ones((len(suspects), len(fits)), np.bool_), sorted(suspects)
-        for places in (hulls.real, hulls.imag):
-            low, high = np.minimum.reduceat(places.min(0), starts), np.maximum.reduceat(places.max(0), starts)
-            near &= (low <= high[chosen, None] + 1) & (high >= low[chosen, None] - 1)
-        kept = np.flatnonzero(np.isin(owners, owners[near.any(0)])[run_of])
-    guilty, spots = find_crossings(rows[kept], owners[run_of[kept]])
+    hulls = np.stack([rows[field] for field in ("p0", "p1", "p2", "p3")])
+    marks, kept, suspect = (
+        np.sqrt([2, 3, 5, 7]) @ hulls.real + rows["v"] + np.sqrt([11, 13, 17, 19]) @ hulls.imag,
+        np.arange(len(rows)),
+        None,
+    )
+    if cleared:
+        suspect = ~np.isin(marks, cleared.pop())
+        if suspect.sum() <= FEW_SUSPECTS:
+            near = np.ones((suspect.sum(), len(fits)), np.bool_)
+            for places in (hulls.real, hulls.imag):
+                low, high = np.minimum.reduceat(places.min(0), starts), np.maximum.reduceat(places.max(0), starts)
+                near &= (low <= places.max(0)[suspect, None] + 1) & (high >= places.min(0)[suspect, None] - 1)
+            kept = np.flatnonzero(np.isin(owners, owners[near.any(0)])[run_of])
+        suspect = suspect[kept]
+    if not len(kept):
+        return {}
+    guilty, spots = find_crossings(rows[kept], owners[run_of[kept]], suspect)
+    cleared.append(np.delete(marks, kept[guilty]))
     found: Crossings = {}
     for row, spot in zip(kept[guilty].tolist(), spots.tolist(), strict=True):
         segments, where = found.setdefault(int(run_of[row]), ([], []))
