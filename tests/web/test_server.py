@@ -171,6 +171,7 @@ def test_bad_input_gets_a_sentence_and_leaves_it_working(server, name, files, op
 
 
 def test_a_job_that_is_hung_up_on_is_not_finished(server):
+    assert_working(server)  # The sample, which it warms up on, is then no longer kept.
     asked = order(server, {"sample.jpg": SAMPLE}, options={"tolerance": 0.01})
     # Had the first been finished, its result would be kept, and the second would not trace.
     for _ in range(2):
