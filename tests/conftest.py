@@ -1,8 +1,25 @@
-"""Where VECTORIZE_NO_SKIPS is set, as in CI, a skip is a failure: a missing tool must not pass for a working one."""
+"""A headless Chromium. And where VECTORIZE_NO_SKIPS is set, as in CI, a missing tool fails a test that would skip."""
 
 import os
+import shutil
 
 import pytest
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+@pytest.fixture(scope="session")
+def browser():
+    program = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if program is None:
+        pytest.skip("browser tests need Chromium on PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=program, args=QUIET)
+        yield chromium
+        chromium.close()
 
 
 def refuse_skip(report):

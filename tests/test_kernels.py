@@ -120,6 +120,6 @@ def test_every_kernel_runs():
     ):
         work()
     # A kernel has a signature once it is called, so this tells most when the file is run alone.
-    signatures = {name: kernel.signatures for name, kernel in kernels()}
+    signatures = {name: kernel.versions for name, kernel in kernels()}
     assert signatures
     assert [name for name, own in signatures.items() if not own] == []

@@ -1,12 +1,8 @@
 """A server on the loopback address, and a headless Chromium on its page."""
 
-import asyncio
-import shutil
-
 import pytest
 
 from scripts.local_page import COMPILING_MS, served
-from tests.auditing.conftest import BROWSERS, QUIET
 
 # A font holds the time at which it was made, unless that is given.
 EPOCH = "1700000000"
@@ -18,32 +14,13 @@ def server():
         yield running
 
 
-@pytest.fixture(scope="module")
-def chromium():
-    program = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if program is None:
-        pytest.skip("the page's browser tests need Chromium on PATH")
-    from playwright.sync_api import sync_playwright
-
-    # The reports' tests may have a Playwright open in this thread, and a second will not start within its loop.
-    loop = asyncio._get_running_loop()
-    asyncio._set_running_loop(None)
-    try:
-        with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=program, args=QUIET)
-            yield browser
-            browser.close()
-    finally:
-        asyncio._set_running_loop(loop)
-
-
 @pytest.fixture
-def page(chromium, server, tmp_path, monkeypatch):
+def page(browser, server, tmp_path, monkeypatch):
     """The page, with the test in an empty folder. It fails if the page logs an error or asks elsewhere for anything."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("SOURCE_DATE_EPOCH", EPOCH)
     faults, own = [], (server.address, "data:", "blob:")
-    context = chromium.new_context(
+    context = browser.new_context(
         viewport={"width": 1280, "height": 860}, permissions=["clipboard-read", "clipboard-write"]
     )
     context.set_default_timeout(COMPILING_MS / 3)

@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 
 import click
 
@@ -51,10 +52,11 @@ def counted(count: int, noun: str) -> str:
 
 
 def announce_compiling() -> None:
-    """Arrange to say so if a kernel has to be compiled. This loads numba, so call it only once the call is checked."""
-    from vectorize.compiling import on_first_compile
+    """Arrange to say so if a kernel has to be compiled."""
+    from vectorize.compiling.functions import watch_compiling
 
-    on_first_compile(lambda: say("vectorize: compiling for this machine; later runs use the cache"))
+    once = cache(lambda: say("vectorize: compiling for this machine; later runs use the cache"))
+    watch_compiling(lambda _: once())
 
 
 @contextmanager

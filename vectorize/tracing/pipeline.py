@@ -120,19 +120,24 @@ def trace_picture(picture: Picture, reading: ScanOptions, tracing: TraceOptions)
         from vectorize.tracing.colors.regions import trace_regions
 
         drawing = trace_regions(picture, reading, tracing)
-    elif tracing.technical:
-        from vectorize.tracing.technical.plan import trace_plan
-
-        drawing = trace_plan(scan, tracing.tolerance, tracing.curves)
-    elif tracing.centerline:
-        from vectorize.tracing.centerlines.strokes import trace_centerlines
-
-        drawing = trace_centerlines(scan, tracing.tolerance, tracing.curves)
     else:
-        drawing = trace_edges(scan.edges, tracing.tolerance, tracing.curves, picture.dpi, tracing.pixels == "auto")
+        drawing = trace_scan(scan, tracing)
     if not drawing.shapes:
         warnings.warn(f"{picture.name}: no ink found, so the outline is empty", VectorizeWarning, stacklevel=3)
     return layered(drawing, tracing), scan
+
+
+def trace_scan(scan: Scan, tracing: TraceOptions) -> Drawing:
+    """Return the drawing of one ink."""
+    if tracing.technical:
+        from vectorize.tracing.technical.plan import trace_plan
+
+        return trace_plan(scan, tracing.tolerance, tracing.curves)
+    if tracing.centerline:
+        from vectorize.tracing.centerlines.strokes import trace_centerlines
+
+        return trace_centerlines(scan, tracing.tolerance, tracing.curves)
+    return trace_edges(scan.edges, tracing.tolerance, tracing.curves, scan.picture.dpi, tracing.pixels == "auto")
 
 
 def _squares_of(picture: Picture, reading: ScanOptions, tracing: TraceOptions) -> Blocks | None:

@@ -10,11 +10,12 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.compiling import inline, kernel
+from vectorize.compiling import inline, inner, kernel
+from vectorize.compiling.lanes import SINGLES, Lanes, load, running_totals, store, total, zeros
+from vectorize.geometry.plane import clamp
 from vectorize.imaging.fields import Floats, gaussian_filter
 
 Points = NDArray[np.complex128]
@@ -25,6 +26,8 @@ TAPS, STAMPED_BLUR = 6, 0.68
 BEHIND = TAPS // 2 - 1
 # Places within a pixel that the tables tell apart.
 PHASES = 512
+# Zeros before each row of shares, so that it can be read shifted.
+LEAD = SINGLES // 2
 # px: the midpoint rule is good to a grey level on pieces this wide under the stamped blur, and under none.
 BLURRED_STEP, SHARP_STEP = 0.8, 0.2
 # px: a taller piece would reach more rows than a stamp has.
@@ -33,23 +36,22 @@ TALLEST_STEP = 0.9
 
 class Lens(NamedTuple):
     below: Floats  # the share of a pixel's light that comes from before a place, from TAPS px ahead of its centre
-    spread: Floats  # (PHASES, TAPS): how a step in the ink is shared among neighbouring pixels
+    spread: Floats  # for each phase, LEAD zeros and then how a step in the ink is shared among neighbouring pixels
     step: float  # px: the widest piece of a side
     rest: Floats  # the filter that adds the remaining blur
 
-    def blurred(self, image: Floats) -> Floats:
-        if len(self.rest) == 1:
-            return image
-        return cv2.sepFilter2D(image, -1, self.rest, self.rest, borderType=cv2.BORDER_REPLICATE)
+    def line(self, width: int) -> Floats:
+        """Return room to blur a row."""
+        return np.empty((1, width + len(self.rest)), np.float32)
 
     def render(self, points: Points, following: Indices, shape: tuple[int, ...]) -> Floats:
         """Return the coverage of the polygons that have a side from each point to its `following` one.
 
         Ink is on their right. A side within TAPS px of the top or bottom is left out, which spoils only those rows.
         """
-        cover = np.zeros(shape, np.float32)
-        _fill(points, following, self.below, self.spread, self.step, cover)
-        return self.blurred(cover)
+        sharp, cover = (np.empty((shape[0], max(shape[1], SINGLES)), np.float32) for _ in range(2))
+        _render(self, points, following, self.line(cover.shape[1]), sharp, cover)
+        return cover[:, : shape[1]]
 
 
 @lru_cache(maxsize=16)
@@ -68,6 +70,7 @@ def lens_of(blur: float, aliasing: float = 0.0) -> Lens:
     behind = (np.arange(TAPS) - BEHIND + TAPS) * PHASES - np.arange(PHASES)[:, None]
     spread = below[behind + PHASES // 2] - below[behind - PHASES // 2]
     spread /= spread.sum(1, keepdims=True)
+    spread = np.pad(spread, ((0, 1), (LEAD, SINGLES - LEAD - TAPS)))
     step = float(np.interp(stamped, (0, STAMPED_BLUR / 2), (SHARP_STEP, BLURRED_STEP)))
     return Lens(
         below.round(7).astype(np.float32), spread.astype(np.float32), step, gaussian_filter(blur**2 - stamped**2)
@@ -75,37 +78,86 @@ def lens_of(blur: float, aliasing: float = 0.0) -> Lens:
 
 
 @inline
-def cell_and_phase(place: float) -> tuple[int, int]:
+def _cell_and_phase(place: float) -> tuple[int, int]:
     """Return the first pixel of the stamp for a step at `place`, and the row of `spread`. `place` is not negative."""
     ticks = int(place * PHASES + 0.5)
     return ticks // PHASES - BEHIND, ticks % PHASES
 
 
+@inline
+def _row_of_stamp(lens: Lens, place: float) -> tuple[int, Lanes]:
+    """Return a column, and the shares of a step at `place` from there on.
+
+    Neighbouring stamps get the same column, since a processor stalls on reading what it has only partly just written.
+    """
+    column, phase = _cell_and_phase(place)
+    return column - column % LEAD, load(lens.spread, phase, LEAD - column % LEAD)
+
+
 @kernel
-def _fill(points: Points, following: Indices, below: Floats, spread: Floats, step: float, cover: Floats) -> None:
+def _render(lens: Lens, points: Points, following: Indices, line: Floats, sharp: Floats, cover: Floats) -> None:
+    fill(lens, points, following, sharp)
+    add_rest(lens, sharp, line, cover)
+
+
+@inner
+def clear(image: Floats) -> None:
+    for row in range(image.shape[0]):
+        for column in range(image.shape[1]):
+            image[row, column] = 0
+
+
+@inner
+def fill(lens: Lens, points: Points, following: Indices, cover: Floats) -> None:
     """Add up the steps that each side makes along its rows (Green's theorem)."""
     height, width = cover.shape
+    clear(cover)
+    across, down = 1 / lens.step, 1 / TALLEST_STEP
     for i in range(len(points)):
         start, along = points[i], points[following[i]] - points[i]
-        count = int(max(abs(along.real) / step, abs(along.imag) / TALLEST_STEP)) + 1
+        count = int(max(abs(along.real) * across, abs(along.imag) * down)) + 1
         dx, dy = along.real / count, along.imag / count
         for piece in range(count):
             x, y = start.real + (piece + 0.5) * dx, start.imag + piece * dy
             if not BEHIND + 1 <= y + dy / 2 < height - BEHIND - 2:
                 continue
-            column, phase = cell_and_phase(min(max(x, BEHIND), width - TAPS))
+            column, shares = _row_of_stamp(lens, clamp(x, BEHIND, width - TAPS))
             row = int(y + dy / 2 - 0.5) - BEHIND
             first = int((row + 0.5 + TAPS - y) * PHASES + 0.5)
             last = int((row + 0.5 + TAPS - y - dy) * PHASES + 0.5)
             for j in range(TAPS):
-                rise = below[np.uint64(last + j * PHASES)] - below[np.uint64(first + j * PHASES)]
-                for k in range(TAPS if rise else 0):
-                    cover[np.uint64(row + j), np.uint64(column + k)] += rise * spread[np.uint64(phase), k]
+                rise = lens.below[np.uint64(last + j * PHASES)] - lens.below[np.uint64(first + j * PHASES)]
+                store(cover, row + j, column, load(cover, row + j, column) + shares * rise)
     for row in range(height):
-        total = np.float32(0)
-        for column in range(width):
-            total += cover[row, column]
-            cover[row, column] = total
+        before = np.float32(0)
+        for column in range(0, width - SINGLES + 1, SINGLES):
+            totals = running_totals(load(cover, row, column))
+            store(cover, row, column, totals + before)
+            before += totals[SINGLES - 1]
+        for column in range(width - width % SINGLES, width):
+            cover[row, column] += cover[row, column - 1]
+
+
+@inner
+def add_rest(lens: Lens, image: Floats, line: Floats, blurred: Floats) -> None:
+    """Blur `image` by the part of the lens that no stamp holds. `line` is from `Lens.line`."""
+    (height, width), reach = image.shape, len(lens.rest) // 2
+    for row in range(height):
+        for start in range(0, width, SINGLES):
+            column = min(start, width - SINGLES)
+            mean = load(image, row, column) * lens.rest[reach]
+            for tap in range(1, reach + 1):
+                pair = load(image, max(row - tap, 0), column) + load(image, min(row + tap, height - 1), column)
+                mean += pair * lens.rest[np.uint64(reach + tap)]
+            store(line, 0, reach + column, mean)
+        for tap in range(reach):
+            line[0, tap], line[0, reach + width + tap] = line[0, reach], line[0, reach + width - 1]
+        for start in range(0, width, SINGLES):
+            column = reach + min(start, width - SINGLES)
+            mean = load(line, 0, column) * lens.rest[reach]
+            for tap in range(1, reach + 1):
+                mean += (load(line, 0, column - tap) + load(line, 0, column + tap)) * lens.rest[np.uint64(reach + tap)]
+            store(blurred, row, column - reach, mean)
 
 
 @inline
@@ -115,26 +167,24 @@ def _holds_stamp(image: Floats, place: complex) -> bool:
 
 
 @inline
-def read_at(image: Floats, spread: Floats, place: complex) -> float:
+def read_at(lens: Lens, image: Floats, place: complex) -> float:
     """Return `image` at a point, through the stamp's part of the lens; 0 within TAPS px of its border."""
     if not _holds_stamp(image, place):
         return 0.0
-    (column, across), (row, down) = cell_and_phase(place.real - 0.5), cell_and_phase(place.imag - 0.5)
-    total = np.float32(0)
+    (column, shares), (row, down) = _row_of_stamp(lens, place.real - 0.5), _cell_and_phase(place.imag - 0.5)
+    line = zeros(image)
     for j in range(TAPS):
-        line = np.float32(0)
-        for k in range(TAPS):
-            line += image[np.uint64(row + j), np.uint64(column + k)] * spread[np.uint64(across), k]
-        total += line * spread[np.uint64(down), j]
-    return float(total)
+        line += load(image, row + j, column) * lens.spread[np.uint64(down), LEAD + j]
+    return float(total(line * shares))
 
 
 @inline
-def add_at(image: Floats, spread: Floats, place: complex, amount: float) -> None:
+def add_at(lens: Lens, image: Floats, place: complex, amount: float) -> None:
     """The transpose of `read_at`."""
     if _holds_stamp(image, place):
-        (column, across), (row, down) = cell_and_phase(place.real - 0.5), cell_and_phase(place.imag - 0.5)
+        (column, shares), (row, down) = _row_of_stamp(lens, place.real - 0.5), _cell_and_phase(place.imag - 0.5)
+        shares *= amount
         for j in range(TAPS):
-            share = np.float32(amount) * spread[np.uint64(down), j]
-            for k in range(TAPS):
-                image[np.uint64(row + j), np.uint64(column + k)] += share * spread[np.uint64(across), k]
+            store(
+                image, row + j, column, load(image, row + j, column) + shares * lens.spread[np.uint64(down), LEAD + j]
+            )

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from vectorize.compiling import inline, inner, stage
+from vectorize.compiling import inline, inner
 from vectorize.fitting.splines.blend import tangent_reaches
 from vectorize.geometry.plane import cross, dot, norm, scaled, turn, unit
 from vectorize.geometry.rational import evaluate
@@ -142,7 +142,7 @@ def edited_nodes(job: Job, edit: int, k: int) -> tuple[int, int]:
     return k, node.next
 
 
-@stage
+@inner
 def apply_edit(job: Job, edit: int, k: int) -> bool:
     """Make an edit, leaving the chain roughly in place; return False if it proves to make no sense."""
     nodes, samples, costs = job.nodes, job.samples, job.costs

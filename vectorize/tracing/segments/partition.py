@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.compiling import inline, inner, kernel, stage
+from vectorize.compiling import inline, inner, kernel
 from vectorize.fitting.samples import Samples
 from vectorize.fitting.splines.blend import tangent_reaches
 from vectorize.geometry.plane import clamp, cross, dot, norm, scaled, unit
@@ -156,7 +156,7 @@ def _widest_gap(costs: Costs) -> float:
     return GAP_ROUNDINGS * costs.rounding + GAP_PX
 
 
-@stage
+@inner
 def _reach(lap: Lap, j: int, longest: int, costs: Costs, system: NDArray[np.float64]) -> None:
     """Find the cheapest outlines up to knot j."""
     pieces, samples, states = lap.pieces, lap.samples, lap.states
@@ -184,7 +184,7 @@ def _reach(lap: Lap, j: int, longest: int, costs: Costs, system: NDArray[np.floa
     pieces[j].entry = _cheapest_entry(lap, j, costs)
 
 
-@stage
+@inner
 def _reach_by_curves(
     lap: Lap, j: int, longest: int, straight_from: int, costs: Costs, system: NDArray[np.float64]
 ) -> None:

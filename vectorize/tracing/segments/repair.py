@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.compiling import inline, kernel, stage
+from vectorize.compiling import inline, inner, kernel
 from vectorize.fitting.samples import Samples
 from vectorize.geometry.plane import chord_distance, clamp, dot, norm
 from vectorize.geometry.rational import nearest_root
@@ -128,7 +128,7 @@ def move_to_points(chains: Chains, samples: Samples, table: Nodes) -> None:
             node.first = chain.end - chain.start if node.kind == END else samples[chain.start + node.first].source
 
 
-@stage
+@inner
 def _mend(job: Job, k: int, verdict: Verdict, lap: int) -> bool:
     """Take one step towards a segment that passes. Return False if it already is the edge itself."""
     nodes, points = job.nodes, job.samples

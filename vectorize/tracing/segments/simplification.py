@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from vectorize.compiling import inner, kernel, stage
+from vectorize.compiling import inner, kernel
 from vectorize.fitting.samples import Samples
 from vectorize.geometry.plane import dot, norm
 from vectorize.tracing.segments.chain import (
@@ -72,7 +72,7 @@ def simplify_chains(
             _edit_all(job, SIMPLER_CURVE if late else 0, EDITS if late else SIMPLER_CURVE, laps[late])
 
 
-@stage
+@inner
 def _edit_all(job: Job, first_edit: int, last_edit: int, laps: int) -> None:
     nodes, chain = job.nodes, job.chain
     for k in range(chain.used):
@@ -108,7 +108,7 @@ def _prices(job: Job, window: Window) -> float:
             return total
 
 
-@stage
+@inner
 def _attempt(job: Job, edit: int, k: int) -> bool:
     nodes = job.nodes
     first, last = edited_nodes(job, edit, k)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from vectorize.compiling import inline, inner, stage
+from vectorize.compiling import inline, inner
 from vectorize.geometry.plane import cross, norm, unit
 from vectorize.geometry.rational import Curve, curvature, evaluate
 from vectorize.tracing.segments.chain import (
@@ -99,6 +99,6 @@ def conics_from(job: Job, k: int, stop: int, allowance: float) -> None:
             break
 
 
-@stage
+@inner
 def restrict_to_conics(job: Job) -> None:
     conics_from(job, job.chain.head, job.chain.head, 3 * segment_price(job.costs, job.costs.richest))

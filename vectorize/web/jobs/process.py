@@ -12,8 +12,10 @@ import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 
+from vectorize.compiling.functions import watch_compiling
 from vectorize.effort import supervised
 from vectorize.errors import InputError
 from vectorize.web.framing import HEADER, framed
@@ -47,7 +49,7 @@ def work(scratch: str) -> None:
 
     orders: queue.SimpleQueue[tuple[Order, threading.Event]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(orders, scratch), daemon=True).start()
-    _announce_compiling(send)
+    watch_compiling(partial(_tell_compiling, send))
     while True:
         order, cancelled = orders.get()
         with suppress(Cancelled):
@@ -83,22 +85,8 @@ def _do(order: Order, reporter: Reporter) -> None:
         reporter.fail(f"this could not be done ({type(error).__name__}: {error})")
 
 
-def _announce_compiling(send: Callable[[str, object], None]) -> None:
+def _tell_compiling(send: Callable[[str, object], None], compiling: bool) -> None:
     """Tell the page and the server whenever a kernel is being compiled. Each mode has kernels of its own."""
-    from numba.core import event
-
-    class Listener(event.Listener):
-        depth = 0
-
-        def on_start(self, _: event.Event) -> None:
-            self.depth += 1
-            if self.depth == 1:
-                send("compiling", True)
-                send("event", b'{"compiling": true}')
-
-        def on_end(self, _: event.Event) -> None:
-            self.depth -= 1
-            if not self.depth:
-                send("compiling", False)
-
-    event.register("numba:compile", Listener())
+    send("compiling", compiling)
+    if compiling:
+        send("event", b'{"compiling": true}')

@@ -14,7 +14,7 @@ from vectorize.io.image import Picture
 from vectorize.outline import Drawing
 from vectorize.tracing.finishing import as_hairlines, at_true_size
 from vectorize.tracing.options import TraceOptions, check_format, reading_for, trace_options
-from vectorize.tracing.pipeline import trace_edges, trace_picture
+from vectorize.tracing.pipeline import trace_picture, trace_scan
 from vectorize.tracing.scanning import ImageKeywords, Scan, ScanOptions, read_picture, scan_options, scan_picture
 from vectorize.web.jobs.commands import as_argument, command_line
 from vectorize.web.jobs.reporting import Reporter
@@ -109,7 +109,7 @@ def _traced(settings: _Settings, reporter: Reporter) -> _Trace:
         picture = at_true_size(last.unsized, tracing)
         scan = last.scan._replace(picture=picture)
         with reporter.noting() as notes:
-            drawing = _refitted(scan, tracing)
+            drawing = trace_scan(scan, tracing)
         traced = _Trace(settings, last.unsized, picture, scan, drawing, list(dict.fromkeys(last.warnings + notes)))
     else:
         del last, _kept[:]
@@ -122,19 +122,6 @@ def _traced(settings: _Settings, reporter: Reporter) -> _Trace:
         traced = _Trace(settings, unsized, picture, found, drawing, notes)
     _kept[:] = [traced]
     return traced
-
-
-def _refitted(scan: Scan, tracing: TraceOptions) -> Drawing:
-    """Do what `trace_picture` does once it has the scan."""
-    if tracing.technical:
-        from vectorize.tracing.technical.plan import trace_plan
-
-        return trace_plan(scan, tracing.tolerance, tracing.curves)
-    if tracing.centerline:
-        from vectorize.tracing.centerlines.strokes import trace_centerlines
-
-        return trace_centerlines(scan, tracing.tolerance, tracing.curves)
-    return trace_edges(scan.edges, tracing.tolerance, tracing.curves, scan.picture.dpi, tracing.pixels == "auto")
 
 
 def _audited(traced: _Trace, name: str, reporter: Reporter) -> Audit:
