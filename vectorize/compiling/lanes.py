@@ -51,6 +51,11 @@ def counting() -> Lanes:
     raise NotImplementedError
 
 
+def in_lanes(numbers: tuple[float, ...]) -> Lanes:
+    """Return up to 8 numbers, and zeros after them."""
+    raise NotImplementedError
+
+
 def zeros(array: NDArray[Any]) -> Lanes:
     """Return lanes of the type that `array` holds."""
     raise NotImplementedError

@@ -50,6 +50,8 @@ def teach_numba() -> None:
     lower_builtin(operator.getitem, Vector, types.Integer)(lambda _, builder, __, own: builder.extract_element(*own))
     _typed(lanes.counting, lambda: Vector(types.float64))
     lower_builtin(lanes.counting)(lambda context, _, call, __: _constant(context, call, range(lanes.DOUBLES)))
+    _typed(lanes.in_lanes, lambda numbers: Vector(types.float64))
+    lower_builtin(lanes.in_lanes, types.Any)(_in_lanes)
     _typed(lanes.zeros, lambda array: Vector(array.dtype))
     lower_builtin(lanes.zeros, types.Array)(lambda context, _, call, __: _constant(context, call, None))
     _typed(lanes.load, lambda array, row, column: Vector(array.dtype) if array.layout == "C" else None)
@@ -79,14 +81,14 @@ def _on_lanes(function: Any, result: Callable[[Vector], Any], emit: Callable[...
     def lower(context: Any, builder: Any, call: Any, given: Any) -> Any:
         kind = _numbers(next(kind for kind in call.args if isinstance(kind, Vector)))
 
-        def in_lanes(value: Any, own: Any) -> Any:
+        def spread(value: Any, own: Any) -> Any:
             if isinstance(own, Vector):
                 return value
             blank = ir.Constant(context.get_value_type(kind), None)
             first = builder.insert_element(blank, context.cast(builder, value, own, kind.dtype), INDEX(0))
             return _shuffled(builder, first, [0] * kind.count)
 
-        return emit(builder, *map(in_lanes, given, call.args))
+        return emit(builder, *map(spread, given, call.args))
 
     # numba reads a typer's parameters.
     typers: list[Any] = [lambda a: typer(a), lambda a, b: typer(a, b), lambda a, b, c: typer(a, b, c)]
@@ -137,6 +139,14 @@ def _bounded(builder: Any, values: Any, low: Any, high: Any) -> Any:
 
 def _constant(context: Any, call: Any, numbers: range | None) -> Any:
     return ir.Constant(context.get_value_type(call.return_type), numbers and list(map(float, numbers)))
+
+
+def _in_lanes(context: Any, builder: Any, call: Any, given: Any) -> Any:
+    values = _constant(context, call, None)
+    for lane, kind in enumerate(call.args[0]):
+        number = context.cast(builder, builder.extract_value(given[0], lane), kind, types.float64)
+        values = builder.insert_element(values, number, INDEX(lane))
+    return values
 
 
 def _move(context: Any, builder: Any, call: Any, given: Any) -> Any:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.compiling import inner
+from vectorize.compiling.lanes import DOUBLES, load, store
 
 
 @inner
@@ -32,4 +33,26 @@ def solve_in_place(system: NDArray[np.float64], size: int) -> float:
         for k in range(column + 1, size):
             value -= system[k, column] * system[size, k]
         system[size, column] = value * system[column, column]
+    return gain
+
+
+@inner
+def solve_in_lanes(system: NDArray[np.float64], size: int) -> float:
+    """Do the same for a larger system, with all of H in its rows, and g and then x in the column after them."""
+    gain = 0.0
+    for pivot in range(size):
+        if not system[pivot, pivot] > 0:
+            return -1.0
+        inverse = 1 / system[pivot, pivot]
+        gain += system[pivot, size] ** 2 * inverse
+        # The block that holds the pivot's column comes last, since that column gives every row's factor.
+        for column in range(size - size % DOUBLES, pivot - DOUBLES, -DOUBLES):
+            scaled = load(system, pivot, column) * inverse
+            store(system, pivot, column, scaled)
+            for row in range(pivot + 1, size):
+                store(system, row, column, load(system, row, column) - scaled * system[row, pivot])
+    for pivot in range(size - 1, 0, -1):
+        value = system[pivot, size]
+        for row in range(pivot):
+            system[row, size] -= system[row, pivot] * value
     return gain

@@ -16,8 +16,6 @@ SAMPLE = np.dtype((np.record, [
     ("closing", np.complex128),
     ("t", np.float64),  # parameter of its foot on the curve
     ("tangent", np.complex128),  # the curve's direction there
-    ("across", np.float64),  # its signed distance from the curve
-    ("along", np.float64),  # how far it lies beyond the curve's end
     ("scatter", np.float64),  # squared distance from their best line, summed over its stretch's points up to it
     ("excess", np.float64),  # its true distance from the curve, as a ratio to its limit
 ]))  # fmt: skip

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from vectorize.compiling import inline, inner
+from vectorize.compiling.lanes import Lanes
 from vectorize.geometry.plane import clamp, cross, dot, norm, scaled
 
 # The squared distance to a cubic has at most three minima, and fitted segments turn too little to crowd them.
@@ -59,6 +60,21 @@ def evaluate_cubic(curve: Curve, t: float) -> tuple[complex, complex]:
     return curve.p0 + scaled(first + scaled(square + cube, t), t), first + scaled(
         square + square + scaled(cube, 3.0), t
     )
+
+
+@inline
+def evaluate_lanes(curve: Curve, t: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]:
+    """Return x and y of the points, from the curve's start, and of their velocities; those crossed with the second
+    derivatives; and one over the curve's denominator."""
+    a = scaled(curve.p1 - curve.p0, 3 * curve.v)
+    b = scaled(curve.p2 - curve.p0, 3 * curve.v) - a - a
+    c, bulge = curve.p3 - curve.p0 - a - b, 3 * (curve.v - 1)
+    inverse, slope = 1 / (1 + bulge * t * (1 - t)) if bulge else 1 + 0 * t, bulge - 2 * bulge * t
+    x, y = t * inverse * (a.real + t * (b.real + t * c.real)), t * inverse * (a.imag + t * (b.imag + t * c.imag))
+    vx = (a.real + t * (2 * b.real + t * (3 * c.real)) - x * slope) * inverse
+    vy = (a.imag + t * (2 * b.imag + t * (3 * c.imag)) - y * slope) * inverse
+    bending = vx * (b.imag + t * (3 * c.imag) + y * bulge) - vy * (b.real + t * (3 * c.real) + x * bulge)
+    return x, y, vx, vy, 2 * inverse * bending, inverse
 
 
 @inline

@@ -25,6 +25,7 @@ from vectorize.tracing.segments.chain import (
     store_tangents,
     unlink,
 )  # fmt: skip
+from vectorize.tracing.segments.columns import ERROR, Columns, lay_columns
 from vectorize.tracing.segments.costs import (
     CONIC,
     CUBIC,
@@ -77,19 +78,20 @@ def _stretched(frame: Frame, vector: complex) -> complex:
 
 @kernel
 def recognise_circles(
-    chains: Chains, samples: Samples, table: Nodes, costs: Costs, system: NDArray[np.float64]
+    chains: Chains, samples: Samples, table: Nodes, costs: Costs, columns: Columns, system: NDArray[np.float64]
 ) -> None:
     """Replace by exact arcs whatever in each chain costs less as one circle or one ellipse."""
     for r in range(len(chains) if costs.richest != PARABOLA else 0):
         chain = chains[r]
         nodes, own = table[chain.offset : chain.offset + chain.room], samples[chain.start : chain.start + chain.samples]
+        lay_columns(own, len(own), columns)
         # The whole contour is tried first, then the stretch from each corner to the next.
         for k in range(-1 if chain.closed else 0, chain.used):
             whole, start = k < 0, chain.head if k < 0 else k
             stop = start if whole else _next_corner(nodes, k, costs)
             if stop < 0 or len(own) < CIRCLE_SAMPLES or chain.used + 4 > len(own) + 8:
                 continue
-            frame, sweep = _cheaper_ellipse(nodes, own, start, stop, whole, costs, system)
+            frame, sweep = _cheaper_ellipse(nodes, own, columns, start, stop, whole, costs, system)
             if sweep != 0:
                 _write_arcs(nodes, chain, own, start, stop, whole, frame, sweep, costs)
                 if whole:
@@ -113,24 +115,31 @@ def _next_corner(nodes: Nodes, k: int, costs: Costs) -> int:
 
 @inner
 def _cheaper_ellipse(
-    nodes: Nodes, samples: Samples, start: int, stop: int, whole: bool, costs: Costs, system: NDArray[np.float64]
+    nodes: Nodes,
+    samples: Samples,
+    columns: Columns,
+    start: int,
+    stop: int,
+    whole: bool,
+    costs: Costs,
+    system: NDArray[np.float64],
 ) -> tuple[Frame, float]:
     """Return the circle or ellipse that beats a stretch's segments, and the angle that it sweeps: 0 if none does."""
     total, k, rival, count, segments = len(samples), start, 0.0, 0, 0
     frame, is_round = Frame(0j, 1 + 0j, 1.0, 1.0), whole
     while k != stop or not segments:
-        if segment_misfit(nodes, k, samples, costs) >= IMPOSSIBLE:
+        if segment_misfit(nodes, k, columns, sample_count(nodes, k, total), count, costs) >= IMPOSSIBLE:
             return frame, 0.0
         rival += segment_price(costs, nodes[k].kind)
         if whole and not nodes[k].smooth:
             rival += corner_price(costs, arriving(nodes, k), leaving(nodes, k))
             is_round = is_round and abs(turn(arriving(nodes, k), leaving(nodes, k))) < ROUND_TURN
         count, segments, k = count + sample_count(nodes, k, total), segments + 1, nodes[k].next
-    first = nodes[start].first
+    first, trimmed = nodes[start].first, 0
     if not whole:
         opening, closing = wedge_at(nodes, start, costs), wedge_at(nodes, stop, costs)
         while count > 0 and norm(samples[first].point - opening.apex) < opening.radius:
-            first, count = (first + 1) % total, count - 1
+            first, count, trimmed = (first + 1) % total, count - 1, trimmed + 1
         while count > 0 and norm(samples[(first + count - 1) % total].point - closing.apex) < closing.radius:
             count -= 1
     if count < CIRCLE_SAMPLES:
@@ -138,7 +147,7 @@ def _cheaper_ellipse(
     weight = 0.0
     for i in range(first, first + count):
         weight += samples[i % total].weight
-        rival += samples[i % total].weight * samples[i % total].across ** 2
+        rival += samples[i % total].weight * columns[ERROR, trimmed + i - first] ** 2
     fit = descend(samples, first, count, simple_circle(samples, first, count), True, ROUNDS, PRECISION, system)
     oval, cost = fit.oval, fit.cost + costs.price * (CIRCLE_PRICE if whole else ARC_PRICE)
     if is_round:

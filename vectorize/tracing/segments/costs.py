@@ -6,13 +6,13 @@ import math
 from typing import NamedTuple
 
 from vectorize.compiling import inline, inner
+from vectorize.compiling.lanes import DOUBLES, Lanes, bounded, counting, root, total
 from vectorize.geometry.corners import allowed_overshoot, hidden_reach
-from vectorize.geometry.plane import clamp, cross, dot, norm, turn, unit
-from vectorize.geometry.rational import Curve, evaluate
+from vectorize.geometry.plane import clamp, cross, dot, turn
+from vectorize.geometry.rational import Curve, evaluate_lanes
 
 LINE, ARC, PARABOLA, CONIC, CUBIC = range(5)
 IMPOSSIBLE = 1e30
-BEND_STEPS = 8
 # A line is long from this many times the tightest bend.
 LONG_LINE = 16.0
 # Prices, in parameters.
@@ -65,6 +65,8 @@ def line_discount(costs: Costs, length: float) -> float:
 @inline
 def corner_price(costs: Costs, arrive: complex, leave: complex) -> float:
     """Designers seldom draw a shallow kink, so one needs far more evidence than a plain corner does."""
+    if dot(arrive, leave) < math.cos(2 * KINK_TURN):
+        return costs.price * costs.corner
     shallowness = clamp(2 - abs(turn(arrive, leave)) / KINK_TURN, 0.0, 1.0)
     return costs.price * (costs.corner + KINK_PRICE * shallowness)
 
@@ -80,23 +82,34 @@ def spike_price(costs: Costs, arrive: complex, leave: complex, beyond: float) ->
 
 
 @inner
-def tight_turn(costs: Costs, curve: Curve) -> tuple[float, float]:
-    """Return by how many radians a curve bends more tightly than the image can show, and the `t` where it does most."""
-    total = most = 0.0
-    where, behind, heading = 0.5, curve.p0, unit(curve.p1 - curve.p0)
-    for step in range(1, BEND_STEPS + 1):
-        place, velocity, _ = evaluate(curve, step / BEND_STEPS)
-        excess = max(norm(unit(velocity) - heading) - norm(place - behind) / costs.tightest, 0.0)
-        if excess > most:
-            most, where = excess, (step - 0.5) / BEND_STEPS
-        total, behind, heading = total + excess, place, unit(velocity)
-    return total, where
+def _excess_turns(costs: Costs, curve: Curve) -> Lanes:
+    """Return by how many radians each eighth of a curve bends more tightly than the image can show."""
+    x, y, vx, vy, _, _ = evaluate_lanes(curve, counting() * (1 / DOUBLES))
+    far_x, far_y, far_vx, far_vy, _, _ = evaluate_lanes(curve, (counting() + 1) * (1 / DOUBLES))
+    speeds = root((vx * vx + vy * vy) * (far_vx * far_vx + far_vy * far_vy)) + 1e-300
+    turns = root(bounded(2 - 2 * (vx * far_vx + vy * far_vy) / speeds, 0.0, 4.0))
+    lengths = root((far_x - x) * (far_x - x) + (far_y - y) * (far_y - y))
+    return bounded(turns - lengths * (1 / costs.tightest), 0.0, 2.0)
+
+
+@inline
+def tight_turn(costs: Costs, curve: Curve) -> float:
+    return total(_excess_turns(costs, curve))
+
+
+@inline
+def tightest_place(costs: Costs, curve: Curve) -> float:
+    """Return the `t` where a curve adds most to its `tight_turn`."""
+    turns, most = _excess_turns(costs, curve), 0
+    for part in range(DOUBLES):
+        most = part if turns[part] > turns[most] else most
+    return (most + 0.5) / DOUBLES
 
 
 @inline
 def hook_price(costs: Costs, curve: Curve) -> float:
     """Without this a cubic would hook round a corner, to save the node."""
-    return costs.hook * costs.price * tight_turn(costs, curve)[0]
+    return costs.hook * costs.price * tight_turn(costs, curve)
 
 
 _allowed_overshoot, _hidden_reach = inline(allowed_overshoot), inline(hidden_reach)

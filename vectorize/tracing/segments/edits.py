@@ -26,7 +26,16 @@ from vectorize.tracing.segments.chain import (
     store_tangents,
     unlink,
 )  # fmt: skip
-from vectorize.tracing.segments.costs import CONIC, CUBIC, LINE, POINTED_COSINE, SHARPEST_CORNER, overshoot, tight_turn
+from vectorize.tracing.segments.costs import (
+    CONIC,
+    CUBIC,
+    LINE,
+    POINTED_COSINE,
+    SHARPEST_CORNER,
+    overshoot,
+    tight_turn,
+    tightest_place,
+)
 from vectorize.tracing.segments.fillets import is_chamfer, may_be_fillet, round_chamfer, round_corner
 from vectorize.tracing.segments.refinement import Job
 from vectorize.tracing.segments.splitting import can_split, split
@@ -122,9 +131,7 @@ def worth_trying(job: Job, edit: int, k: int) -> bool:
         return pointed and not node.pinned and spare and can_split(job, k)
     if edit == SHARPEN:
         return (
-            node.kind != LINE
-            and can_split(job, k)
-            and tight_turn(job.costs, curve_of(nodes, k))[0] > HIDDEN_CORNER_TURN
+            node.kind != LINE and can_split(job, k) and tight_turn(job.costs, curve_of(nodes, k)) > HIDDEN_CORNER_TURN
         )
     if edit in (ROUND_CORNER, ROUND_CHAMFER):
         return job.costs.fillet > 0 and (may_be_fillet(job, k) if edit == ROUND_CORNER else is_chamfer(job, k))
@@ -236,7 +243,7 @@ def _blunt(job: Job, k: int) -> bool:
 def _sharpen(job: Job, k: int) -> bool:
     """Put a corner where segment k bends most tightly; the shorter side of it becomes a line."""
     nodes, costs, curve = job.nodes, job.costs, curve_of(job.nodes, k)
-    t, following = tight_turn(costs, curve)[1], nodes[k].next
+    t, following = tightest_place(costs, curve), nodes[k].next
     step = min(costs.tightest / (norm(evaluate(curve, t)[1]) + 1e-9), MOST_TANGENT_STEP)
     (start, arrive, _), (end, leave, _) = evaluate(curve, max(t - step, 0.0)), evaluate(curve, min(t + step, 1.0))
     ahead, behind = tangent_reaches(start, unit(arrive), end, unit(leave))

@@ -51,8 +51,9 @@ def may_be_fillet(job: Job, k: int) -> bool:
     if min(sample_count(nodes, k, total), sample_count(nodes, nodes[k].previous, total)) < SIDE_SAMPLES:
         return False
     side, pull = math.copysign(1.0, cross(arrive, leave)), 0.0
-    for index in (nodes[k].first, (nodes[k].first + total - 1) % total):
-        pull += job.samples[index].weight * max(side * job.samples[index].across, 0.0) ** 2
+    for index, way in ((nodes[k].first, leave), ((nodes[k].first + total - 1) % total, arrive)):
+        sample = job.samples[index]
+        pull += sample.weight * max(side * cross(way, sample.point - nodes[k].at), 0.0) ** 2
     return pull > LEAST_PULL * job.costs.price
 
 

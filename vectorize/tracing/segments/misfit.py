@@ -3,11 +3,38 @@
 from __future__ import annotations
 
 from vectorize.compiling import inline, inner
-from vectorize.fitting.samples import Samples
-from vectorize.geometry.plane import clamp, cross, dot, norm, unit
-from vectorize.geometry.rational import curvature, evaluate
-from vectorize.tracing.segments.chain import END, Nodes, arc_skew, arriving, curve_of, is_corner, leaving, sample_count
-from vectorize.tracing.segments.costs import ARC, CUBIC, IMPOSSIBLE, Costs, Wedge, make_wedge, setback
+from vectorize.compiling.lanes import (
+    DOUBLES,
+    Lanes,
+    any_lane,
+    bounded,
+    counting,
+    load,
+    root,
+    store,
+    total,
+    where,
+    zeros,
+)
+from vectorize.geometry.plane import norm
+from vectorize.geometry.rational import evaluate_lanes
+from vectorize.tracing.segments.chain import END, Nodes, arc_skew, arriving, curve_of, is_corner, leaving
+from vectorize.tracing.segments.columns import (
+    ARC_LENGTH,
+    BULGE,
+    ERROR,
+    FOOT,
+    OVERSHOOT,
+    SHARE,
+    WAY_X,
+    WAY_Y,
+    WEIGHT,
+    Columns,
+    X,
+    Y,
+    chord_shares,
+)
+from vectorize.tracing.segments.costs import ARC, CUBIC, IMPOSSIBLE, Costs, Wedge, make_wedge
 
 # Handles that the edge says little about drift to this share of the chord, that of a gentle arc.
 USUAL_HANDLE = 0.36
@@ -28,7 +55,7 @@ SKEW_CHORD_CUBES, SKEW_PRICES = 2, 3e4
 @inline
 def wedge_at(nodes: Nodes, k: int, costs: Costs) -> Wedge:
     """Return the corner at node k; one of radius 0 where there is none."""
-    if not is_corner(nodes, k):
+    if not (costs.rounding and is_corner(nodes, k)):
         return Wedge(nodes[k].at, 0j, 0j, 0.0, 0.0, 0.0)
     return make_wedge(nodes[k].at, arriving(nodes, k), leaving(nodes, k), costs.rounding)
 
@@ -50,50 +77,66 @@ def skew_cost(nodes: Nodes, k: int, costs: Costs) -> float:
 
 
 @inner
-def segment_misfit(nodes: Nodes, k: int, samples: Samples, costs: Costs) -> float:
-    """Return the weighted squared distances of segment k's samples, and note each one's foot in it.
+def segment_misfit(nodes: Nodes, k: int, columns: Columns, count: int, notes: int, costs: Costs) -> float:
+    """Return the weighted squared distances of segment k's `count` samples. Note their feet from column `notes` on.
 
-    Each foot is found from the one before, so a curve that loops or runs backwards scores badly.
+    A foot is sought from the sample's share of the edge, so a curve that loops or runs backwards scores badly.
     """
     node = nodes[k]
     if node.kind == END:
         return 0.0
     curve = curve_of(nodes, k)
-    if curve.v <= 0:
+    if curve.v <= 0 or notes + count + DOUBLES > columns.shape[1]:
         return IMPOSSIBLE
-    opening, closing = wedge_at(nodes, k, costs), wedge_at(nodes, node.next, costs)
     cost = SHORTFALL_PRICES * costs.price * max(SHORTEST_SEGMENT - norm(curve.p3 - curve.p0), 0.0)
     cost += skew_cost(nodes, k, costs)
     if node.kind == CUBIC:
         cost += handle_stiffness(costs) * ((node.lead - USUAL_HANDLE) ** 2 + (node.trail - USUAL_HANDLE) ** 2)
-    t, i = 0.0, node.first
+    opening, closing = wedge_at(nodes, k, costs), wedge_at(nodes, node.next, costs)
     shrink, most = costs.shrinking**2 / 2, min(costs.shrinking, costs.tolerance) / 2
-    place, velocity, bend = evaluate(curve, t)
-    for _ in range(sample_count(nodes, k, len(samples))):
-        sample = samples[i]
-        i = i + 1 if i + 1 < len(samples) else 0
-        for _step in range(FOOT_STEPS):
-            speed = dot(velocity, velocity) + 1e-12
-            stride = clamp(dot(sample.point - place, velocity) / speed, -LONGEST_FOOT_STEP, LONGEST_FOOT_STEP)
-            t = clamp(t + stride, 0.0, 1.0)
-            place, velocity, bend = evaluate(curve, t)
-            if dot(sample.point - place, velocity) ** 2 < FOOT_SLACK**2 * speed:
+    before, scale = chord_shares(columns, node.first, node.first + max(count, 1), curve.p0, curve.p3)
+    squares, lead, trail = zeros(columns), curve.p1 - curve.p0, curve.p2 - curve.p0
+    for done in range(0, count, DOUBLES):
+        i, used = node.first + done, counting() < count - done
+        x, y = load(columns, X, i) - curve.p0.real, load(columns, Y, i) - curve.p0.imag
+        t = bounded((load(columns, ARC_LENGTH, i) - before) * scale, 0.0, 1.0)
+        for step in range(FOOT_STEPS + 1):
+            fx, fy, vx, vy, bending, inverse = evaluate_lanes(curve, t)
+            speed = vx * vx + vy * vy + 1e-12
+            slowness = 1 / speed
+            stride = bounded(((x - fx) * vx + (y - fy) * vy) * slowness, -LONGEST_FOOT_STEP, LONGEST_FOOT_STEP)
+            ahead = bounded(t + stride, 0.0, 1.0)
+            if step == FOOT_STEPS or not any_lane(used & ((ahead - t) * (ahead - t) * speed > FOOT_SLACK**2)):
                 break
-        sample.t, sample.tangent = t, unit(velocity)
-        distance = cross(sample.tangent, sample.point - place)
+            t = ahead
+        shortened = root(speed) * slowness
+        vx, vy = vx * shortened, vy * shortened
+        distance, along = vx * (y - fy) - vy * (x - fx), vx * (x - fx) + vy * (y - fy)
         # Blur moves a bent edge towards its centre by σ²κ/2.
-        across = distance - clamp(shrink * curvature(velocity, bend), -most, most)
-        across -= _setback(opening, opening.arrive, sample.point, distance)
-        across -= _setback(closing, closing.leave, sample.point, distance)
-        along = dot(sample.tangent, sample.point - place)
-        sample.across, sample.along = across, along if abs(along) > FOOT_SLACK else 0.0
-        cost += sample.weight * (across * across + sample.along**2)
+        across = distance - bounded(bending * (shrink * slowness) * shortened, -most, most)
+        if opening.radius:
+            across -= _setback(opening, opening.arrive, x, y, distance)
+        if closing.radius:
+            chord = curve.p3 - curve.p0
+            across -= _setback(closing, closing.leave, x - chord.real, y - chord.imag, distance)
+        along, weight = where(abs(along) > FOOT_SLACK, along, 0.0), where(used, load(columns, WEIGHT, i), 0.0)
+        squares += where(used, weight * (across * across + along * along), 0.0)
+        vx, vy = vx * inverse, vy * inverse
+        fx, fy = lead.real + t * (trail - lead).real - fx, lead.imag + t * (trail - lead).imag - fy
+        store(columns, FOOT, notes + done, t)
+        store(columns, WAY_X, notes + done, vx)
+        store(columns, WAY_Y, notes + done, vy)
+        store(columns, ERROR, notes + done, across)
+        store(columns, OVERSHOOT, notes + done, along)
+        store(columns, BULGE, notes + done, 3 * t * (1 - t) * (vx * fy - vy * fx))
+        store(columns, SHARE, notes + done, weight)
+    cost += total(squares)
     return cost if cost < IMPOSSIBLE else IMPOSSIBLE
 
 
 @inline
-def _setback(wedge: Wedge, other_side: complex, point: complex, distance: float) -> float:
-    offset = point - wedge.apex
-    if dot(offset, offset) >= wedge.radius**2:
-        return 0.0
-    return wedge.side * setback(wedge, wedge.side * (cross(other_side, offset) - distance))
+def _setback(wedge: Wedge, other_side: complex, x: Lanes, y: Lanes, distance: Lanes) -> Lanes:
+    """Return the `setback` of points that are measured from the apex."""
+    apart = wedge.side * (y * other_side.real - x * other_side.imag - distance)
+    blend = bounded(1 - apart * (1 / (4 * wedge.depth + 1e-12)), 0.0, 1.0)
+    return where(x * x + y * y < wedge.radius**2, blend * blend * (wedge.side * wedge.depth), 0.0)

@@ -13,6 +13,7 @@ from vectorize.fitting.samples import Samples
 from vectorize.fitting.splines.blend import tangent_reaches
 from vectorize.geometry.plane import clamp, cross, dot, norm, scaled, unit
 from vectorize.tracing.segments.chain import END, LONGEST_HANDLE, SHORTEST_HANDLE, Chains, Nodes, store_tangents
+from vectorize.tracing.segments.columns import Columns, lay_columns
 from vectorize.tracing.segments.condensing import NOTHING, Pieces, added, condense
 from vectorize.tracing.segments.costs import (
     CUBIC,
@@ -89,6 +90,7 @@ class Lap(NamedTuple):
 
     pieces: Pieces
     samples: Samples
+    columns: Columns
     states: States
     closed: bool
 
@@ -96,7 +98,7 @@ class Lap(NamedTuple):
 @kernel
 def partition_runs(
     chains: Chains, points: Samples, samples: Samples, table: Nodes, costs: Costs,
-    pieces: Pieces, unrolled: Samples, states: States, system: NDArray[np.float64],
+    pieces: Pieces, unrolled: Samples, states: States, columns: Columns,
 ) -> None:  # fmt: skip
     """Condense each run's points into `samples`, and write a first chain of lines and cubics into `table`."""
     for r in range(len(chains)):
@@ -106,8 +108,12 @@ def partition_runs(
         for i in range(total):
             samples[chain.start + i] = unrolled[i]
             unrolled[total + i] = unrolled[i]
+        lay_columns(unrolled, total, columns)
         _rank_knots(pieces, count, chain.closed > 0, costs)
-        lap, nodes = Lap(pieces, unrolled, states, chain.closed > 0), table[chain.offset : chain.offset + chain.room]
+        lap, nodes = (
+            Lap(pieces, unrolled, columns, states, chain.closed > 0),
+            table[chain.offset : chain.offset + chain.room],
+        )
         overlap, j = OVERLAP if chain.closed else 0, 0
         while True:
             while j <= count + min(overlap, count):
@@ -115,7 +121,7 @@ def partition_runs(
                     pieces[j] = pieces[j - count]
                     pieces[j].first += total
                 pieces[j].arc = pieces[j - 1].arc + norm(pieces[j].knot - pieces[j - 1].knot) if j else 0.0
-                _reach(lap, j, max(2 * count // 3, 1) if chain.closed else count, costs, system)
+                _reach(lap, j, max(2 * count // 3, 1) if chain.closed else count, costs)
                 j += 1
             if _write_chain(lap, count, j - 1, chain, nodes) or overlap >= min(count, LONGEST_LINE):
                 break
@@ -157,7 +163,7 @@ def _widest_gap(costs: Costs) -> float:
 
 
 @inner
-def _reach(lap: Lap, j: int, longest: int, costs: Costs, system: NDArray[np.float64]) -> None:
+def _reach(lap: Lap, j: int, longest: int, costs: Costs) -> None:
     """Find the cheapest outlines up to knot j."""
     pieces, samples, states = lap.pieces, lap.samples, lap.states
     states[j, STRAIGHT].total = states[j, CURVED].total = IMPOSSIBLE if j else 0.0
@@ -180,14 +186,12 @@ def _reach(lap: Lap, j: int, longest: int, costs: Costs, system: NDArray[np.floa
         # A longer span costs at least as much as its two parts.
         if _least(states, i) + span.cost > states[j, STRAIGHT].total + margin:
             break
-    _reach_by_curves(lap, j, longest, straight_from, costs, system)
+    _reach_by_curves(lap, j, longest, straight_from, costs)
     pieces[j].entry = _cheapest_entry(lap, j, costs)
 
 
 @inner
-def _reach_by_curves(
-    lap: Lap, j: int, longest: int, straight_from: int, costs: Costs, system: NDArray[np.float64]
-) -> None:
+def _reach_by_curves(lap: Lap, j: int, longest: int, straight_from: int, costs: Costs) -> None:
     pieces, states, margin = lap.pieces, lap.states, JOIN_MARGIN * costs.price
     end, lowest = pieces[j].knot, max(j - min(longest, pieces[j].reach), 0)
     # The span that won at a recent knot usually wins again, and trying it first rules out most others unfitted.
@@ -209,9 +213,7 @@ def _reach_by_curves(
         hopeless = needed - pieces[i].entry - segment_price(costs, CUBIC)
         if max(known.bound, shorter) >= hopeless or LOOP_CHORDS * norm(end - pieces[i].knot) <= length:
             continue
-        span = cubic_span(
-            lap.samples, pieces[i].first, pieces[j].first, pieces[i].knot, end, hopeless, costs.price, system
-        )
+        span = cubic_span(lap.columns, pieces[i].first, pieces[j].first, pieces[i].knot, end, hopeless, costs.price)
         known.bound = min(span.cost, 2 * max(hopeless, 0.0) + margin)
         shorter = 0.5 * known.bound if step < j else 0.0
         sound = min(span.lead, span.trail) > SHORTEST_FREE_HANDLE and max(span.lead, span.trail) < LONGEST_FREE_HANDLE

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vectorize.compiling import inline, inner
-from vectorize.fitting.cholesky import solve_in_place
+from vectorize.compiling.lanes import DOUBLES, load, store, zeros
+from vectorize.fitting.cholesky import solve_in_lanes
 from vectorize.fitting.samples import Samples
-from vectorize.geometry.plane import clamp, dot, scaled, unit
-from vectorize.geometry.rational import Curve
+from vectorize.geometry.plane import clamp, cross, dot, scaled, unit
 from vectorize.tracing.segments.chain import (
     END,
     FLATTEST_CONIC,
@@ -21,22 +21,28 @@ from vectorize.tracing.segments.chain import (
     NODE,
     SHORTEST_HANDLE,
     Nodes,
-    arc_skew,
-    curve_of,
     reassign,
     sample_count,
     store_tangents,
 )  # fmt: skip
-from vectorize.tracing.segments.costs import ARC, CONIC, CUBIC, IMPOSSIBLE, LINE, Costs
-from vectorize.tracing.segments.misfit import USUAL_HANDLE, handle_stiffness, segment_misfit, skew_stiffness
+from vectorize.tracing.segments.columns import Columns, columns_for
+from vectorize.tracing.segments.costs import CONIC, CUBIC, IMPOSSIBLE, LINE, Costs
+from vectorize.tracing.segments.equations import (
+    CLOSING,
+    FINISH,
+    FIRST_HANDLE,
+    LAST_HANDLE,
+    OPENING,
+    SHAPERS,
+    START,
+    segment_equations,
+)
+from vectorize.tracing.segments.misfit import USUAL_HANDLE, handle_stiffness, segment_misfit
 
-ALONG, ACROSS, ARRIVE, LEAVE, LEAD, TRAIL = range(6)
-CONTROLS = 9  # four points and a weight
+ALONG, ACROSS, ARRIVE, LEAVE, LEAD, TRAIL, ROLES = range(7)
 MOST_NODES = 12  # in one window
-MOST_UNKNOWNS = 6 * MOST_NODES
+MOST_UNKNOWNS = ROLES * MOST_NODES
 STEP, EDIT = 0, 1  # the two copies of a window that can be kept at once
-# The step (px, radians or chords) of the differences that say how an unknown moves the control points.
-NUDGE = 1e-6
 # A step that promises less than this share of a parameter's price is not worth taking.
 LEAST_GAIN = 0.04
 # Marquardt's damping starts slight, since a chain begins near its best; a good step divides it, a bad one multiplies.
@@ -56,15 +62,15 @@ BOUND_STIFFNESS = 1e9
 SWEEP_STRIDE = 3
 
 WORK = np.dtype((np.record, [
-    ("normal", np.float64, (MOST_UNKNOWNS + 1, MOST_UNKNOWNS)),
-    ("system", np.float64, (MOST_UNKNOWNS + 1, MOST_UNKNOWNS)),
-    ("local", np.float64, (CONTROLS + 1, CONTROLS)),
-    ("slopes", np.float64, (MOST_UNKNOWNS, CONTROLS)),
-    ("skews", np.float64, (MOST_UNKNOWNS,)),
-    ("product", np.float64, (CONTROLS,)),
-    ("active", np.int64, (MOST_UNKNOWNS,)),
-    ("owner", np.int64, (MOST_UNKNOWNS,)),
-    ("role", np.int64, (MOST_UNKNOWNS,)),
+    ("normal", np.float64, (MOST_UNKNOWNS, MOST_UNKNOWNS + DOUBLES)),
+    ("system", np.float64, (MOST_UNKNOWNS, MOST_UNKNOWNS + DOUBLES)),
+    ("local", np.float64, (SHAPERS + 1, SHAPERS)),
+    ("owner", np.int64, (MOST_UNKNOWNS + 1,)),  # each unknown's node and role
+    ("role", np.int64, (MOST_UNKNOWNS + 1,)),
+    ("index", np.int64, (MOST_NODES + 3, ROLES)),  # the unknowns, or -1, of each node from the one before the window
+    ("unknown", np.int64, (2 * SHAPERS,)),  # one segment's terms
+    ("shaper", np.int64, (2 * SHAPERS,)),
+    ("factor", np.float64, (2 * SHAPERS,)),
     ("saved_rows", np.int64, (2 * MOST_NODES + 2,)),
     ("saved_count", np.int64, (2,)),
 ]))  # fmt: skip
@@ -75,6 +81,7 @@ class Job(NamedTuple):
 
     nodes: Nodes
     samples: Samples
+    columns: Columns  # the same samples
     saved: Nodes
     work: Any
     chain: Any
@@ -88,9 +95,9 @@ class Window(NamedTuple):
     high: int
 
 
-def workspace() -> tuple[Nodes, Any]:
-    """Return the `saved` nodes and an array of one `work` record, for a thread's jobs."""
-    return np.zeros(2 * MOST_NODES + 2, NODE), np.zeros(1, WORK)
+def workspace(longest: int) -> tuple[Columns, Nodes, Any]:
+    """Return `columns`, `saved` and an array of one `work` record, for jobs with up to `longest` samples."""
+    return columns_for(longest), np.zeros(2 * MOST_NODES + 2, NODE), np.zeros(1, WORK)
 
 
 @inner
@@ -124,12 +131,18 @@ def restore(job: Job, level: int) -> None:
         job.nodes[job.work.saved_rows[i]] = job.saved[i]
 
 
+@inline
+def _whole_lanes(count: int) -> int:
+    return (count + DOUBLES - 1) // DOUBLES * DOUBLES
+
+
 @inner
 def misfit(job: Job, window: Window) -> float:
-    cost, k = 0.0, window.low
+    cost, k, notes = 0.0, window.low, 0
     while True:
-        cost += segment_misfit(job.nodes, k, job.samples, job.costs)
-        k = job.nodes[k].next
+        count = sample_count(job.nodes, k, len(job.samples))
+        cost += segment_misfit(job.nodes, k, job.columns, count, notes, job.costs)
+        k, notes = job.nodes[k].next, notes + _whole_lanes(count)
         if k == window.high:
             return cost
 
@@ -142,19 +155,19 @@ def refine(job: Job, window: Window, rounds: int, goal: float) -> float:
     for _ in range(rounds if cost < IMPOSSIBLE else 0):
         if stale:
             _assemble(job, window, size)
-        for i in range(size + 1):
-            for j in range(min(i + 1, size)):
-                work.system[i, j] = work.normal[i, j]
+        for i in range(size):
+            for j in range(0, size + 1, DOUBLES):
+                store(work.system, i, j, load(work.normal, i, j))
         for i in range(size):
             # Moves that the samples hardly see, as of a smooth node along its curve, are kept short.
             stiffness = MOVE_STIFFNESS if work.role[i] <= ACROSS else SHAPE_STIFFNESS
             work.system[i, i] += damping * (work.normal[i, i] + stiffness * (price + MISFIT_DAMPING * cost))
-        gain = solve_in_place(work.system, size)
+        gain = solve_in_lanes(work.system, size)
         if gain < LEAST_GAIN * price or cost - GAIN_MARGIN * gain > goal + price:
             break
         save(job, window, STEP)
         for i in range(size):
-            _adjust(job.nodes[work.owner[i]], work.role[i], work.system[size, i])
+            _adjust(job.nodes[work.owner[i]], work.role[i], work.system[i, size])
         _settle(job, window)
         trial = misfit(job, window)
         stale = trial < cost
@@ -189,11 +202,13 @@ def refine_all(job: Job, rounds: int) -> None:
 
 @inline
 def _list_unknowns(job: Job, window: Window) -> int:
-    nodes, size, k = job.nodes, 0, window.low
+    nodes, work, size, k, row = job.nodes, job.work, 0, window.low, 1
+    for role in range(ROLES):
+        work.index[0, role] = work.index[1, role] = -1
     while True:
         node, after = nodes[k], nodes[nodes[k].next]
         free = k != window.low or window.low == window.high
-        for role in range(6):
+        for role in range(ROLES):
             if role <= ACROSS:
                 wanted = free and not node.pinned
             elif role == ARRIVE:
@@ -202,12 +217,18 @@ def _list_unknowns(job: Job, window: Window) -> int:
                 wanted = node.kind > LINE and (not node.smooth or (free and nodes[node.previous].kind != LINE))
             else:
                 wanted = node.kind == CUBIC or (node.kind == CONIC and role == LEAD)
-            if wanted:
-                job.work.owner[size], job.work.role[size] = node.next if role == ARRIVE else k, role
-                size += 1
-        k = node.next
+            work.owner[size], work.role[size] = node.next if role == ARRIVE else k, role
+            work.index[row + 1, role] = work.index[row + 2, role] = -1
+            work.index[row + (role == ARRIVE), role] = size if wanted else -1
+            size += wanted
+        k, row = node.next, row + 1
         if k == window.high:
-            return size
+            break
+    for role in range(ROLES if window.low == window.high else 0):
+        if role != ARRIVE:
+            work.index[0, role], work.index[row, role] = work.index[row - 1, role], work.index[1, role]
+            work.index[row + 1, role] = work.index[2, role]
+    return size
 
 
 @inline
@@ -245,33 +266,24 @@ def _settle(job: Job, window: Window) -> None:
 
 @inner
 def _assemble(job: Job, window: Window, size: int) -> None:
-    """Build the normal equations: for each segment in its control points, and from those in the unknowns."""
-    nodes, work, k = job.nodes, job.work, window.low
-    normal, local, slopes, product = work.normal, work.local, work.slopes, work.product
-    for i in range(size + 1):
-        for j in range(size):
-            normal[i, j] = 0.0
+    """Build the normal equations, with the right side as a last column, from the notes of the last `misfit`."""
+    nodes, work, k, notes, position = job.nodes, job.work, window.low, 0, 0
+    normal, local = work.normal, work.local
+    for i in range(size):
+        for j in range(0, size + 1, DOUBLES):
+            store(normal, i, j, zeros(normal))
     while True:
+        count = sample_count(nodes, k, len(job.samples))
         if nodes[k].kind != END:
-            curve = curve_of(nodes, k)
-            _control_equations(job, k, curve)
-            arc = nodes[k].kind == ARC
-            skew, stiffness = (arc_skew(nodes, k), skew_stiffness(nodes, k, job.costs)) if arc else (0.0, 0.0)
-            for a in range(_control_slopes(job, k, curve, skew, size)):
-                i = work.active[a]
-                for c in range(CONTROLS):
-                    total = 0.0
-                    for d in range(CONTROLS):
-                        total += local[c, d] * slopes[a, d]
-                    product[c] = total
-                    normal[size, i] += local[CONTROLS, c] * slopes[a, c]
-                for b in range(a + 1):
-                    total = 0.0
-                    for c in range(CONTROLS):
-                        total += product[c] * slopes[b, c]
-                    normal[i, work.active[b]] += total + stiffness * work.skews[a] * work.skews[b]
-                normal[size, i] -= stiffness * skew * work.skews[a]
-        k = nodes[k].next
+            segment_equations(nodes, k, job.columns, notes, count, job.costs, local)
+            terms = _list_terms(job, k, position)
+            for a in range(terms):
+                row, shaper, factor = np.uint64(work.unknown[a]), np.uint64(work.shaper[a]), work.factor[a]
+                normal[row, size] += factor * local[SHAPERS, shaper]
+                for b in range(terms):
+                    other = np.uint64(work.shaper[b])
+                    normal[row, np.uint64(work.unknown[b])] += factor * work.factor[b] * local[shaper, other]
+        k, notes, position = nodes[k].next, notes + _whole_lanes(count), position + 1
         if k == window.high:
             break
     for i in range(size):
@@ -285,74 +297,39 @@ def _assemble(job: Job, window: Window, size: int) -> None:
             )
             if node.kind == CUBIC:
                 normal[i, i] += handle_stiffness(job.costs)
-                normal[size, i] += handle_stiffness(job.costs) * (USUAL_HANDLE - value)
-            if value <= low if normal[size, i] < 0 else value >= high:
+                normal[i, size] += handle_stiffness(job.costs) * (USUAL_HANDLE - value)
+            if value <= low if normal[i, size] < 0 else value >= high:
                 normal[i, i] *= BOUND_STIFFNESS
 
 
 @inline
-def _control_equations(job: Job, k: int, curve: Curve) -> None:
-    """Sum the normal equations of segment k's samples in its control points and weight.
-
-    The curve is C = (B₀p₀ + vB₁p₁ + vB₂p₂ + B₃p₃) / W, with Bernstein's Bᵢ and W = 1 + 3(v − 1)t(1 − t). So ∂C/∂pᵢ is
-    pᵢ's coefficient, and ∂C/∂v = (B₁(p₁ − C) + B₂(p₂ − C)) / W. An error is way·(point − C); that the foot slides
-    changes it only to second order. The allowances for blur are taken as constant.
-    """
-    local, samples, index = job.work.local, job.samples, job.nodes[k].first
-    for i in range(CONTROLS + 1):
-        for j in range(CONTROLS):
-            local[i, j] = 0.0
-    for _ in range(sample_count(job.nodes, k, len(samples))):
-        sample = samples[index]
-        index = index + 1 if index + 1 < len(samples) else 0
-        t = sample.t
-        inverse = 1 / (1 + 3 * (curve.v - 1) * t * (1 - t))
-        b1, b2 = 3 * t * (1 - t) ** 2 * inverse, 3 * t * t * (1 - t) * inverse
-        for overshoots in range(2 if sample.along else 1):
-            way = sample.tangent if overshoots else complex(-sample.tangent.imag, sample.tangent.real)
-            error = sample.along if overshoots else sample.across
-            p0, p3 = scaled(way, (1 - t) ** 3 * inverse), scaled(way, t**3 * inverse)
-            p1, p2 = scaled(way, b1 * curve.v), scaled(way, b2 * curve.v)
-            v = b1 * (dot(way, curve.p1 - sample.point) + error) + b2 * (dot(way, curve.p2 - sample.point) + error)
-            row = (p0.real, p0.imag, p1.real, p1.imag, p2.real, p2.imag, p3.real, p3.imag, v)
-            product = job.work.product
-            for j in range(CONTROLS):
-                product[j] = sample.weight * row[j]
-                local[CONTROLS, j] += error * product[j]
-            for i in range(CONTROLS):
-                factor = row[i]
-                for j in range(CONTROLS):
-                    local[i, j] += factor * product[j]
+def _list_terms(job: Job, k: int, position: int) -> int:
+    """List which unknowns bear on which of segment k's shapers, and how much. Return how many such pairs there are."""
+    nodes, work, terms = job.nodes, job.work, 0
+    node, after = nodes[k], nodes[nodes[k].next]
+    for end in range(2):
+        for role in range(ALONG, ACROSS + 1):
+            terms = _add_term(work, terms, position + end, role, (FINISH if end else START) + role, 1.0)
+    if node.kind == LINE:
+        return terms
+    terms = _add_term(work, terms, position, LEAD, FIRST_HANDLE, 1.0)
+    terms = _add_term(work, terms, position, TRAIL, LAST_HANDLE, 1.0)
+    for end in range(2):
+        joint, line, shaper = (after, after, CLOSING) if end else (node, nodes[node.previous], OPENING)
+        if not (joint.smooth and line.kind == LINE):
+            terms = _add_term(work, terms, position + end, ARRIVE if end and not joint.smooth else LEAVE, shaper, 1.0)
+            continue
+        # The tangent is a line's, and turns as either end of that moves across it.
+        chord = nodes[line.next].at - line.at
+        for far in range(2):
+            way, place = nodes[line.next].leave if far else line.leave, position + 2 * end - 1 + far
+            way = scaled(way, (2 * far - 1) / (dot(chord, chord) + 1e-300))
+            terms = _add_term(work, terms, place, ALONG, shaper, cross(chord, way))
+            terms = _add_term(work, terms, place, ACROSS, shaper, dot(chord, way))
+    return terms
 
 
 @inline
-def _control_slopes(job: Job, k: int, curve: Curve, skew: float, size: int) -> int:
-    """Note how each unknown that bears on segment k moves its control points; return how many do."""
-    nodes, work, count = job.nodes, job.work, 0
-    node, after = nodes[k], nodes[nodes[k].next]
-    bent = node.kind != LINE
-    for i in range(size):
-        owner, role = work.owner[i], work.role[i]
-        if role <= ACROSS:
-            bears = owner in (k, node.next)
-            bears = bears or (bent and owner == node.previous and node.smooth > 0 and nodes[owner].kind == LINE)
-            bears = bears or (bent and owner == after.next and after.smooth > 0 and after.kind == LINE)
-        else:
-            bears = bent and (
-                (owner == k and role != ARRIVE) or (owner == node.next and role == (LEAVE if after.smooth else ARRIVE))
-            )
-        if not bears:
-            continue
-        other = nodes[owner]
-        kept = other.at, other.arrive, other.leave, other.lead, other.trail
-        _adjust(other, role, NUDGE)
-        moved = curve_of(nodes, k)
-        work.skews[count] = (arc_skew(nodes, k) - skew) / NUDGE if node.kind == ARC else 0.0
-        other.at, other.arrive, other.leave, other.lead, other.trail = kept
-        rate = 1 / NUDGE if moved.v > 0 else 0.0
-        shifts = (moved.p0 - curve.p0, moved.p1 - curve.p1, moved.p2 - curve.p2, moved.p3 - curve.p3)
-        for c in range(4):
-            work.slopes[count, 2 * c], work.slopes[count, 2 * c + 1] = shifts[c].real * rate, shifts[c].imag * rate
-        work.slopes[count, 8], work.active[count] = (moved.v - curve.v) * rate, i
-        count += 1
-    return count
+def _add_term(work: Any, terms: int, position: int, role: int, shaper: int, factor: float) -> int:
+    work.unknown[terms], work.shaper[terms], work.factor[terms] = work.index[position + 1, role], shaper, factor
+    return int(terms + (work.unknown[terms] >= 0))

@@ -25,6 +25,7 @@ from vectorize.tracing.segments.chain import (
     store_tangents,
     unlink,
 )  # fmt: skip
+from vectorize.tracing.segments.columns import WEIGHT, Columns, lay_columns
 from vectorize.tracing.segments.costs import CUBIC, IMPOSSIBLE, LINE, Costs
 from vectorize.tracing.segments.misfit import SHORTEST_SEGMENT
 from vectorize.tracing.segments.refinement import Job, refine, window_around
@@ -68,19 +69,26 @@ Segments = NDArray[Any]
 
 @kernel
 def repair_chains(
-    chains: Chains, points: Samples, table: Nodes, costs: Costs, saved: Nodes, work: Any, found: Segments
+    chains: Chains,
+    points: Samples,
+    table: Nodes,
+    costs: Costs,
+    columns: Columns,
+    saved: Nodes,
+    work: Any,
+    found: Segments,
 ) -> int:
     """Make every chain keep to its points' limits. Write the segments to `found`, and return how many there are."""
     written = 0
     for r in range(len(chains)):
         chain = chains[r]
         nodes = table[chain.offset : chain.offset + chain.room]
-        job = Job(nodes, points[chain.start : chain.end], saved, work[0], chain, costs)
+        job = Job(nodes, points[chain.start : chain.end], columns, saved, work[0], chain, costs)
         for k in range(chain.used):
             nodes[k].settled = not is_linked(nodes, k) or nodes[k].kind == END
             if not nodes[k].settled and not nodes[k].pinned:
                 reassign(nodes, k, job.samples)
-        lap, failed = 0, True
+        lap, failed, laid = 0, True, False
         while failed:
             failed = False
             for k in range(chain.used):
@@ -96,7 +104,9 @@ def repair_chains(
                     verdict.length,
                 )
                 if not node.settled:
-                    failed = _mend(job, k, verdict, lap) or failed
+                    if not laid:
+                        lay_columns(job.samples, len(job.samples), columns)
+                    laid, failed = True, _mend(job, k, verdict, lap) or failed
             lap += 1
         k = chain.head
         while True:
@@ -139,8 +149,9 @@ def _mend(job: Job, k: int, verdict: Verdict, lap: int) -> bool:
     if lap >= MOST_LAPS or verdict.excess == np.inf or (count < FEWEST_TO_SPLIT and lap > UNSPLIT_LAPS):
         return _follow_edge(job, k)
     for step in range(count):
-        point = points[(node.first + step) % len(points)]
-        point.weight *= INSISTENCE if point.excess > NEAR_LIMIT else 1.0
+        index = (node.first + step) % len(points)
+        points[index].weight *= INSISTENCE if points[index].excess > NEAR_LIMIT else 1.0
+        job.columns[WEIGHT, index] = job.columns[WEIGHT, index + len(points)] = points[index].weight
     loose = verdict.loose_node
     if loose >= 0 and is_corner(nodes, loose) and not nodes[loose].pinned:
         # The sides meet too far out, so the corner goes where the edge turns.

@@ -20,6 +20,7 @@ from vectorize.fitting.samples import SAMPLE, Samples
 from vectorize.geometry.plane import norm, unit
 from vectorize.tracing.segments.chain import CHAIN, END, NODE, Chains, Nodes
 from vectorize.tracing.segments.circles import recognise_circles
+from vectorize.tracing.segments.columns import columns_for
 from vectorize.tracing.segments.condensing import PIECE, Pieces
 from vectorize.tracing.segments.costs import CUBIC, Costs
 from vectorize.tracing.segments.partition import STATE, States, partition_runs
@@ -27,7 +28,6 @@ from vectorize.tracing.segments.pixel_samples import gather_samples
 from vectorize.tracing.segments.refinement import workspace
 from vectorize.tracing.segments.repair import SEGMENT, Segments, move_to_points, repair_chains
 from vectorize.tracing.segments.simplification import Laps, simplify_chains
-from vectorize.tracing.segments.spans import SPAN_SYSTEM_SHAPE
 
 # Enough points to make the calls from Python cheap, and few enough to share out evenly and stay in the cache.
 BATCH_POINTS = 8000
@@ -108,11 +108,11 @@ def _compile(refining: bool) -> None:
     chains, samples, table = np.zeros(0, CHAIN), np.zeros(0, SAMPLE), np.zeros(0, NODE)
     costs = Costs(*(kind() for kind in get_type_hints(Costs).values()))
     if refining:
-        simplify_chains(chains, samples, table, costs, Laps(), *workspace())
-        repair_chains(chains, samples, table, costs, *workspace(), np.zeros(0, SEGMENT))
+        simplify_chains(chains, samples, table, costs, Laps(), *workspace(_longest(chains)))
+        repair_chains(chains, samples, table, costs, *workspace(_longest(chains)), np.zeros(0, SEGMENT))
     else:
         partition_runs(chains, samples, samples, table, costs, *_partition_workspace(chains))
-        recognise_circles(chains, samples, table, costs, np.zeros(SYSTEM_SHAPE))
+        recognise_circles(chains, samples, table, costs, columns_for(_longest(chains)), np.zeros(SYSTEM_SHAPE))
         move_to_points(chains, samples, table)
 
 
@@ -133,14 +133,14 @@ def _fit_batch(runs: Sequence[Run], costs: Costs, draft: bool) -> list[Segments]
 def _validated(chains: Chains, points: Samples, table: Nodes, costs: Costs) -> list[Segments]:
     """Return each chain's segments, repaired until they keep to their points' limits."""
     found = np.empty(len(points) + 1, SEGMENT)
-    found = found[: repair_chains(chains, points, table, costs, *workspace(), found)].copy()
+    found = found[: repair_chains(chains, points, table, costs, *workspace(_longest(chains)), found)].copy()
     return np.split(found, np.searchsorted(found["run"], np.arange(1, len(chains))))
 
 
 def _improve(chains: Chains, samples: Samples, table: Nodes, costs: Costs, laps: Laps) -> None:
-    simplify_chains(chains, samples, table, costs, laps, *workspace())
+    simplify_chains(chains, samples, table, costs, laps, *workspace(_longest(chains)))
     if laps.conics:
-        recognise_circles(chains, samples, table, costs, np.zeros(SYSTEM_SHAPE))
+        recognise_circles(chains, samples, table, costs, columns_for(_longest(chains)), np.zeros(SYSTEM_SHAPE))
     move_to_points(chains, samples, table)
 
 
@@ -163,12 +163,14 @@ def _lay_out(runs: Sequence[Run]) -> tuple[Chains, Samples, Nodes]:
     return chains, points, table
 
 
+def _longest(chains: Chains) -> int:
+    return int((chains["end"] - chains["start"]).max(initial=0))
+
+
 def _partition_workspace(chains: Chains) -> tuple[Pieces, Samples, States, NDArray[np.float64]]:
     """Return room for two laps of the longest run, even if each of its points is a piece."""
-    laps = 2 * int((chains["end"] - chains["start"]).max(initial=0))
-    return (
-        np.empty(laps + 4, PIECE), np.empty(laps, SAMPLE), np.empty((laps + 1, 2), STATE), np.zeros(SPAN_SYSTEM_SHAPE)
-    )  # fmt: skip
+    laps, columns = 2 * _longest(chains), columns_for(_longest(chains))
+    return np.empty(laps + 4, PIECE), np.empty(laps, SAMPLE), np.empty((laps + 1, 2), STATE), columns
 
 
 @kernel

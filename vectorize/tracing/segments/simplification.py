@@ -18,6 +18,7 @@ from vectorize.tracing.segments.chain import (
     is_linked,
     leaving,
 )
+from vectorize.tracing.segments.columns import Columns, lay_columns
 from vectorize.tracing.segments.costs import (
     CUBIC,
     LINE,
@@ -56,13 +57,14 @@ class Laps(NamedTuple):
 
 @kernel
 def simplify_chains(
-    chains: Chains, samples: Samples, table: Nodes, costs: Costs, laps: Laps, saved: Nodes, work: Any
+    chains: Chains, samples: Samples, table: Nodes, costs: Costs, laps: Laps, columns: Columns, saved: Nodes, work: Any
 ) -> None:
     """Refine and simplify each run's chain against its condensed samples."""
     for r in range(len(chains)):
         chain = chains[r]
         nodes, own = table[chain.offset : chain.offset + chain.room], samples[chain.start : chain.start + chain.samples]
-        job = Job(nodes, own, saved, work[0], chain, costs)
+        lay_columns(own, len(own), columns)
+        job = Job(nodes, own, columns, saved, work[0], chain, costs)
         refine_all(job, SWEEP_ROUNDS)
         if costs.richest != CUBIC:
             restrict_to_conics(job)

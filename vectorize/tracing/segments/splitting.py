@@ -78,13 +78,13 @@ def conics_from(job: Job, k: int, stop: int, allowance: float) -> None:
     while True:
         node = nodes[k]
         if node.kind == CUBIC:
-            curve, handles = curve_of(nodes, k), (node.lead, node.trail)
-            chord, before = curve.p3 - curve.p0, segment_misfit(nodes, k, samples, costs)
+            curve, handles, count = curve_of(nodes, k), (node.lead, node.trail), sample_count(nodes, k, len(samples))
+            chord, before = curve.p3 - curve.p0, segment_misfit(nodes, k, job.columns, count, 0, costs)
             flat = (
                 max(abs(cross(unit(chord), curve.p1 - curve.p0)), abs(cross(unit(chord), curve.p2 - curve.p0))) < 1e-3
             )
             made = make_conic(job, k)
-            after = segment_misfit(nodes, k, samples, costs) - skew_cost(nodes, k, costs)
+            after = segment_misfit(nodes, k, job.columns, count, 0, costs) - skew_cost(nodes, k, costs)
             if can_split(job, k) and not flat and (not made or after > before + allowance):
                 node.kind, (node.lead, node.trail) = CUBIC, handles
                 split(job, k, _inflection(curve) if not made else 0.5)
