@@ -24,7 +24,11 @@ def core_count() -> int:
 
 def on_all_cores(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
     """Yield the results in order. After an error or an interrupt no further task is begun."""
-    pool = ThreadPoolExecutor(core_count())
+    tasks = list(tasks)
+    if (threads := min(core_count(), len(tasks))) < 2:
+        yield from map(work, tasks)
+        return
+    pool = ThreadPoolExecutor(threads)
     try:
         yield from pool.map(work, tasks)
     finally:

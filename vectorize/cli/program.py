@@ -1,10 +1,12 @@
 """The `vectorize` program: its commands, and how their failures become exit codes."""
 
 import atexit
+import ctypes
 import errno
 import gc
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -30,6 +32,7 @@ from vectorize.errors import InputError
 
 # What a stream gives that is full, or not open for writing.
 STREAM_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EBADF)
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # of glibc's malloc.h
 
 
 class _Commands(click.Group):
@@ -66,6 +69,11 @@ def _tune_process() -> None:
     atexit.register(gc.freeze)
     # Our matrices are small, and BLAS threads would spin on the cores that fit contours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # glibc would hand each strip's arrays back to the system, which would then clear new pages for the next.
+    with suppress(AttributeError, OSError, TypeError):
+        tune = ctypes.CDLL(None).mallopt
+        tune(M_MMAP_THRESHOLD, 32 << 20)
+        tune(M_TRIM_THRESHOLD, 128 << 20)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

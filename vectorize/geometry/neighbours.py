@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from vectorize.compiling import inline, kernel
+from vectorize.compiling import kernel
 from vectorize.geometry.chords import Indices, Points
 
 # Room is first made for this many pairs a chord. Most chords are near only the next one.
@@ -18,43 +18,50 @@ def near_pairs(start: Points, end: Points, margin: float) -> tuple[Indices, Indi
     """
     if not len(start):
         return np.empty(0, np.int64), np.empty(0, np.int64)
-    start, end = np.ascontiguousarray(start), np.ascontiguousarray(end)
     middles = (start + end) / (2 * (np.abs(end - start).max() + 2 * margin))
     columns, rows = ((axis - axis.min()).astype(np.int64) for axis in (middles.real, middles.imag))
     stride = int(columns.max()) + 2
-    cells = rows * stride + columns
-    order = np.argsort(cells, kind="stable")
+    cells, order = in_order(rows * stride + columns)
+    start, end = start[order], end[order]
     pairs = np.empty((USUAL_PAIRS * len(start), 2), np.int64)
-    while (count := _list_pairs(start, end, margin, order, cells[order], stride, pairs)) > len(pairs):
+    while (count := _list_pairs(start, end, margin, order, cells, stride, pairs)) > len(pairs):
         pairs = np.empty((count, 2), np.int64)
     return pairs[:count, 0], pairs[:count, 1]
+
+
+def in_order(cells: Indices) -> tuple[Indices, Indices]:
+    """Return numbers from 0 up sorted, and the stable order that does it: several times faster than by `argsort`."""
+    bits = len(cells).bit_length()
+    if int(cells.max()) >> (63 - bits):
+        order = np.argsort(cells, kind="stable")
+        return cells[order], order
+    keys = cells << bits | np.arange(len(cells))
+    keys.sort()
+    return keys >> bits, keys & (1 << bits) - 1
 
 
 @kernel
 def _list_pairs(
     start: Points, end: Points, margin: float, order: Indices, cells: Indices, stride: int, pairs: Indices
 ) -> int:
-    """Write as many pairs as there is room for, and return how many there are."""
+    """Write as many pairs as there is room for, and return how many there are. The chords are in `order`."""
     below = count = 0
     for i in range(len(order)):
         while below < len(order) and cells[below] < cells[i] + stride - 1:
             below += 1
         # The rest of this cell and the next one, then the three below them. In a single column these overlap.
-        j = i + 1
+        j, middle, span = i + 1, start[i] + end[i], end[i] - start[i]
         for last in (cells[i] + 1, cells[i] + stride + 1):
             while j < len(order) and cells[j] <= last:
-                first, second = min(order[i], order[j]), max(order[i], order[j])
-                if _boxes_near(start[first], end[first], start[second], end[second], margin):
+                apart, other = start[j] + end[j] - middle, end[j] - start[j]
+                gap = max(
+                    abs(apart.real) - abs(span.real) - abs(other.real),
+                    abs(apart.imag) - abs(span.imag) - abs(other.imag),
+                )
+                if gap <= 2 * margin:
                     if count < len(pairs):
-                        pairs[count, 0], pairs[count, 1] = first, second
+                        pairs[count, 0], pairs[count, 1] = min(order[i], order[j]), max(order[i], order[j])
                     count += 1
                 j += 1
             j = max(j, below)
     return count
-
-
-@inline
-def _boxes_near(a: complex, b: complex, c: complex, d: complex, margin: float) -> bool:
-    if min(a.real, b.real) > max(c.real, d.real) + margin or min(c.real, d.real) > max(a.real, b.real) + margin:
-        return False
-    return min(a.imag, b.imag) <= max(c.imag, d.imag) + margin and min(c.imag, d.imag) <= max(a.imag, b.imag) + margin

@@ -22,6 +22,8 @@ TOUCHING = 0.08
 NARROWEST_PARTING = 0.025
 # The sides of a corner that turns more than this can cross within one chord of its point, so they get more chords.
 NEEDLE, NEEDLE_CHORDS = math.radians(125), 5
+# Suspects are looked for in a grid with cells of at least these px, and at most this many along a side.
+LEAST_CELL, MOST_CELLS = 4.0, 300
 
 CHORD = np.dtype((np.record, [
     ("start", np.complex128),
@@ -50,18 +52,31 @@ def find_touching(
     needle = np.abs(np.angle(sides[0, following] * sides[2].conj())) > NEEDLE
     needle[following[needle]] = True
     counts[needle & ~straight] *= NEEDLE_CHORDS
+    if suspect is not None:
+        counts *= _near_suspects(controls, suspect)
     chords, perimeters = np.empty(counts.sum(), CHORD), np.zeros(loops.max() + 1)
     _flatten(np.ascontiguousarray(controls), np.ascontiguousarray(weight), loops, counts, chords, perimeters)
-    if suspect is not None:
-        cells = (np.ascontiguousarray(chords["start"]).view(np.float64).reshape(-1, 2) // (2 * LONGEST_CHORD)).astype(
-            np.int64
-        ) @ (1, 1 << 32)
-        around = np.add.outer([-1, 0, 1], np.left_shift([-1, 0, 1], 32)).ravel()
-        chords = chords[np.isin(cells, np.unique(cells[suspect[chords["segment"]]])[:, None] + around)]
     touching = np.zeros(len(chords), np.bool_)
     _mark(chords, perimeters, *near_pairs(chords["start"], chords["end"], TOUCHING), touching)
     guilty = chords[touching]
     return guilty["segment"], (guilty["start"] + guilty["end"]) / 2
+
+
+def _near_suspects(controls: Points, suspect: Mask) -> Mask:
+    """Mark the segments whose boxes share a cell of a grid with a suspect's."""
+    sides = []
+    for axis in (controls.imag.T.copy(), controls.real.T.copy()):
+        low, high = axis.min(0) - TOUCHING, axis.max(0) + TOUCHING
+        cell = max(LEAST_CELL, (high.max() - low.min()) / MOST_CELLS)
+        sides += [((side - low.min()) / cell).astype(np.int64) + past for past, side in enumerate((low, high))]
+    top, bottom, left, right = sides
+    corners = ((top, left, 1), (bottom, right, 1), (top, right, -1), (bottom, left, -1))
+    steps = np.zeros((bottom.max() + 2, right.max() + 2), np.int64)
+    for rows, columns, sign in corners:
+        np.add.at(steps, (rows[suspect] + 1, columns[suspect] + 1), sign)
+    # Summing once paints the boxes, and summing again counts the paint before each corner.
+    before = steps.cumsum(0).cumsum(1).cumsum(0).cumsum(1)
+    return np.asarray(sum(sign * before[rows, columns] for rows, columns, sign in corners) > 0)
 
 
 @kernel
@@ -72,6 +87,8 @@ def _flatten(
     for i in range(len(controls)):
         start = controls[i, 0]
         curve = Curve(start, controls[i, 1], controls[i, 2], controls[i, 3], weight[i])
+        if not counts[i]:
+            perimeters[loops[i]] += norm(curve.p3 - start)
         for step in range(1, counts[i] + 1):
             chord = chords[written]
             chord.start, chord.end = start, evaluate(curve, step / counts[i])[0]

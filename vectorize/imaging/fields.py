@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 from numpy.typing import NDArray
+
+from vectorize.effort import on_all_cores
 
 # OpenCV's stubs do not say which element type a call returns, so the names alone carry it.
 Bytes = NDArray[Any]  # uint8
@@ -42,6 +44,17 @@ def strips(shape: tuple[int, ...], margin: int = 0) -> Iterator[Strip]:
     for top in range(0, height, step):
         bottom, start = min(top + step, height), max(top - margin, 0)
         yield Strip(slice(top, bottom), slice(start, min(bottom + margin, height)), slice(top - start, bottom - start))
+
+
+def by_strips(make: Callable[[Strip], Bytes], shape: tuple[int, ...], margin: int = 0) -> Bytes:
+    """Return the image of bytes whose `rows` are made, on all cores, from each strip."""
+    image = np.empty(shape, np.uint8)
+
+    def fill(strip: Strip) -> None:
+        image[strip.rows] = make(strip)
+
+    list(on_all_cores(fill, strips(shape, margin)))
+    return image
 
 
 @dataclass(frozen=True)
@@ -146,7 +159,7 @@ def grow(mask: Mask, radius: int) -> Mask:
 
 def histogram(image: Bytes) -> NDArray[np.float64]:
     """Return how many pixels have each of the 256 values."""
-    counts = np.zeros(256)
-    for strip in strips(image.shape):
-        counts += cv2.calcHist([image[strip.rows]], [0], None, [256], [0, 256]).ravel()
-    return counts
+    parts = on_all_cores(
+        lambda strip: cv2.calcHist([image[strip.rows]], [0], None, [256], [0, 256]), strips(image.shape)
+    )
+    return sum((part.ravel() for part in parts), np.zeros(256))

@@ -8,7 +8,7 @@ from fontTools.misc.transform import Transform
 
 from scripts.figures import circle, moved, polar, polygon
 from tests.drawing_board import hausdorff, svg_polylines, svg_subpaths
-from vectorize.io.drawings.svg_path import PathWriter
+from vectorize.io.drawings.svg_path import path_data
 from vectorize.outline import Conic, Contour, Cubic, Line
 
 RESERVE = 0.0125
@@ -16,20 +16,20 @@ T = np.linspace(0, 1, 1501)
 
 
 def data(*segments, closed=False, reserve=RESERVE):
-    return PathWriter(reserve).contour(Contour(segments, closed))
+    return path_data([Contour(segments, closed)], reserve)[0]
 
 
-def document(path_data):
-    return f'<svg xmlns="http://www.w3.org/2000/svg"><path d="{path_data}"/></svg>'
+def document(text):
+    return f'<svg xmlns="http://www.w3.org/2000/svg"><path d="{text}"/></svg>'
 
 
-def read_back(path_data):
-    (subpath,) = svg_subpaths(document(path_data))
+def read_back(text):
+    (subpath,) = svg_subpaths(document(text))
     return subpath
 
 
-def kinds(path_data):
-    return [type(segment).__name__ for segment in read_back(path_data)]
+def kinds(text):
+    return [type(segment).__name__ for segment in read_back(text)]
 
 
 def smooth_run(rng, count, scale):

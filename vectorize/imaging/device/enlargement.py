@@ -15,7 +15,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.imaging.fields import Bytes, Floats, cell_means, strips
+from vectorize.effort import on_all_cores
+from vectorize.imaging.fields import Bytes, Floats, Strip, cell_means, strips
 
 Places = NDArray[np.float64]
 
@@ -219,16 +220,20 @@ def _round_trip(window: Bytes, grid: Enlargement, kernel: Kernel) -> float:
 
 def _resampled(image: Bytes, rows: Places, columns: Places, kernel: Kernel) -> Bytes:
     """Return `image` at these places, pixel i reaching from i to i + 1."""
+    if not kernel.reach:
+        down, across = (np.floor(places + 1e-6).astype(np.int64) for places in (rows, columns))
+        return image.take(down, 0, mode="clip").take(across, 1, mode="clip")
     result = np.empty((len(rows), len(columns)), np.uint8)
-    for strip in strips((len(rows), max(len(columns), image.shape[1]))):
+
+    def fill(strip: Strip) -> None:
         band = _along_rows(cv2.transpose(_along_rows(image, rows[strip.rows], kernel)), columns, kernel)
-        result[strip.rows] = (band.T + 0.5).clip(0, 255)
+        result[strip.rows] = cv2.transpose((band + 0.5).clip(0, 255).astype(np.uint8))
+
+    list(on_all_cores(fill, strips((len(rows), max(len(columns), image.shape[1])))))
     return result
 
 
 def _along_rows(image: Bytes | Floats, places: Places, kernel: Kernel) -> Floats:
-    if not kernel.reach:
-        return image[np.floor(places + 1e-6).astype(np.int64).clip(0, len(image) - 1)].astype(np.float32)
     taps = np.floor(places - 0.5).astype(np.int64) + np.arange(1 - kernel.reach, kernel.reach + 1)[:, None]
     weights = kernel.weight(np.abs(taps + 0.5 - places))
     weights = (weights / weights.sum(0)).astype(np.float32)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.compiling import kernel
+from vectorize.geometry.neighbours import in_order
 from vectorize.geometry.plane import cross, dot, scaled
 from vectorize.imaging.edges.contours import Contours, Indices
 
@@ -87,10 +88,9 @@ def free_discs(points: Points, normals: Points, spacing: float, reach: float) ->
     cell = 2 * reach
     x, y = (((axis - axis.min()) / cell).astype(np.int64) + 1 for axis in (points.real, points.imag))
     stride = int(x.max()) + 2
-    cells = y * stride + x
-    order = np.argsort(cells, kind="stable")
+    cells, order = in_order(y * stride + x)
     radii = np.empty((2, len(points)))
-    _measure_discs(points[order], normals[order], cells[order], stride, order, spacing, reach, radii)
+    _measure_discs(points[order], normals[order], cells, stride, order, spacing, reach, radii)
     return radii[0], radii[1]
 
 

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import cv2
 import numpy as np
 
-from vectorize.imaging.fields import INK_LEVEL, Bytes, Field, cell_means, interpolate, square, strips
+from vectorize.effort import on_all_cores
+from vectorize.imaging.fields import INK_LEVEL, Bytes, Field, Strip, by_strips, cell_means, interpolate, square, strips
 from vectorize.imaging.pieces import small_pieces
 
 # Ink has reached its full darkness this many edge sigmas inside its outline.
@@ -37,10 +40,10 @@ def solid_ink(darkness: Bytes, typical: float, noise: float, spread: float) -> F
     step = max(int(np.sqrt(darkness.size / SAMPLE_PIXELS)), 1)
     sample, reach = darkness[::step, ::step], int(np.ceil(CORE_SIGMAS * spread))
     ink = sample > typical / 2
-    core = cv2.erode(darkness, square(reach))[::step, ::step] > typical / 2
+    core = _sampled(cv2.erode, darkness, reach, step) > typical / 2
     if core.sum() <= LEAST_CORE_SHARE * ink.sum():
         # Thin strokes have no core; their crests are the nearest thing to it.
-        core = ink & (sample >= cv2.dilate(darkness, square(reach))[::step, ::step] - CREST_DEVIATIONS * noise)
+        core = ink & (sample >= _sampled(cv2.dilate, darkness, reach, step) - CREST_DEVIATIONS * noise)
     if not core.any():
         return None
     cell = max(max(sample.shape) // LEVEL_CELLS, 1)
@@ -56,15 +59,23 @@ def solid_ink(darkness: Bytes, typical: float, noise: float, spread: float) -> F
     return Field(values, cell * step)
 
 
+def _sampled(morph: Callable[[Bytes, Bytes], Bytes], image: Bytes, reach: int, step: int) -> Bytes:
+    """Return `image` eroded or dilated by a square, at every `step`th row and column."""
+
+    def sample(strip: Strip) -> Bytes:
+        return morph(image[strip.padded], square(reach))[strip.inner][-strip.rows.start % step :: step, ::step].copy()
+
+    return np.vstack(list(on_all_cores(sample, strips(image.shape, reach))))
+
+
 def cover_evenly(darkness: Bytes, solid: Field) -> Bytes:
     """Return `darkness` as a share of the solid ink's."""
     gain = Field(255 / solid.values, solid.cell)
-    coverage = np.empty_like(darkness)
-    for strip in strips(darkness.shape):
-        coverage[strip.rows] = cv2.multiply(
-            darkness[strip.rows], gain.at(strip.rows, darkness.shape[1]), dtype=cv2.CV_8U
-        )
-    return coverage
+
+    def covered(strip: Strip) -> Bytes:
+        return cv2.multiply(darkness[strip.rows], gain.at(strip.rows, darkness.shape[1]), dtype=cv2.CV_8U)
+
+    return by_strips(covered, darkness.shape)
 
 
 def explains(coverage: Bytes, noise: float, spread: float) -> bool:
@@ -72,12 +83,13 @@ def explains(coverage: Bytes, noise: float, spread: float) -> bool:
     reach = int(np.ceil(2 * spread))
     trace = max(TRACE_COVERAGE, TRACE_DEVIATIONS * noise)
     area = MARK_AREA * spread**2
-    for strip in strips(coverage.shape, 2 * reach + 1):
+
+    def has_stray(strip: Strip) -> bool:
         band = coverage[strip.padded]
         peak = cv2.dilate(band, square(reach))
         faint = (band > trace) & (peak < INK_LEVEL)
         grey = (cv2.erode(band, square(reach)) > INK_LEVEL / 2) & (peak < FULL_COVERAGE)
         stray = (faint | grey)[strip.inner]
-        if np.count_nonzero(stray) >= area and (stray & ~small_pieces(stray, area)).any():
-            return False
-    return True
+        return bool(np.count_nonzero(stray) >= area and (stray & ~small_pieces(stray, area)).any())
+
+    return not any(on_all_cores(has_stray, strips(coverage.shape, 2 * reach + 1)))

@@ -13,6 +13,8 @@ from vectorize.imaging.fields import (
     Field,
     Floats,
     Mask,
+    Strip,
+    by_strips,
     cell_maxima,
     cell_means,
     disc,
@@ -20,7 +22,6 @@ from vectorize.imaging.fields import (
     interpolate,
     smooth,
     square,
-    strips,
 )
 from vectorize.imaging.ink.survey import Survey
 from vectorize.imaging.pieces import Pieces
@@ -136,15 +137,16 @@ def relative_grey(grey: Bytes, paper: Paper, rows: slice) -> Floats:
 
 def flatten(grey: Bytes, paper: Paper, smoothing: float = 0.0) -> Bytes:
     """Return the share of the paper's light that each pixel absorbs, 0 to 255, under a Gaussian of `smoothing` px."""
-    darkness = np.empty_like(grey)
     gain = Field(255 / paper.grey.values, paper.grey.cell)
-    for strip in strips(grey.shape, int(np.ceil(3 * smoothing))):
+
+    def darkness(strip: Strip) -> Bytes:
         band = grey[strip.padded].astype(np.float32)
         band = smooth(band, smoothing)[strip.inner] if smoothing else band
         gains = gain.at(strip.rows, grey.shape[1])
         _follow_steps(gains, grey, strip.rows, paper, smoothing)
-        darkness[strip.rows] = cv2.multiply(band, gains, dtype=cv2.CV_8U)
-    return np.invert(darkness, out=darkness)
+        return np.invert(cv2.multiply(band, gains, dtype=cv2.CV_8U))
+
+    return by_strips(darkness, grey.shape, int(np.ceil(3 * smoothing)))
 
 
 def _follow_steps(gains: Floats, grey: Bytes, rows: slice, paper: Paper, smoothing: float) -> None:

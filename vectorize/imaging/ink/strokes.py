@@ -8,7 +8,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from vectorize.imaging.fields import INK_LEVEL, Bytes, Field, Floats, Mask, disc, grow, smooth, square, strips
+from vectorize.imaging.fields import INK_LEVEL, Bytes, Field, Floats, Mask, Strip, by_strips, disc, grow, smooth, square
 from vectorize.imaging.ink.marks import Hand, find_marks
 from vectorize.imaging.ink.show_through import find_show_through, marks_on_back
 from vectorize.imaging.pieces import Pieces
@@ -41,16 +41,16 @@ TROUGH_SIGMA = 0.7
 
 def cover_strokes(darkness: Bytes, hand: Hand, solid: Field | None) -> Bytes:
     """Return the coverage of the marks in `darkness`; `solid` is the level of the page's even ink, if it has one."""
-    coverage = np.zeros_like(darkness)
     show_through = find_show_through(darkness, hand)
-    for strip in strips(darkness.shape, MARGIN_REACHES * hand.reach):
+
+    def covered(strip: Strip) -> Bytes:
         band = darkness[strip.padded]
         ridges = _ridges(band, hand.reach + 1)
         marks = find_marks(band, ridges, hand)
         if show_through:
             marks[marks_on_back(band, marks > 0, hand, show_through)] = 0
         if not marks.any():
-            continue
+            return marks[strip.inner]
         marks = _bridge(band, marks, ridges, hand)
         ink = _ink_level(band, marks, hand.reach)
         if solid is not None:
@@ -62,8 +62,9 @@ def cover_strokes(darkness: Bytes, hand: Hand, solid: Field | None) -> Bytes:
         near = cv2.dilate(marks, disc(hand.reach))
         cover = np.where(near > 0, cover, np.minimum(cover, INK_LEVEL // 2) * (cv2.dilate(near, disc(hand.reach)) > 0))
         _settle_saddles(cover, troughs)
-        coverage[strip.rows] = cover[strip.inner]
-    return coverage
+        return cover[strip.inner]
+
+    return by_strips(covered, darkness.shape, MARGIN_REACHES * hand.reach)
 
 
 def _bridge(band: Bytes, marks: Bytes, ridges: Bytes, hand: Hand) -> Bytes:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vectorize.io.drawings.svg_arc import ellipse_of
+from vectorize.io.drawings.svg_arc import Conics, ellipses_of
 from vectorize.outline import Conic, Cubic, Line, Point, Segment
 
 # A curve is compared with its stand-in at these parameters.
@@ -122,16 +122,16 @@ def _spline(cubic: Cubic) -> Spline:
 
 def _oval(conic: Conic, tolerance: float) -> Oval | None:
     weight = conic.weight
-    ellipse = ellipse_of(conic.start, conic.control, conic.end, weight, tolerance) if weight < 1 else None
-    if ellipse is None:
+    start, control, end = complex(*conic.start), complex(*conic.control), complex(*conic.end)
+    long, short, degrees, clockwise = ellipses_of(Conics(*map(np.array, (start, control, end, weight))), tolerance)
+    if math.isnan(long):
         return None
-    start, end = complex(*conic.start), complex(*conic.end)
     middle = (start + end) / 2
-    center = middle + (middle - complex(*conic.control)) * weight**2 / (1 - weight**2)
+    center = middle + (middle - control) * weight**2 / (1 - weight**2)
     # What is clockwise with y down is anticlockwise with y up.
-    sweep = 2 * math.acos(weight) * (1 if ellipse.clockwise else -1)
-    major = cmath.rect(ellipse.major, math.radians(ellipse.degrees))
-    return Oval(start, end, sweep, center, major, min(1.0, ellipse.minor / ellipse.major))
+    sweep = 2 * math.acos(weight) * (1 if clockwise else -1)
+    major = cmath.rect(long, math.radians(degrees))
+    return Oval(start, end, sweep, center, major, min(1.0, float(short / long)))
 
 
 def _runs(pieces: list[Piece], tolerance: float) -> list[list[Piece]]:

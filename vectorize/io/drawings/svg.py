@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 from html import escape
-from itertools import groupby
+from itertools import groupby, islice
 
-from vectorize.io.drawings.svg_path import PathWriter
+from vectorize.io.drawings.svg_path import path_data
 from vectorize.outline import BLACK, Drawing, Shape, writing_reserve
 
 MM_PER_INCH = 25.4
@@ -16,51 +16,51 @@ NOT_XML = r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]"
 
 def encode(drawing: Drawing) -> bytes:
     """Return the SVG document of `drawing`. The same drawing gives the same bytes."""
-    writer = PathWriter(writing_reserve(drawing.tolerance))
+    subpaths = iter(path_data(drawing.contours, writing_reserve(drawing.tolerance)))
     layered = any(shape.layer for shape in drawing.shapes)
     namespaces = 'xmlns="http://www.w3.org/2000/svg"' + f' xmlns:inkscape="{INKSCAPE}"' * layered
     lines = [f"<svg {namespaces} {_page(drawing)}>"]
     if layered:
-        lines += _layers(drawing, writer)
+        lines += _layers(drawing, subpaths)
     elif drawing.regions:
         for color, shapes in groupby(drawing.shapes, lambda shape: escape(shape.color)):
             own = list(shapes)
             paint = f' fill="{color}"' if own[0].stroke_width is None else _attributes(_paint(own[0]))
             lines.append(f'<g id="color-{color.lstrip("#")}"{paint}>')
-            lines += [f'<path d="{_data(shape, writer)}"/>' for shape in own]
+            lines += [f'<path d="{_data(shape, subpaths)}"/>' for shape in own]
             lines.append("</g>")
     else:
-        lines += [_path(shape, writer, {}) for shape in drawing.shapes]
+        lines += [_path(shape, subpaths, {}) for shape in drawing.shapes]
     lines.append("</svg>\n")
     return "\n".join(lines).encode()
 
 
-def _layers(drawing: Drawing, writer: PathWriter) -> Iterator[str]:
+def _layers(drawing: Drawing, subpaths: Iterator[str]) -> Iterator[str]:
     """Yield a group for each run of shapes on one layer, with the paint that all of them share."""
     for number, (layer, shapes) in enumerate(groupby(drawing.shapes, lambda shape: shape.layer), 1):
         own = list(shapes)
         if not layer:
-            yield from (_path(shape, writer, {}) for shape in own)
+            yield from (_path(shape, subpaths, {}) for shape in own)
             continue
         first, *others = map(_paint, own)
         shared = {name: value for name, value in first.items() if all(paint.get(name) == value for paint in others)}
         names = {"id": f"layer-{number}", "inkscape:groupmode": "layer", "inkscape:label": re.sub(NOT_XML, "_", layer)}
         yield f"<g{_attributes(names | shared)}>"
-        yield from (_path(shape, writer, shared) for shape in own)
+        yield from (_path(shape, subpaths, shared) for shape in own)
         yield "</g>"
 
 
-def _path(shape: Shape, writer: PathWriter, inherited: dict[str, str]) -> str:
+def _path(shape: Shape, subpaths: Iterator[str], inherited: dict[str, str]) -> str:
     paint = {name: value for name, value in _paint(shape).items() if name not in inherited}
-    return f'<path{_attributes(paint)} d="{_data(shape, writer)}"/>'
+    return f'<path{_attributes(paint)} d="{_data(shape, subpaths)}"/>'
 
 
 def _attributes(values: dict[str, str]) -> str:
     return "".join(f' {name}="{escape(value)}"' for name, value in values.items())
 
 
-def _data(shape: Shape, writer: PathWriter) -> str:
-    return "".join(map(writer.contour, shape.contours))
+def _data(shape: Shape, subpaths: Iterator[str]) -> str:
+    return "".join(islice(subpaths, len(shape.contours)))
 
 
 def _page(drawing: Drawing) -> str:

@@ -1,13 +1,17 @@
-"""Find short numbers for SVG's `A` command that draw a given elliptic conic.
+"""Find short numbers for SVG's `A` command that draw given elliptic conics.
 
 `A` states radii and a rotation and leaves the centre to the reader, so a small rounding can move the curve far.
 Every candidate is therefore rebuilt as a reader would, and compared with the conic.
 """
 
-import math
 from typing import NamedTuple
 
-from vectorize.outline import Conic, Point
+import numpy as np
+from numpy.typing import NDArray
+
+Points = NDArray[np.complex128]
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 # A conic's weight is the cosine of half the angle it sweeps on its ellipse; this is 120°, less float error.
 # Towards 180° the centre that a reader derives depends ever more sharply on the radii.
@@ -23,95 +27,89 @@ OWN_ELLIPSE_DECIMALS = 2
 ROUNDED_ELLIPSE_DECIMALS = 5
 
 
-class Ellipse(NamedTuple):
+class Conics(NamedTuple):
+    start: Points
+    control: Points
+    end: Points
+    weight: Floats  # under 1
+
+
+class Ellipses(NamedTuple):
     """Radii in px, the direction of the major one, and whether an arc runs clockwise on screen."""
 
-    major: float
-    minor: float
-    degrees: float
-    clockwise: bool
+    major: Floats  # NaN where there is none
+    minor: Floats
+    degrees: Floats
+    clockwise: Mask
 
 
-def ellipse_of(start: Point, control: Point, end: Point, weight: float, tolerance: float) -> Ellipse | None:
-    """Return the ellipse of a conic of weight under 1, or None if float32 cannot draw it within `tolerance` px."""
-    (x0, y0), (x1, y1), (x2, y2) = start, control, end
+@np.errstate(all="ignore")
+def ellipses_of(conics: Conics, tolerance: float) -> Ellipses:
+    """Return each conic's ellipse, unless float32 cannot draw it within `tolerance` px."""
+    start, control, end, weight = conics
     # Two conjugate half-diameters: u along the chord, v towards the control point.
     sine_squared = 1 - weight * weight
-    along, across = 0.5 / math.sqrt(sine_squared), weight / sine_squared
-    ux, uy = along * (x2 - x0), along * (y2 - y0)
-    vx, vy = across * (x1 - (x0 + x2) / 2), across * (y1 - (y0 + y2) / 2)
+    u, v = 0.5 / np.sqrt(sine_squared) * (end - start), weight / sine_squared * (control - (start + end) / 2)
+    ux, uy, vx, vy = u.real, u.imag, v.real, v.imag
     xx, xy, yy = ux * ux + vx * vx, ux * uy + vx * vy, uy * uy + vy * vy
-    major = math.sqrt((xx + yy) / 2 + math.hypot((xx - yy) / 2, xy))
+    major = np.sqrt((xx + yy) / 2 + np.hypot((xx - yy) / 2, xy))
     area = vx * uy - vy * ux  # ± major × minor
-    if major * FLOAT32_ERROR_PER_RADIUS > tolerance or major * major >= MAX_RADIUS_RATIO * abs(area):
-        return None
-    return Ellipse(major, abs(area) / major, math.degrees(math.atan2(2 * xy, xx - yy)) / 2, area > 0)
+    drawable = (major * FLOAT32_ERROR_PER_RADIUS <= tolerance) & (major * major < MAX_RADIUS_RATIO * np.abs(area))
+    degrees = np.degrees(np.arctan2(2 * xy, xx - yy)) / 2
+    return Ellipses(np.where(drawable, major, np.nan), np.abs(area) / major, degrees, area > 0)
 
 
-def rounded_ellipse(
-    conic: Conic, own: Ellipse, start: Point, end: Point, decimals: int, tolerance: float, max_turn: float
-) -> Ellipse | None:
-    """Return an ellipse of few decimals whose arc from `start` to `end`, the rounded ends, follows `conic`.
+@np.errstate(all="ignore")
+def rounded_ellipses(
+    conics: Conics, start: Points, end: Points, decimals: int, tolerance: float, max_turn: float
+) -> Ellipses:
+    """Return ellipses of few decimals whose arcs from `start` to `end`, the rounded ends, follow `conics`.
 
-    The arc is within `tolerance` px of it, and its end tangents within `max_turn` radians; None if there is no
-    such arc. The conic's `own` ellipse is tried first, so that a circle stays a circle.
+    Each arc is within `tolerance` px of its conic, and its end tangents within `max_turn` radians. A conic's own
+    ellipse is tried first, so that a circle stays a circle.
     """
-    ellipse: Ellipse | None = own
-    for extra in (OWN_ELLIPSE_DECIMALS, ROUNDED_ELLIPSE_DECIMALS):
-        if ellipse is None:
-            break
+    found = Ellipses(*np.full((3, len(start)), np.nan), clockwise=np.zeros(len(start), np.bool_))
+    moved = conics._replace(start=start, end=end)
+    for source, extra in ((conics, OWN_ELLIPSE_DECIMALS), (moved, ROUNDED_ELLIPSE_DECIMALS)):
+        exact = ellipses_of(source, tolerance)
         for places in range(decimals, decimals + extra):
-            candidate = _rounded(ellipse, places, conic.weight < WIDE_ARC_WEIGHT)
-            if _follows(conic, candidate, start, end, tolerance, max_turn):
-                return candidate
-        ellipse = ellipse_of(start, conic.control, end, conic.weight, tolerance)
-    return None
+            if not (wanting := np.isnan(found.major)).any():
+                return found
+            candidate = _rounded(exact, places, conics.weight < WIDE_ARC_WEIGHT)
+            wanting &= _follow(conics, _as_read(candidate, start, end), tolerance, max_turn)
+            for kept, new in zip(found, candidate, strict=True):
+                np.copyto(kept, new, where=wanting)
+    return found
 
 
-def _rounded(ellipse: Ellipse, decimals: int, upwards: bool) -> Ellipse:
+def _rounded(ellipses: Ellipses, decimals: int, upwards: Mask) -> Ellipses:
     scale = 10**decimals
-    whole = math.ceil if upwards else round
-    major, minor = whole(ellipse.major * scale), whole(ellipse.minor * scale)
-    degrees = 0 if major == minor else round(ellipse.degrees * scale)
-    return Ellipse(major / scale, minor / scale, degrees / scale, ellipse.clockwise)
+    major, minor = (np.where(upwards, np.ceil(radii * scale), np.rint(radii * scale)) for radii in ellipses[:2])
+    degrees = np.where(major == minor, 0, np.rint(ellipses.degrees * scale))
+    return Ellipses(major / scale, minor / scale, degrees / scale, ellipses.clockwise)
 
 
-def _follows(conic: Conic, ellipse: Ellipse, start: Point, end: Point, tolerance: float, max_turn: float) -> bool:
-    arc = _as_read(ellipse, start, end)
-    if arc is None:
-        return False
-    control, weight = arc
+def _follow(conics: Conics, arcs: Conics, tolerance: float, max_turn: float) -> Mask:
+    start, control, end, weight = arcs
     # A point of a conic is a blend of its three points, in which the control point has at most this share.
     share = weight / (1 + weight)
-    ends_moved = max(math.dist(start, conic.start), math.dist(end, conic.end))
-    moved = ends_moved + share * max(0.0, math.dist(control, conic.control) - ends_moved)
-    longer_leg = max(math.dist(start, control), math.dist(end, control))
-    reweighted = abs(weight - conic.weight) * longer_leg / (1 + weight)
-    return (
-        moved + reweighted <= tolerance
-        and _parallel(start, control, conic.start, conic.control, max_turn)
-        and _parallel(end, control, conic.end, conic.control, max_turn)
-    )
+    ends_moved = np.maximum(np.abs(start - conics.start), np.abs(end - conics.end))
+    moved = ends_moved + share * np.maximum(0.0, np.abs(control - conics.control) - ends_moved)
+    longer_leg = np.maximum(np.abs(start - control), np.abs(end - control))
+    follows = (moved + np.abs(weight - conics.weight) * longer_leg / (1 + weight) <= tolerance) & (start != end)
+    for leg, own in ((control - start, conics.control - conics.start), (control - end, conics.control - conics.end)):
+        turn = leg * own.conj()
+        follows &= np.abs(turn.imag) <= max_turn * turn.real
+    return np.asarray(follows & (weight >= MIN_ARC_WEIGHT))
 
 
-def _as_read(ellipse: Ellipse, start: Point, end: Point) -> tuple[Point, float] | None:
-    """Return the control point and weight of the arc that a reader draws, or None if it is empty or over 120°."""
-    major, minor, degrees, clockwise = ellipse
-    if minor == 0 or start == end:
-        return None
-    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
-    half_x, half_y = (end[0] - start[0]) / 2, (end[1] - start[1]) / 2
+def _as_read(ellipses: Ellipses, start: Points, end: Points) -> Conics:
+    """Return the arcs that a reader draws."""
+    major, minor, degrees, clockwise = ellipses
+    axis, half = np.exp(1j * np.radians(degrees)), (end - start) / 2
     # Half the chord where the ellipse is the unit circle; its length is the sine of half the sweep.
-    x, y = (cos * half_x + sin * half_y) / major, (cos * half_y - sin * half_x) / minor
+    x, y = (half * axis.conj()).real / major, (half * axis.conj()).imag / minor
     sine_squared = x * x + y * y
-    if 1 - sine_squared < MIN_ARC_WEIGHT**2:
-        return None
-    weight = math.sqrt(1 - sine_squared)
-    reach = math.sqrt(sine_squared) / (weight if clockwise else -weight)
-    out_x, out_y = reach * y * major, -reach * x * minor
-    return (start[0] + half_x + cos * out_x - sin * out_y, start[1] + half_y + sin * out_x + cos * out_y), weight
-
-
-def _parallel(a: Point, b: Point, c: Point, d: Point, max_turn: float) -> bool:
-    ux, uy, vx, vy = b[0] - a[0], b[1] - a[1], d[0] - c[0], d[1] - c[1]
-    return abs(ux * vy - uy * vx) <= max_turn * (ux * vx + uy * vy)
+    weight = np.sqrt(1 - sine_squared)
+    reach = np.sqrt(sine_squared) / np.where(clockwise, weight, -weight)
+    return Conics(start, start + half + axis * reach * (y * major - 1j * x * minor), end, weight)

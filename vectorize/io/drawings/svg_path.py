@@ -5,11 +5,13 @@ rest. Relative coordinates are differences of rounded absolute ones, so rounding
 """
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
-from vectorize.io.drawings.svg_arc import MIN_ARC_WEIGHT, Ellipse, ellipse_of, rounded_ellipse
-from vectorize.outline import Conic, Contour, Cubic, Line, Point, Segment
+import numpy as np
+from numpy.typing import NDArray
+
+from vectorize.io.drawings.svg_arc import MIN_ARC_WEIGHT, Conics, Ellipses, Mask, ellipses_of, rounded_ellipses
+from vectorize.outline import Conic, Contour, Cubic, Line, Segment
 
 # Rounded coordinates are whole numbers of this fraction of a pixel, so that their differences are exact.
 MAX_DECIMALS = 9
@@ -25,140 +27,161 @@ PARABOLA_WEIGHT_ERROR = 1e-9
 # Renderers add up relative coordinates in float32. An absolute command this often stops the drift.
 COMMANDS_PER_ANCHOR = 32
 
-GridPoint = tuple[int, int]
+# This many segments are written together, which bounds the memory.
+BATCH_SEGMENTS = 20_000
+
+# A command's letter and weight, then x and y of its start, both handles and its end. A conic's two handles are its
+# control point, and a line's are its other ends.
+Piece = tuple[float, ...]
+MOVE, LINE, CUBIC, QUADRATIC, ARC, LEVEL, UPRIGHT, CLOSE = b"Mlcqahvz"
+Integers = NDArray[np.int64]
+# A command has up to this many numbers before its end's x and y.
+LEADING = 5
 
 
-class _Piece(NamedTuple):
-    """What one command draws. `points` runs from start to end; `decimals` is what they need."""
-
-    letter: str
-    points: tuple[Point, ...]
-    decimals: int
-    arc: tuple[Conic, Ellipse] | None = None
-
-
-class _Numerals(dict[int, str]):
-    """The text of each number of units, with the separator before it. Most numbers recur, so it is kept."""
-
-    def __missing__(self, units: int) -> str:
-        whole, fraction = divmod(abs(units), UNITS_PER_PX)
-        digits = f"{whole or ''}.{fraction:0{MAX_DECIMALS}}".rstrip("0").rstrip(".") or "0"
-        text = self[units] = ("-" if units < 0 else " ") + digits
-        return text
+def path_data(contours: Sequence[Contour], reserve: float) -> list[str]:
+    """Return the subpath of each contour, within `reserve` px: an absolute move, relative commands, and any `z`."""
+    writer, first, count, written = _Writer(reserve), 0, 0, []
+    for last, contour in enumerate(contours, 1):
+        count += len(contour.segments)
+        if count >= BATCH_SEGMENTS or last == len(contours):
+            texts = iter(writer.write([own for own in contours[first:last] if own.segments]) if count else ())
+            written += [next(texts) if own.segments else "" for own in contours[first:last]]
+            first, count = last, 0
+    return written
 
 
-class PathWriter:
-    """Turns contours into path data that stays within `reserve` px of them."""
-
+class _Writer:
     def __init__(self, reserve: float) -> None:
         self._reserve = reserve
         self._decimals = min(MAX_DECIMALS, math.ceil(math.log10(ROUNDING_STEPS / (ROUNDING_SHARE * reserve))))
         self._cubic_tolerance = reserve - min(ROUNDING_SHARE * reserve, ROUNDING_STEPS * 10**-self._decimals)
         # Rounding both ends of a handle or line shorter than this could turn it too far.
         self._short_leg = 2 * ROUNDING_STEPS * 10**-self._decimals / MAX_TURN_RADIANS
-        self._numerals = _Numerals()
 
-    def contour(self, contour: Contour) -> str:
-        """Return one subpath: an absolute move, relative commands, and `z` if it is closed."""
-        pieces = [piece for segment in contour.segments for piece in self._pieces(segment)]
-        while pieces:
-            nodes = _rounded_nodes(pieces, contour.closed)
-            ellipses = {i: self._ellipse(*p.arc, nodes[i], nodes[i + 1]) for i, p in enumerate(pieces) if p.arc}
-            found = {i: ellipse for i, ellipse in ellipses.items() if ellipse}
-            if len(found) == len(ellipses):
-                return self._subpath(pieces, nodes, found, contour.closed)
+    def write(self, contours: Sequence[Contour]) -> list[str]:
+        closed = np.array([contour.closed for contour in contours])
+        owners = np.repeat(np.arange(len(contours)), [len(contour.segments) for contour in contours])
+        pieces = np.array([_piece(segment) for contour in contours for segment in contour.segments], np.float64)
+        while True:
+            letters, weights, points = pieces[:, 0], pieces[:, 1], pieces[:, 2:].copy().view(np.complex128)
+            arcs = np.flatnonzero(letters == ARC)
+            conics = Conics(points[arcs, 0], points[arcs, 1], points[arcs, 3], weights[arcs])
+            unfit = (conics.weight < MIN_ARC_WEIGHT) | np.isnan(ellipses_of(conics, self._reserve).major)
+            if not unfit.any():
+                decimals = self._decimals_of(points)
+                starts, ends = _rounded_nodes(points, decimals, owners, closed)
+                nodes = ((own[arcs] / UNITS_PER_PX).view(np.complex128)[:, 0] for own in (starts, ends))
+                ellipses = rounded_ellipses(
+                    conics, next(nodes), next(nodes), self._decimals, self._reserve, MAX_TURN_RADIANS
+                )
+                if not (unfit := np.isnan(ellipses.major)).any():
+                    numbers = _leading_numbers(letters, points, decimals, starts, ends, ellipses)
+                    return _spelled(*_commands(letters.astype(np.int64), numbers, starts, ends, owners, closed))
             # Cubics have shorter handles than the arcs they replace, so the nodes must be rounded anew.
-            pieces = [
-                part
-                for i, piece in enumerate(pieces)
-                for part in (self._cubics(piece.arc[0]) if piece.arc and i not in found else (piece,))
-            ]
-        return ""
+            parts, counts = [list(self._parts(piece)) for piece in pieces[arcs[unfit]].tolist()], np.ones_like(owners)
+            counts[arcs[unfit]] = list(map(len, parts))
+            replaced = np.repeat(np.isin(np.arange(len(owners)), arcs[unfit]), counts)
+            pieces, owners = np.repeat(pieces, counts, axis=0), np.repeat(owners, counts)
+            pieces[replaced] = [piece for own in parts for piece in own]
 
-    def _pieces(self, segment: Segment) -> list[_Piece]:
-        if isinstance(segment, Line):
-            return [self._piece("l", (segment.start, segment.end))]
-        if isinstance(segment, Cubic):
-            return [self._piece("c", (segment.start, segment.control1, segment.control2, segment.end))]
-        points = segment.start, segment.control, segment.end
-        if abs(segment.weight - 1) <= PARABOLA_WEIGHT_ERROR:
-            return [self._piece("q", points)]
-        if segment.weight < MIN_ARC_WEIGHT:
-            return [piece for half in segment.halves() for piece in self._pieces(half)]
-        if segment.weight < 1 and (ellipse := ellipse_of(*points, segment.weight, self._reserve)):
-            return [self._piece("a", points, (segment, ellipse))]
-        return self._cubics(segment)
+    def _parts(self, piece: Piece) -> Iterator[Piece]:
+        _, weight, x0, y0, x1, y1, _, _, x2, y2 = piece
+        conic = Conic((x0, y0), (x1, y1), (x2, y2), weight)
+        return map(_piece, conic.halves() if weight < MIN_ARC_WEIGHT else conic.cubics(self._cubic_tolerance))
 
-    def _cubics(self, conic: Conic) -> list[_Piece]:
-        return [piece for cubic in conic.cubics(self._cubic_tolerance) for piece in self._pieces(cubic)]
-
-    def _piece(self, letter: str, points: tuple[Point, ...], arc: tuple[Conic, Ellipse] | None = None) -> _Piece:
+    def _decimals_of(self, points: NDArray[np.complex128]) -> Integers:
         # Where a handle is retracted, the next control point gives the tangent.
-        first = math.dist(points[0], points[1]) or math.dist(points[0], points[-2])
-        last = math.dist(points[-1], points[-2]) or math.dist(points[-1], points[1])
-        leg = min(first, last) or max(first, last)
-        if leg >= self._short_leg or leg == 0:
-            return _Piece(letter, points, self._decimals, arc)
-        extra = math.ceil(math.log10(self._short_leg / leg))
-        return _Piece(letter, points, min(MAX_DECIMALS, self._decimals + extra), arc)
-
-    def _ellipse(self, conic: Conic, own: Ellipse, start: GridPoint, end: GridPoint) -> Ellipse | None:
-        ends = (start[0] / UNITS_PER_PX, start[1] / UNITS_PER_PX), (end[0] / UNITS_PER_PX, end[1] / UNITS_PER_PX)
-        return rounded_ellipse(conic, own, *ends, self._decimals, self._reserve, MAX_TURN_RADIANS)
-
-    def _subpath(self, pieces: list[_Piece], nodes: list[GridPoint], ellipses: dict[int, Ellipse], closed: bool) -> str:
-        if closed and pieces[-1].letter == "l":
-            pieces = pieces[:-1]  # `z` draws it.
-        parts = ["M", self._pair(nodes[0], (0, 0)).lstrip()]
-        previous = "M"
-        for letter, numbers in self._commands(pieces, nodes, ellipses):
-            parts.append(numbers if letter == previous else letter + numbers.lstrip())
-            previous = letter
-        return "".join(parts) + ("z" if closed else "")
-
-    def _commands(
-        self, pieces: list[_Piece], nodes: list[GridPoint], ellipses: dict[int, Ellipse]
-    ) -> Iterator[tuple[str, str]]:
-        numerals = self._numerals
-        for index, (letter, points, decimals, _) in enumerate(pieces):
-            start, end = nodes[index], nodes[index + 1]
-            anchor = (index + 1) % COMMANDS_PER_ANCHOR == 0
-            origin = (0, 0) if anchor else start
-            numbers = ""
-            if letter == "a":
-                major, minor, degrees, clockwise = ellipses[index]
-                for value in major, minor, degrees:
-                    numbers += numerals[round(value * UNITS_PER_PX)]
-                numbers += " 0 1" if clockwise else " 0 0"
-            elif letter != "l":
-                for point in points[1:-1]:
-                    # A retracted handle must stay on its node, which may have more decimals.
-                    handle = start if point == points[0] else end if point == points[-1] else _snap(point, decimals)
-                    numbers += self._pair(handle, origin)
-            elif not anchor and start[1] == end[1]:
-                yield "h", numerals[end[0] - start[0]]
-                continue
-            elif not anchor and start[0] == end[0]:
-                yield "v", numerals[end[1] - start[1]]
-                continue
-            yield letter.upper() if anchor else letter, numbers + self._pair(end, origin)
-
-    def _pair(self, point: GridPoint, origin: GridPoint) -> str:
-        return self._numerals[point[0] - origin[0]] + self._numerals[point[1] - origin[1]]
+        near, far = np.abs(points.T[[0, 3]] - points.T[[1, 2]]), np.abs(points.T[[0, 3]] - points.T[[2, 1]])
+        legs = np.where(near, near, far)
+        leg = np.where(legs, legs, self._short_leg).min(0).clip(max=self._short_leg)
+        return np.minimum(MAX_DECIMALS, self._decimals + np.ceil(np.log10(self._short_leg / leg))).astype(np.int64)
 
 
-def _rounded_nodes(pieces: list[_Piece], closed: bool) -> list[GridPoint]:
-    """Return the start of each piece and the end of the last, each as precise as both its pieces need."""
-    nodes = []
-    before = pieces[-1 if closed else 0]
-    for piece in pieces:
-        nodes.append(_snap(piece.points[0], max(before.decimals, piece.decimals)))
-        before = piece
-    nodes.append(nodes[0] if closed else _snap(before.points[-1], before.decimals))
-    return nodes
+def _piece(segment: Segment) -> Piece:
+    if isinstance(segment, Line):
+        return (LINE, 1, *segment.start, *segment.end, *segment.start, *segment.end)
+    if isinstance(segment, Cubic):
+        return (CUBIC, 1, *segment.start, *segment.control1, *segment.control2, *segment.end)
+    letter = QUADRATIC if abs(segment.weight - 1) <= PARABOLA_WEIGHT_ERROR else ARC
+    return (letter, segment.weight, *segment.start, *segment.control, *segment.control, *segment.end)
 
 
-def _snap(point: Point, decimals: int) -> GridPoint:
-    scale = 10**decimals
-    step = UNITS_PER_PX // scale
-    return round(point[0] * scale) * step, round(point[1] * scale) * step
+def _snapped(points: NDArray[np.complex128], decimals: Integers) -> Integers:
+    scale = 10 ** decimals[:, None]
+    return np.rint(np.column_stack([points.real, points.imag]) * scale).astype(np.int64) * (UNITS_PER_PX // scale)
+
+
+def _first_and_last(owners: Integers) -> tuple[Integers, Integers]:
+    firsts = np.flatnonzero(np.diff(owners, prepend=-1))
+    return firsts, np.append(firsts[1:], len(owners)) - 1
+
+
+def _rounded_nodes(
+    points: NDArray[np.complex128], decimals: Integers, owners: Integers, closed: Mask
+) -> tuple[Integers, Integers]:
+    """Return the start and the end of each piece, each as precise as both its pieces need."""
+    (firsts, lasts), before = _first_and_last(owners), np.roll(decimals, 1)
+    before[firsts] = decimals[np.where(closed, lasts, firsts)]
+    starts = _snapped(points[:, 0], np.maximum(before, decimals))
+    ends = np.roll(starts, -1, axis=0)
+    ends[lasts] = np.where(closed[:, None], starts[firsts], _snapped(points[lasts, 3], decimals[lasts]))
+    return starts, ends
+
+
+def _leading_numbers(
+    letters: NDArray[np.float64], points: NDArray[np.complex128], decimals: Integers, starts: Integers, ends: Integers,
+    ellipses: Ellipses,
+) -> Integers:  # fmt: skip
+    """Return the absolute handles of each piece, or its ellipse."""
+    numbers = np.zeros((len(letters), LEADING), np.int64)
+    for handle in (1, 2):
+        # A retracted handle must stay on its node, which may have more decimals.
+        on_start, on_end = ((points[:, handle] == points[:, node])[:, None] for node in (0, 3))
+        snapped = np.where(on_end, ends, _snapped(points[:, handle], decimals))
+        numbers[:, 2 * handle - 2 : 2 * handle] = np.where(on_start, starts, snapped)
+    values = np.column_stack([*ellipses[:3], np.zeros_like(ellipses.major), ellipses.clockwise])
+    numbers[letters == ARC] = np.rint(values * UNITS_PER_PX)
+    return numbers
+
+
+def _commands(
+    letters: Integers, leading: Integers, starts: Integers, ends: Integers, owners: Integers, closed: Mask
+) -> tuple[Integers, NDArray[np.uint8], NDArray[np.uint8], Integers]:
+    """Return every number, the letter before it and the one after it, or 0; and where each subpath's last one is."""
+    firsts, lasts = _first_and_last(owners)
+    anchor = (np.arange(1, len(owners) + 1) - firsts[owners]) % COMMANDS_PER_ANCHOR == 0
+    origins, used = starts * ~anchor[:, None], np.zeros((len(owners), 2 + LEADING + 2), np.bool_)
+    leading[:, :4] -= np.tile(origins * (letters != ARC)[:, None], 2)
+    numbers = np.hstack([starts, leading, ends - origins])
+    level, upright = ((letters == LINE) & ~anchor & (starts[:, axis] == ends[:, axis]) for axis in (1, 0))
+    counts = np.select([letters == ARC, letters == CUBIC, letters == QUADRATIC], [5, 4, 2])
+    used[firsts, :2], used[:, 2:-2] = True, np.arange(LEADING) < counts[:, None]
+    used[:, -2], used[:, -1] = level | ~upright, ~level
+    used[lasts[closed & (letters[lasts] == LINE)], 2:] = False  # `z` draws it.
+    letters = np.select([level, upright, anchor], [LEVEL, UPRIGHT, letters - ord("a") + ord("A")], letters)
+    repeated = letters == np.roll(letters, 1)
+    repeated[firsts] = False
+    before = np.zeros(used.shape, np.uint8)
+    before[:, 0], before[np.arange(len(used)), 2 + used[:, 2:].argmax(1)] = MOVE, letters * ~repeated
+    finals, after = np.cumsum(used.sum(1))[lasts] - 1, np.zeros(np.count_nonzero(used), np.uint8)
+    after[finals[closed]] = CLOSE
+    return numbers[used], before[used], after, finals
+
+
+def _spelled(units: Integers, before: NDArray[np.uint8], after: NDArray[np.uint8], finals: Integers) -> list[str]:
+    """Write the numbers in a table with a row for each place, in which a place that is left out is 0."""
+    whole, fraction = np.divmod(np.abs(units), UNITS_PER_PX)
+    rows = [before, np.where(units < 0, ord("-"), (before == 0) * ord(" "))]
+    for place in reversed(range(len(str(whole.max())))):
+        shown = whole >= 10**place if place else (whole > 0) | (fraction == 0)
+        rows.append((whole // 10**place % 10 + ord("0")).astype(np.uint8) * shown)
+    rows.append((fraction > 0) * np.uint8(ord(".")))
+    rest, place = fraction.astype(np.int32), UNITS_PER_PX // 10
+    while (shown := rest > 0).any():
+        digits = rest // place
+        rows.append((digits + ord("0")).astype(np.uint8) * shown)
+        rest, place = rest - digits * place, place // 10
+    table = np.array([*rows, after, np.zeros_like(after)], np.uint8)
+    table[-1, finals] = ord("\n")
+    return table.T.tobytes().translate(None, b"\0").decode().splitlines()

@@ -14,7 +14,7 @@ from vectorize.tracing.colors.junctions import place_junctions
 from vectorize.tracing.colors.network import Boundary, Network, Use
 from vectorize.tracing.segments.calibration import CLEARANCE_SHARE, LEAST_BILEVEL_LIMIT, LEAST_LIMIT
 from vectorize.tracing.segments.costs import Costs
-from vectorize.tracing.segments.repair import Segments
+from vectorize.tracing.segments.repair import Segments, joined
 from vectorize.tracing.segments.runs import Run
 from vectorize.tracing.topology.crossings import find_crossings
 from vectorize.tracing.topology.outlines import fit_apart
@@ -86,7 +86,7 @@ def _crossings(
     counts = [len(fits[index]) for index, _ in uses]
     use_of = np.repeat(np.arange(len(uses)), counts)
     ring_of = np.repeat(np.arange(len(rings)), [len(ring.uses) for ring in rings])[use_of]
-    rows = np.concatenate([directed(fits, use) for use in uses], dtype=fits[0].dtype)
+    rows = joined(directed(fits, use) for use in uses)
     # Neighbours touch all along their boundary, so each region is moved to a place of its own.
     shifts = np.array([ring.piece for ring in rings])[ring_of] * (len(network.labels) + REGION_GAP) * 1j
     for field in CONTROLS:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from vectorize.imaging.color.lattice import Indices
 from vectorize.tracing.colors.edge_points import Points
 from vectorize.tracing.colors.network import Network
-from vectorize.tracing.segments.repair import Segments
+from vectorize.tracing.segments.repair import Segments, joined
 from vectorize.tracing.topology.assembly import to_contour
 
 Distances = NDArray[np.float64]
@@ -35,7 +35,7 @@ class Samples:
 
 
 def sample_boundaries(network: Network, fits: Sequence[Segments]) -> Samples:
-    rows = np.concatenate(fits, dtype=fits[0].dtype)
+    rows = joined(fits)
     lengths = sum(np.abs(rows[b] - rows[a]) for a, b in (("p0", "p1"), ("p1", "p2"), ("p2", "p3")))
     counts = np.ceil(lengths / SPACING).astype(np.int64) + 1
     chords = [

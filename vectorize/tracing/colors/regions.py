@@ -29,7 +29,7 @@ from vectorize.tracing.enlarging import enlarged, reduced_tolerance
 from vectorize.tracing.options import TraceOptions
 from vectorize.tracing.scanning import ScanOptions, check_contours
 from vectorize.tracing.segments.calibration import calibrate, default_tolerance
-from vectorize.tracing.segments.repair import SEGMENT, Segments
+from vectorize.tracing.segments.repair import Segments, joined
 from vectorize.tracing.topology.assembly import to_contour
 
 __all__ = ["trace_colors"]
@@ -131,7 +131,7 @@ def _abutting(network: Network, fits: Sequence[Segments]) -> list[tuple[int, lis
     pieces: dict[tuple[int, int], list[Segments]] = {}
     for ring in network.rings:
         if ring.label > 0:
-            rows = np.concatenate([directed(fits, use) for use in ring.uses], dtype=SEGMENT)
+            rows = joined(directed(fits, use) for use in ring.uses)
             pieces.setdefault((ring.label, ring.piece), []).append(rows)
     return [(label, pieces[label, piece]) for label, piece in sorted(pieces)]
 

@@ -18,7 +18,7 @@ from vectorize.tracing.colors.cover import Cover, Samples, sample_boundaries
 from vectorize.tracing.colors.edge_points import Points
 from vectorize.tracing.colors.network import Network, cut_loop
 from vectorize.tracing.segments.costs import LINE
-from vectorize.tracing.segments.repair import SEGMENT, Segments
+from vectorize.tracing.segments.repair import SEGMENT, Segments, joined
 
 # A colour runs on at most this far (px), and half way to where it would show again. More room needs fewer lines.
 REACH = 12.0
@@ -61,7 +61,7 @@ def _shapes(network: Network, fits: Sequence[Segments], samples: Samples, label:
     lines = _hidden_lines(paths, Cover(samples, label)) if paths else []
     shapes: dict[int, list[Segments]] = {}
     for parts, piece in zip(rings, pieces[inside[loops.starts[:-1]]].tolist(), strict=True):
-        rows = np.concatenate([lines[part] if isinstance(part, int) else part for part in parts], dtype=SEGMENT)
+        rows = joined(lines[part] if isinstance(part, int) else part for part in parts)
         if len(rows) > 2 or (rows["kind"] != LINE).any():
             shapes.setdefault(piece, []).append(rows)
     return list(shapes.values())

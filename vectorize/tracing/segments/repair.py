@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ from vectorize.tracing.segments.costs import CUBIC, IMPOSSIBLE, LINE, Costs
 from vectorize.tracing.segments.misfit import SHORTEST_SEGMENT
 from vectorize.tracing.segments.refinement import Job, refine, window_around
 from vectorize.tracing.segments.splitting import can_split, conics_from, split
-from vectorize.tracing.segments.validation import Verdict, judge
+from vectorize.tracing.segments.validation import Verdict, is_unsound, judge
 
 REPAIR_ROUNDS = 6
 # Laps of repair before the rest is given up to polygons. Each halves what fails.
@@ -67,18 +68,27 @@ SEGMENT = np.dtype((np.record, [
 Segments = NDArray[Any]
 
 
+def joined(fits: Iterable[Segments]) -> Segments:
+    """Concatenate as bytes, since numpy would look at the fields of each part."""
+    return np.frombuffer(bytearray().join([fit.tobytes() for fit in fits]), SEGMENT)
+
+
 @kernel
 def repair_chains(
     chains: Chains,
     points: Samples,
     table: Nodes,
     costs: Costs,
+    draft: bool,
     columns: Columns,
     saved: Nodes,
     work: Any,
     found: Segments,
 ) -> int:
-    """Make every chain keep to its points' limits. Write the segments to `found`, and return how many there are."""
+    """Make every chain keep to its points' limits. Write the segments to `found`, and return how many there are.
+
+    A `draft` is written as it is, unless a segment has no shape.
+    """
     written = 0
     for r in range(len(chains)):
         chain = chains[r]
@@ -88,6 +98,7 @@ def repair_chains(
             nodes[k].settled = not is_linked(nodes, k) or nodes[k].kind == END
             if not nodes[k].settled and not nodes[k].pinned:
                 reassign(nodes, k, job.samples)
+            nodes[k].settled = nodes[k].settled or (draft and not is_unsound(job, k))
         lap, failed, laid = 0, True, False
         while failed:
             failed = False

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from subprocess import DEVNULL
 from typing import NamedTuple, get_type_hints
 
@@ -26,7 +27,7 @@ from vectorize.tracing.segments.costs import CUBIC, Costs
 from vectorize.tracing.segments.partition import STATE, States, partition_runs
 from vectorize.tracing.segments.pixel_samples import gather_samples
 from vectorize.tracing.segments.refinement import workspace
-from vectorize.tracing.segments.repair import SEGMENT, Segments, move_to_points, repair_chains
+from vectorize.tracing.segments.repair import SEGMENT, Segments, joined, move_to_points, repair_chains
 from vectorize.tracing.segments.simplification import Laps, simplify_chains
 
 # Enough points to make the calls from Python cheap, and few enough to share out evenly and stay in the cache.
@@ -67,7 +68,7 @@ class Run:
 def fit_runs(runs: Sequence[Run], costs: Costs, draft: bool = False) -> list[Segments]:
     """Return each run's validated segments. They do not depend on how the runs are shared among threads.
 
-    A `draft` will be refined against the pixels, so it has no conics or circles yet.
+    A `draft` will be refined against the pixels, so it is not validated, and has no conics or circles yet.
     """
     batches: list[list[Run]] = []
     filled = BATCH_POINTS
@@ -109,7 +110,7 @@ def _compile(refining: bool) -> None:
     costs = Costs(*(kind() for kind in get_type_hints(Costs).values()))
     if refining:
         simplify_chains(chains, samples, table, costs, Laps(), *workspace(_longest(chains)))
-        repair_chains(chains, samples, table, costs, *workspace(_longest(chains)), np.zeros(0, SEGMENT))
+        repair_chains(chains, samples, table, costs, False, *workspace(_longest(chains)), np.zeros(0, SEGMENT))
     else:
         partition_runs(chains, samples, samples, table, costs, *_partition_workspace(chains))
         recognise_circles(chains, samples, table, costs, columns_for(_longest(chains)), np.zeros(SYSTEM_SHAPE))
@@ -127,14 +128,14 @@ def _fit_batch(runs: Sequence[Run], costs: Costs, draft: bool) -> list[Segments]
         laid, moved = map(np.concatenate, zip(*pulls, strict=True))
         gather_samples(chains, points, laid, moved, samples, table)
         _improve(chains, samples, table, costs._replace(rounding=0.0, fillet=FILLET_DISCOUNT), PIXEL_LAPS)
-    return _validated(chains, points, table, costs)
+    return _validated(chains, points, table, costs, draft)
 
 
-def _validated(chains: Chains, points: Samples, table: Nodes, costs: Costs) -> list[Segments]:
+def _validated(chains: Chains, points: Samples, table: Nodes, costs: Costs, draft: bool) -> list[Segments]:
     """Return each chain's segments, repaired until they keep to their points' limits."""
     found = np.empty(len(points) + 1, SEGMENT)
-    found = found[: repair_chains(chains, points, table, costs, *workspace(_longest(chains)), found)].copy()
-    return np.split(found, np.searchsorted(found["run"], np.arange(1, len(chains))))
+    found = found[: repair_chains(chains, points, table, costs, draft, *workspace(_longest(chains)), found)].copy()
+    return [found[a:b] for a, b in pairwise(np.searchsorted(found["run"], np.arange(len(chains) + 1)).tolist())]
 
 
 def _improve(chains: Chains, samples: Samples, table: Nodes, costs: Costs, laps: Laps) -> None:
@@ -159,7 +160,7 @@ def _lay_out(runs: Sequence[Run]) -> tuple[Chains, Samples, Nodes]:
         np.concatenate([run.importance for run in runs]), points,
     )  # fmt: skip
     if earlier := [run.earlier for run in runs if run.earlier is not None]:
-        _resume(chains, np.concatenate(earlier, dtype=SEGMENT), np.array([len(fit) for fit in earlier]), table)
+        _resume(chains, joined(earlier), np.array([len(fit) for fit in earlier]), table)
     return chains, points, table
 
 

@@ -58,8 +58,8 @@ def _corner_zone(job: Job, k: int) -> Zone:
 def _leeway(corners: tuple[Zone, Zone], place: complex) -> float:
     first, second = corners
     return max(
-        first.leeway * (norm(place - first.apex) < first.reach),
-        second.leeway * (norm(place - second.apex) < second.reach),
+        first.leeway * (dot(place - first.apex, place - first.apex) < first.reach**2),
+        second.leeway * (dot(place - second.apex, place - second.apex) < second.reach**2),
     )
 
 
@@ -76,13 +76,19 @@ def _distance_to(curve: Curve, kind: int, point: complex) -> float:
 
 
 @inner
+def is_unsound(job: Job, k: int) -> bool:
+    nodes, curve, count = job.nodes, curve_of(job.nodes, k), sample_count(job.nodes, k, len(job.samples))
+    folded = is_corner(nodes, k) and dot(arriving(nodes, k), leaving(nodes, k)) < FOLDED_COSINE
+    sized = norm(curve.p3 - curve.p0) > SHORTEST_SEGMENT / 2 and hull_length(curve) < 10 * (count + 10)
+    return folded or not (curve.v > 0 and sized)
+
+
+@inner
 def judge(job: Job, k: int) -> Verdict:
     """Measure segment k against the measured points; note each one's `excess`."""
     nodes, points, total = job.nodes, job.samples, len(job.samples)
     node, curve, count = nodes[k], curve_of(nodes, k), sample_count(nodes, k, total)
-    folded = is_corner(nodes, k) and dot(arriving(nodes, k), leaving(nodes, k)) < FOLDED_COSINE
-    sized = norm(curve.p3 - curve.p0) > SHORTEST_SEGMENT / 2 and hull_length(curve) < 10 * (count + 10)
-    if folded or not (curve.v > 0 and sized):
+    if is_unsound(job, k):
         return Verdict(0.0, 0.0, 0.0, 0.0, math.inf, node.first, -1)
     corners, verdict = (
         (_corner_zone(job, k), _corner_zone(job, node.next)),

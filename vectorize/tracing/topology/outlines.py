@@ -15,7 +15,7 @@ from vectorize.imaging.edges.contours import on_border
 from vectorize.imaging.edges.finding import Edges
 from vectorize.tracing.segments.calibration import point_importance, point_limits
 from vectorize.tracing.segments.costs import Costs
-from vectorize.tracing.segments.repair import SEGMENT, Segments
+from vectorize.tracing.segments.repair import Segments, joined
 from vectorize.tracing.segments.runs import Run, fit_runs
 from vectorize.tracing.topology.borders import cut_at_border
 from vectorize.tracing.topology.crossings import find_crossings
@@ -26,8 +26,14 @@ from vectorize.tracing.topology.square_ends import square_ends
 # Near a crossing the outline is drawn this close (px) to the edge, a step a round. The edge itself crosses nothing.
 TIGHTER_LIMITS = (0.6, 0.4, 0.25, 0.15, 0.08, 0.03, 0.01, 0.003)
 MOST_ROUNDS = 24
-# With more changed segments than this, comparing their boxes with all others costs more than it saves.
-FEW_SUSPECTS = 200
+# A segment's checksum weighs its points by these, and ignores the last digits, which merely validating it changes.
+MIXERS = {
+    "p0": 2**0.5 + 11**0.5 * 1j,
+    "p1": 3**0.5 + 13**0.5 * 1j,
+    "p2": 5**0.5 + 17**0.5 * 1j,
+    "p3": 7**0.5 + 19**0.5 * 1j,
+}
+MARK_DECIMALS = 8
 
 # For each run that crosses something: which of its segments do, and where.
 Crossings = dict[int, tuple[list[int], list[complex]]]
@@ -73,29 +79,13 @@ def _crossings(
     """`cleared` keeps a checksum of each segment that crossed nothing, so that the next search is only near others."""
     counts = np.array([len(fit) for fit in fits])
     run_of, starts = np.repeat(np.arange(len(fits)), counts), np.cumsum(counts) - counts
-    # Naming the type spares numpy comparing the fields of every pair.
-    rows = np.concatenate(fits, dtype=SEGMENT)
-    hulls = np.stack([rows[field] for field in ("p0", "p1", "p2", "p3")])
-    marks, kept, suspect = (
-        np.sqrt([2, 3, 5, 7]) @ hulls.real + rows["v"] + np.sqrt([11, 13, 17, 19]) @ hulls.imag,
-        np.arange(len(rows)),
-        None,
-    )
-    if cleared:
-        suspect = ~np.isin(marks, cleared.pop())
-        if suspect.sum() <= FEW_SUSPECTS:
-            near = np.ones((suspect.sum(), len(fits)), np.bool_)
-            for places in (hulls.real, hulls.imag):
-                low, high = np.minimum.reduceat(places.min(0), starts), np.maximum.reduceat(places.max(0), starts)
-                near &= (low <= places.max(0)[suspect, None] + 1) & (high >= places.min(0)[suspect, None] - 1)
-            kept = np.flatnonzero(np.isin(owners, owners[near.any(0)])[run_of])
-        suspect = suspect[kept]
-    if not len(kept):
-        return {}
-    guilty, spots = find_crossings(rows[kept], owners[run_of[kept]], suspect)
-    cleared.append(np.delete(marks, kept[guilty]))
+    rows = joined(fits)
+    marks = rows["v"] + sum((rows[field] * mixer).real for field, mixer in MIXERS.items())
+    marks = marks.round(MARK_DECIMALS)
+    guilty, spots = find_crossings(rows, owners[run_of], ~np.isin(marks, cleared.pop()) if cleared else None)
+    cleared.append(np.delete(marks, guilty))
     found: Crossings = {}
-    for row, spot in zip(kept[guilty].tolist(), spots.tolist(), strict=True):
+    for row, spot in zip(guilty.tolist(), spots.tolist(), strict=True):
         segments, where = found.setdefault(int(run_of[row]), ([], []))
         segments.append(int(row - starts[run_of[row]]))
         where.append(spot)

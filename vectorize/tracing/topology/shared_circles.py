@@ -12,7 +12,7 @@ from vectorize.fitting.conics.geometric import SYSTEM_SHAPE, circle_oval, descen
 from vectorize.fitting.samples import SAMPLE, Samples
 from vectorize.tracing.segments.circles import ARC_PRICE
 from vectorize.tracing.segments.costs import CONIC, LINE, Costs
-from vectorize.tracing.segments.repair import Segments
+from vectorize.tracing.segments.repair import Segments, joined
 from vectorize.tracing.segments.runs import Run
 
 # Arcs are tried together if their centres and radii differ by less than this share of the radius.
@@ -52,7 +52,7 @@ def join_circles(runs: Sequence[Run], fits: list[Segments], costs: Costs) -> lis
 
 def _circular_stretches(fits: Sequence[Segments]) -> tuple[list[Arc], NDArray[np.complex128], NDArray[np.float64]]:
     """Return the stretches between corners that are one circle, the longest first, with their centres and radii."""
-    rows, lengths = np.concatenate(fits, dtype=fits[0].dtype), np.array([len(fit) for fit in fits])
+    rows, lengths = joined(fits), np.array([len(fit) for fit in fits])
     run_of, starts = np.repeat(np.arange(len(fits)), lengths), np.cumsum(lengths) - lengths
     leave, chord = rows["p1"] - rows["p0"], rows["p3"] - rows["p0"]
     half = np.angle(chord * leave.conj())

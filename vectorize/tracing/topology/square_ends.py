@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from vectorize.tracing.segments.costs import LINE, Costs
-from vectorize.tracing.segments.repair import SEGMENT, Segments
+from vectorize.tracing.segments.repair import Segments, joined
 
 # An end shows no slant if its bar is narrower than this many px and this many times the corners' rounding.
 NARROW_PX, NARROW_ROUNDINGS = 1.1, 2.0
@@ -19,7 +19,7 @@ STEEPEST = math.radians(50)
 
 def square_ends(fits: list[Segments], costs: Costs) -> list[int]:
     """Turn, in `fits`, each short line between two parallel ones about its middle. Return the runs that changed."""
-    rows, counts = np.concatenate(fits, dtype=SEGMENT), np.array([len(fit) for fit in fits])
+    rows, counts = joined(fits), np.array([len(fit) for fit in fits])
     run_of = np.repeat(np.arange(len(fits)), counts)
     starts = (np.cumsum(counts) - counts)[run_of]
     places = np.arange(len(rows)) - starts
