@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
@@ -53,7 +54,8 @@ class Residuals:
             length += part.length
             distance += part.length * part.mean
             square += part.length * part.rms**2
-            largest = max(largest, part.max)
+            if part.max > largest:
+                largest = part.max
         if length == 0:
             return cls(max=largest)
         return cls(distance / length, math.sqrt(square / length), largest, length)
@@ -230,7 +232,7 @@ class Drawing:
     @property
     def segments(self) -> tuple[Segment, ...]:
         """The segments of every contour."""
-        return tuple(segment for contour in self.contours for segment in contour.segments)
+        return tuple(chain.from_iterable(contour.segments for contour in self.contours))
 
     @property
     def residuals(self) -> Residuals:

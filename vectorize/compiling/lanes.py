@@ -69,6 +69,11 @@ def any_lane(choice: Choice) -> bool:
     raise NotImplementedError
 
 
+def first_lane(choice: Choice) -> int:
+    """Return the number of lanes if it holds in none."""
+    raise NotImplementedError
+
+
 def bounded(values: Lanes, low: Lanes | float, high: Lanes | float) -> Lanes:
     """Return the nearest numbers between the bounds; `low` for NaN."""
     raise NotImplementedError

@@ -43,6 +43,7 @@ def teach_numba() -> None:
     _on_lanes(lanes.running_totals, _numbers, _running_totals, 1)
     _on_lanes(lanes.total, lambda kind: kind.dtype, _total, 1)
     _on_lanes(lanes.any_lane, lambda _: types.boolean, _any, 1)
+    _on_lanes(lanes.first_lane, lambda _: types.int64, _first, 1)
     _on_lanes(lanes.where, _numbers, lambda builder, *values: builder.select(*values), 3)
     _on_lanes(lanes.bounded, _numbers, _bounded, 3)
 
@@ -130,6 +131,11 @@ def _running_totals(builder: Any, values: Any) -> Any:
 def _any(builder: Any, choice: Any) -> Any:
     bits = ir.IntType(choice.type.count)
     return builder.icmp_unsigned("!=", builder.bitcast(choice, bits), bits(0))
+
+
+def _first(builder: Any, choice: Any) -> Any:
+    bits = builder.bitcast(choice, ir.IntType(choice.type.count))
+    return builder.zext(builder.cttz(bits, cgutils.false_bit), ir.IntType(64))
 
 
 def _bounded(builder: Any, values: Any, low: Any, high: Any) -> Any:

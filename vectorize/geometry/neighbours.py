@@ -18,6 +18,7 @@ def near_pairs(start: Points, end: Points, margin: float) -> tuple[Indices, Indi
     """
     if not len(start):
         return np.empty(0, np.int64), np.empty(0, np.int64)
+    start, end = np.ascontiguousarray(start), np.ascontiguousarray(end)
     middles = (start + end) / (2 * (np.abs(end - start).max() + 2 * margin))
     columns, rows = ((axis - axis.min()).astype(np.int64) for axis in (middles.real, middles.imag))
     stride = int(columns.max()) + 2

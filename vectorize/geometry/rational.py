@@ -11,6 +11,10 @@ from vectorize.geometry.plane import clamp, cross, dot, norm, scaled
 # The squared distance to a cubic has at most three minima, and fitted segments turn too little to crowd them.
 ROOT_BRACKETS = 12
 
+# Points of a curve: x and y from its start, x and y of their velocities, the cross product of those with the second
+# derivatives, and one over the curve's denominator.
+Place = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
+
 
 class Curve(NamedTuple):
     p0: complex
@@ -63,9 +67,7 @@ def evaluate_cubic(curve: Curve, t: float) -> tuple[complex, complex]:
 
 
 @inline
-def evaluate_lanes(curve: Curve, t: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]:
-    """Return x and y of the points, from the curve's start, and of their velocities; those crossed with the second
-    derivatives; and one over the curve's denominator."""
+def evaluate_lanes(curve: Curve, t: Lanes) -> Place:
     a = scaled(curve.p1 - curve.p0, 3 * curve.v)
     b = scaled(curve.p2 - curve.p0, 3 * curve.v) - a - a
     c, bulge = curve.p3 - curve.p0 - a - b, 3 * (curve.v - 1)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.compiling import inline, kernel
+from vectorize.effort import on_all_cores
 from vectorize.geometry.chords import Floats, Indices, Mask, Points, successors
 from vectorize.geometry.neighbours import near_pairs
 from vectorize.geometry.plane import chord_distance, cross, norm
@@ -24,6 +26,8 @@ NARROWEST_PARTING = 0.025
 NEEDLE, NEEDLE_CHORDS = math.radians(125), 5
 # Suspects are looked for in a grid with cells of at least these px, and at most this many along a side.
 LEAST_CELL, MOST_CELLS = 4.0, 300
+# A page is searched in bands of about this many chords, which stay in the cache, and in at most this many.
+BAND_CHORDS, MOST_BANDS = 30_000, 32
 
 CHORD = np.dtype((np.record, [
     ("start", np.complex128),
@@ -42,7 +46,30 @@ def find_touching(
     `controls`, shape (n, 4), and `weight` are those of `rational`. `loops` numbers each segment's loop, in order.
     If some segments are `suspect`, the search is only around them.
     """
-    sides = np.diff(controls.T, axis=0)
+    wanted = np.ones(len(loops), np.bool_) if suspect is None else _near_suspects(controls, suspect)
+    own = np.isin(loops, loops[wanted], kind="table")
+    controls, weight, loops, rows = controls[own], weight[own], loops[own], np.flatnonzero(own)
+    if not len(rows):
+        return rows, np.zeros(0, np.complex128)
+    counts, heights = _chord_counts(controls, straight[own], loops) * wanted[own], controls.imag.T.copy()
+    tops, bottoms = heights.min(0) - TOUCHING, heights.max(0) + TOUCHING
+
+    def search(band: tuple[float, float]) -> tuple[Indices, Points]:
+        taken = counts * ((bottoms >= band[0]) & (tops <= band[1]))
+        chords, perimeters = np.empty(taken.sum(), CHORD), np.zeros(loops.max() + 1)
+        _flatten(controls, weight, loops, taken, chords, perimeters)
+        touching = np.zeros(len(chords), np.bool_)
+        _mark(chords, perimeters, *near_pairs(chords["start"], chords["end"], TOUCHING), touching)
+        guilty = chords[touching]
+        return rows[guilty["segment"]], (guilty["start"] + guilty["end"]) / 2
+
+    cuts = np.linspace(tops.min(), bottoms.max(), min(counts.sum() // BAND_CHORDS, MOST_BANDS - 1) + 2)
+    segments, places = zip(*on_all_cores(search, pairwise(cuts.tolist())), strict=True)
+    return np.concatenate(segments), np.concatenate(places)
+
+
+def _chord_counts(controls: Points, straight: Mask, loops: Indices) -> Indices:
+    sides = np.diff(controls.T.copy(), axis=0)
     bent = np.sqrt(0.75 * np.abs(np.diff(sides, axis=0)).max(0) / FLATNESS)
     lengths, counts = 3 * np.abs(sides).max(0), np.maximum(np.ceil(bent), 2)
     # The longest chord decides how many others each is compared with, so fine detail needs short ones.
@@ -52,14 +79,7 @@ def find_touching(
     needle = np.abs(np.angle(sides[0, following] * sides[2].conj())) > NEEDLE
     needle[following[needle]] = True
     counts[needle & ~straight] *= NEEDLE_CHORDS
-    if suspect is not None:
-        counts *= _near_suspects(controls, suspect)
-    chords, perimeters = np.empty(counts.sum(), CHORD), np.zeros(loops.max() + 1)
-    _flatten(np.ascontiguousarray(controls), np.ascontiguousarray(weight), loops, counts, chords, perimeters)
-    touching = np.zeros(len(chords), np.bool_)
-    _mark(chords, perimeters, *near_pairs(chords["start"], chords["end"], TOUCHING), touching)
-    guilty = chords[touching]
-    return guilty["segment"], (guilty["start"] + guilty["end"]) / 2
+    return np.asarray(counts)
 
 
 def _near_suspects(controls: Points, suspect: Mask) -> Mask:

@@ -162,4 +162,4 @@ def histogram(image: Bytes) -> NDArray[np.float64]:
     parts = on_all_cores(
         lambda strip: cv2.calcHist([image[strip.rows]], [0], None, [256], [0, 256]), strips(image.shape)
     )
-    return sum((part.ravel() for part in parts), np.zeros(256))
+    return np.sum(list(parts), axis=0, dtype=np.float64).reshape(256)

@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import chain, islice
+from operator import attrgetter
 
+import numpy as np
+
+from vectorize.geometry.tables import Table, segments_of, table_of
 from vectorize.imaging.device.enlargement import Enlargement
-from vectorize.outline import Conic, Contour, Cubic, Drawing, Line, Point, Residuals, Segment, Shape
+from vectorize.outline import Contour, Drawing, Line, Shape
 
 # px: in a picture that was given a margin, a line this near the border lies on it.
 FLUSH = 0.1
+_DISTANCES = attrgetter("residuals.mean", "residuals.rms", "residuals.max", "residuals.length")
 
 
 def reduced_tolerance(tolerance: float | None, grid: Enlargement) -> float | None:
@@ -18,23 +24,14 @@ def reduced_tolerance(tolerance: float | None, grid: Enlargement) -> float | Non
 def enlarged(drawing: Drawing, grid: Enlargement, tolerance: float | None) -> Drawing:
     """Return `drawing` in the enlarged picture's pixels. `tolerance` is the one that was asked for there, if any."""
     down, across, _ = grid
-
-    factor = grid.factor
-
-    def placed(point: Point) -> Point:
-        return across.origin + across.factor * point[0], down.origin + down.factor * point[1]
-
-    def moved(segment: Segment) -> Segment:
-        start, end, old = placed(segment.start), placed(segment.end), segment.residuals
-        residuals = Residuals(factor * old.mean, factor * old.rms, factor * old.max, factor * old.length)
-        if isinstance(segment, Cubic):
-            return Cubic(start, placed(segment.control1), placed(segment.control2), end, residuals)
-        if isinstance(segment, Conic):
-            return Conic(start, placed(segment.control), end, segment.weight, residuals)
-        return Line(start, end, residuals)
+    old = [segment for shape in drawing.shapes + drawing.regions for own in shape.contours for segment in own.segments]
+    points, weights = table_of(old)
+    points = across.origin + across.factor * points.real + 1j * (down.origin + down.factor * points.imag)
+    distances = np.fromiter(chain.from_iterable(map(_DISTANCES, old)), np.float64).reshape(-1, 4)
+    moved = iter(segments_of(Table(points, weights), grid.factor * distances))
 
     def scaled(shape: Shape) -> Shape:
-        contours = tuple(replace(own, segments=tuple(map(moved, own.segments))) for own in shape.contours)
+        contours = tuple(Contour(tuple(islice(moved, len(own.segments))), own.closed) for own in shape.contours)
         if across.beyond and shape.stroke_width is None:
             contours = tuple(_flush(own, (across.length, down.length), FLUSH * grid.factor) for own in contours)
         width = shape.stroke_width and round(grid.factor * shape.stroke_width, 2)

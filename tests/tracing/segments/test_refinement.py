@@ -9,6 +9,7 @@ from vectorize.compiling import kernel
 from vectorize.fitting.samples import SAMPLE
 from vectorize.geometry.rational import evaluate
 from vectorize.tracing.segments.chain import CHAIN, END, NODE, arc_skew, curve_of
+from vectorize.tracing.segments.columns import ERROR, OVERSHOOT, SHARE, WAY_X, WAY_Y, lay_columns
 from vectorize.tracing.segments.costs import ARC, CONIC, CUBIC, LINE, PARABOLA, Costs
 from vectorize.tracing.segments.misfit import HANDLE_STIFFNESS, USUAL_HANDLE, skew_stiffness
 from vectorize.tracing.segments.refinement import Job, Window, _adjust, _assemble, _list_unknowns, misfit, workspace
@@ -23,8 +24,9 @@ STEP = 1e-5
 
 
 @kernel
-def assemble(nodes, samples, saved, work, chains, costs, window):
-    job = Job(nodes, samples, saved, work[0], chains[0], costs)
+def assemble(nodes, samples, columns, saved, work, chains, costs, window):
+    lay_columns(samples, len(samples), columns)
+    job = Job(nodes, samples, columns, saved, work[0], chains[0], costs)
     size, cost = _list_unknowns(job, window), misfit(job, window)
     _assemble(job, window, size)
     return size, cost
@@ -77,20 +79,19 @@ def noisy_chain(kinds, smooth, closed):
 
 
 def equations(nodes, samples, window):
-    """Return the unknowns, the normal matrix, its right side and the misfit; and note each sample's errors in it."""
-    saved, work = workspace()
-    size, cost = assemble(nodes, samples, saved, work, np.zeros(1, CHAIN), COSTS, window)
+    """Return the unknowns, the normal matrix, its right side, the misfit, and the notes on the window's samples."""
+    columns, saved, work = workspace(len(samples))
+    size, cost = assemble(nodes, samples, columns, saved, work, np.zeros(1, CHAIN), COSTS, window)
     normal, unknowns = work["normal"][0], list(zip(work["owner"][0, :size], work["role"][0, :size], strict=True))
-    lower = np.tril(normal[:size, :size])
-    return unknowns, lower + np.tril(lower, -1).T, normal[size, :size], cost
+    return unknowns, normal[:size, :size], normal[:size, size], cost, columns[:, columns[SHARE] > 0]
 
 
 def errors_of(moved, nodes, samples, window):
     """Return the errors of the `moved` nodes, with the directions and stiffnesses that they have at `nodes`."""
-    now = samples.copy()
-    equations(moved, now, window)
-    offsets = np.sqrt(now["weight"]) * (now["along"] + 1j * now["across"]) * now["tangent"] * samples["tangent"].conj()
-    errors = [offsets.imag, offsets.real[samples["along"] != 0]]
+    now, before = equations(moved, samples, window)[4], equations(nodes, samples, window)[4]
+    turned = np.exp(1j * np.angle((now[WAY_X] + 1j * now[WAY_Y]) * (before[WAY_X] - 1j * before[WAY_Y])))
+    offsets = np.sqrt(now[SHARE]) * (now[OVERSHOOT] + 1j * now[ERROR]) * turned
+    errors = [offsets.imag, offsets.real[before[OVERSHOOT] != 0]]
     for k in range(window.low, window.high or len(nodes)):
         if nodes["kind"][k] == ARC:
             skew, stiffness = skew_of(moved, k, COSTS)[0], skew_of(nodes, k, COSTS)[1]
@@ -108,7 +109,7 @@ def test_normal_equations_agree_with_finite_differences(first, second, smooth, e
     closed = extent != "open"
     nodes, samples = noisy_chain([KINDS[first], KINDS[second]] * (4 if closed else 2), smooth, closed)
     window = Window(1, 4) if extent == "window" else Window(0, 0)
-    unknowns, matrix, right, cost = equations(nodes, samples, window)
+    unknowns, matrix, right, cost = equations(nodes, samples, window)[:4]
     errors = errors_of(nodes, nodes, samples, window)
     assert errors @ errors == pytest.approx(cost)
 

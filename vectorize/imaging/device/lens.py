@@ -129,7 +129,7 @@ def fill(lens: Lens, points: Points, following: Indices, cover: Floats) -> None:
                 rise = lens.below[np.uint64(last + j * PHASES)] - lens.below[np.uint64(first + j * PHASES)]
                 store(cover, row + j, column, load(cover, row + j, column) + shares * rise)
     for row in range(height):
-        before = np.float32(0)
+        before = zeros(cover)
         for column in range(0, width - SINGLES + 1, SINGLES):
             totals = running_totals(load(cover, row, column))
             store(cover, row, column, totals + before)
@@ -185,6 +185,5 @@ def add_at(lens: Lens, image: Floats, place: complex, amount: float) -> None:
         (column, shares), (row, down) = _row_of_stamp(lens, place.real - 0.5), _cell_and_phase(place.imag - 0.5)
         shares *= amount
         for j in range(TAPS):
-            store(
-                image, row + j, column, load(image, row + j, column) + shares * lens.spread[np.uint64(down), LEAD + j]
-            )
+            share = lens.spread[np.uint64(down), LEAD + j]
+            store(image, row + j, column, load(image, row + j, column) + shares * share)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.compiling import kernel
+from vectorize.effort import on_all_cores
 from vectorize.geometry.neighbours import in_order
 from vectorize.geometry.plane import cross, dot, scaled
 from vectorize.imaging.edges.contours import Contours, Indices
@@ -14,6 +15,7 @@ Points = NDArray[np.complex128]
 Lengths = NDArray[np.float64]
 
 FEWEST_POINTS = 6
+BATCH_POINTS = 50_000
 
 
 def neighbours(starts: Indices) -> tuple[Indices, Indices]:
@@ -90,17 +92,24 @@ def free_discs(points: Points, normals: Points, spacing: float, reach: float) ->
     stride = int(x.max()) + 2
     cells, order = in_order(y * stride + x)
     radii = np.empty((2, len(points)))
-    _measure_discs(points[order], normals[order], cells, stride, order, spacing, reach, radii)
+
+    def measure(first: int) -> None:
+        last = min(first + BATCH_POINTS, len(points))
+        near = slice(*np.searchsorted(cells, [cells[first] - stride - 1, cells[last - 1] + stride + 2]))
+        own, wanted = order[near], (first - near.start, last - near.start)
+        _measure_discs(points[own], normals[own], cells[near], stride, own, wanted, spacing, reach, radii)
+
+    list(on_all_cores(measure, range(0, len(points), BATCH_POINTS)))
     return radii[0], radii[1]
 
 
 @kernel
 def _measure_discs(
-    points: Points, normals: Points, cells: Indices, stride: int, order: Indices, spacing: float, reach: float,
-    radii: Lengths,
+    points: Points, normals: Points, cells: Indices, stride: int, order: Indices, wanted: tuple[int, int],
+    spacing: float, reach: float, radii: Lengths,
 ) -> None:  # fmt: skip
     above = level = below = 0
-    for i in range(len(points)):
+    for i in range(wanted[0], wanted[1]):
         while cells[above] < cells[i] - stride - 1:
             above += 1
         while cells[level] < cells[i] - 1:

@@ -68,7 +68,7 @@ def rounded_ellipses(
     Each arc is within `tolerance` px of its conic, and its end tangents within `max_turn` radians. A conic's own
     ellipse is tried first, so that a circle stays a circle.
     """
-    found = Ellipses(*np.full((3, len(start)), np.nan), clockwise=np.zeros(len(start), np.bool_))
+    found = Ellipses._make([*np.full((3, len(start)), np.nan), np.zeros(len(start), np.bool_)])
     moved = conics._replace(start=start, end=end)
     for source, extra in ((conics, OWN_ELLIPSE_DECIMALS), (moved, ROUNDED_ELLIPSE_DECIMALS)):
         exact = ellipses_of(source, tolerance)

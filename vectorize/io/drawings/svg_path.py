@@ -5,13 +5,14 @@ rest. Relative coordinates are differences of rounded absolute ones, so rounding
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vectorize.geometry.tables import CUBIC_WEIGHT, STRAIGHT_WEIGHT, table_of
 from vectorize.io.drawings.svg_arc import MIN_ARC_WEIGHT, Conics, Ellipses, Mask, ellipses_of, rounded_ellipses
-from vectorize.outline import Conic, Contour, Cubic, Line, Segment
+from vectorize.outline import Conic, Contour, Segment
 
 # Rounded coordinates are whole numbers of this fraction of a pixel, so that their differences are exact.
 MAX_DECIMALS = 9
@@ -30,9 +31,6 @@ COMMANDS_PER_ANCHOR = 32
 # This many segments are written together, which bounds the memory.
 BATCH_SEGMENTS = 20_000
 
-# A command's letter and weight, then x and y of its start, both handles and its end. A conic's two handles are its
-# control point, and a line's are its other ends.
-Piece = tuple[float, ...]
 MOVE, LINE, CUBIC, QUADRATIC, ARC, LEVEL, UPRIGHT, CLOSE = b"Mlcqahvz"
 Integers = NDArray[np.int64]
 # A command has up to this many numbers before its end's x and y.
@@ -62,9 +60,10 @@ class _Writer:
     def write(self, contours: Sequence[Contour]) -> list[str]:
         closed = np.array([contour.closed for contour in contours])
         owners = np.repeat(np.arange(len(contours)), [len(contour.segments) for contour in contours])
-        pieces = np.array([_piece(segment) for contour in contours for segment in contour.segments], np.float64)
+        points, weights = table_of(segment for contour in contours for segment in contour.segments)
         while True:
-            letters, weights, points = pieces[:, 0], pieces[:, 1], pieces[:, 2:].copy().view(np.complex128)
+            kinds = [weights == STRAIGHT_WEIGHT, weights == CUBIC_WEIGHT, np.abs(weights - 1) <= PARABOLA_WEIGHT_ERROR]
+            letters = np.select(kinds, [LINE, CUBIC, QUADRATIC], ARC)
             arcs = np.flatnonzero(letters == ARC)
             conics = Conics(points[arcs, 0], points[arcs, 1], points[arcs, 3], weights[arcs])
             unfit = (conics.weight < MIN_ARC_WEIGHT) | np.isnan(ellipses_of(conics, self._reserve).major)
@@ -77,18 +76,19 @@ class _Writer:
                 )
                 if not (unfit := np.isnan(ellipses.major)).any():
                     numbers = _leading_numbers(letters, points, decimals, starts, ends, ellipses)
-                    return _spelled(*_commands(letters.astype(np.int64), numbers, starts, ends, owners, closed))
+                    return _spelled(*_commands(letters, numbers, starts, ends, owners, closed))
             # Cubics have shorter handles than the arcs they replace, so the nodes must be rounded anew.
-            parts, counts = [list(self._parts(piece)) for piece in pieces[arcs[unfit]].tolist()], np.ones_like(owners)
-            counts[arcs[unfit]] = list(map(len, parts))
-            replaced = np.repeat(np.isin(np.arange(len(owners)), arcs[unfit]), counts)
-            pieces, owners = np.repeat(pieces, counts, axis=0), np.repeat(owners, counts)
-            pieces[replaced] = [piece for own in parts for piece in own]
+            parts = list(map(self._parts, points[arcs[unfit]].tolist(), weights[arcs[unfit]].tolist()))
+            counts, replaced = np.ones_like(owners), np.zeros(len(owners), np.bool_)
+            counts[arcs[unfit]], replaced[arcs[unfit]] = list(map(len, parts)), True
+            rows = np.repeat(np.arange(len(owners)), counts)
+            points, weights, owners, replaced = points[rows], weights[rows], owners[rows], replaced[rows]
+            points[replaced], weights[replaced] = table_of(part for own in parts for part in own)
 
-    def _parts(self, piece: Piece) -> Iterator[Piece]:
-        _, weight, x0, y0, x1, y1, _, _, x2, y2 = piece
-        conic = Conic((x0, y0), (x1, y1), (x2, y2), weight)
-        return map(_piece, conic.halves() if weight < MIN_ARC_WEIGHT else conic.cubics(self._cubic_tolerance))
+    def _parts(self, points: list[complex], weight: float) -> tuple[Segment, ...]:
+        start, control, _, end = ((point.real, point.imag) for point in points)
+        conic = Conic(start, control, end, weight)
+        return conic.halves() if weight < MIN_ARC_WEIGHT else conic.cubics(self._cubic_tolerance)
 
     def _decimals_of(self, points: NDArray[np.complex128]) -> Integers:
         # Where a handle is retracted, the next control point gives the tangent.
@@ -96,15 +96,6 @@ class _Writer:
         legs = np.where(near, near, far)
         leg = np.where(legs, legs, self._short_leg).min(0).clip(max=self._short_leg)
         return np.minimum(MAX_DECIMALS, self._decimals + np.ceil(np.log10(self._short_leg / leg))).astype(np.int64)
-
-
-def _piece(segment: Segment) -> Piece:
-    if isinstance(segment, Line):
-        return (LINE, 1, *segment.start, *segment.end, *segment.start, *segment.end)
-    if isinstance(segment, Cubic):
-        return (CUBIC, 1, *segment.start, *segment.control1, *segment.control2, *segment.end)
-    letter = QUADRATIC if abs(segment.weight - 1) <= PARABOLA_WEIGHT_ERROR else ARC
-    return (letter, segment.weight, *segment.start, *segment.control, *segment.control, *segment.end)
 
 
 def _snapped(points: NDArray[np.complex128], decimals: Integers) -> Integers:
@@ -130,7 +121,7 @@ def _rounded_nodes(
 
 
 def _leading_numbers(
-    letters: NDArray[np.float64], points: NDArray[np.complex128], decimals: Integers, starts: Integers, ends: Integers,
+    letters: Integers, points: NDArray[np.complex128], decimals: Integers, starts: Integers, ends: Integers,
     ellipses: Ellipses,
 ) -> Integers:  # fmt: skip
     """Return the absolute handles of each piece, or its ellipse."""

@@ -10,7 +10,7 @@ import numpy as np
 from vectorize.tracing.centerlines.junctions import Stroke
 from vectorize.tracing.centerlines.mesh import Points, as_pairs
 from vectorize.tracing.segments.repair import Segments
-from vectorize.tracing.topology.assembly import to_contour
+from vectorize.tracing.topology.assembly import to_contours
 
 # An end lies on a stroke if it is this near (px) to one of that stroke's points, which are about 1 px apart.
 ON_STROKE = 0.8
@@ -50,7 +50,7 @@ def land_stems(strokes: Sequence[Stroke], fits: Sequence[Segments]) -> dict[int,
 
 
 def _polyline(fit: Segments) -> Points:
-    segments = zip(to_contour(fit, closed=False).segments, fit["length"], strict=True)
+    segments = zip(to_contours([fit])[0].segments, fit["length"], strict=True)
     pairs = np.concatenate([segment.at(np.linspace(0, 1, int(length) + 4)) for segment, length in segments])
     return np.asarray(pairs[:, 0] + 1j * pairs[:, 1], np.complex128)
 

@@ -24,7 +24,7 @@ from vectorize.tracing.segments.calibration import DRAWN_PRICES, PEN_PRICES, cal
 from vectorize.tracing.segments.costs import Costs
 from vectorize.tracing.segments.repair import Segments
 from vectorize.tracing.segments.runs import Run, fit_runs
-from vectorize.tracing.topology.assembly import to_contour, to_shapes
+from vectorize.tracing.topology.assembly import to_contours, to_shapes
 from vectorize.tracing.topology.outlines import fit_outlines
 
 # The weight of a point that was inferred, in a fork or a corner, beside one that lies between two edges.
@@ -116,14 +116,12 @@ def _stroked(strokes: Sequence[Stroke], filled: Sequence[Shape], costs: Costs) -
         fits[index] = fit
     homes = [complex(*shape.contours[0].segments[0].start) for shape in filled]
     starts, ends = [fit["p0"][0] for fit in fits] + homes, [fit["p3"][-1] for fit in fits] + homes
-    shapes = []
-    for index, backwards in zip(*plan_travel(np.array(starts), np.array(ends)), strict=True):
-        if index >= len(fits):
-            shapes.append(filled[index - len(fits)])
-            continue
-        contour = to_contour(_reversed(fits[index]) if backwards else fits[index], strokes[index].closed)
-        shapes.append(Shape((contour,), stroke_width=round(2 * strokes[index].radius, 2)))
-    return tuple(shapes)
+    order, backwards = plan_travel(np.array(starts), np.array(ends))
+    for index in order[backwards & (order < len(fits))]:
+        fits[index] = _reversed(fits[index])
+    contours = zip(to_contours(fits, (stroke.closed for stroke in strokes)), strokes, strict=True)
+    shapes = [*(Shape((contour,), stroke_width=round(2 * stroke.radius, 2)) for contour, stroke in contours), *filled]
+    return tuple(shapes[index] for index in order)
 
 
 def _run(stroke: Stroke, costs: Costs) -> Run:

@@ -12,7 +12,7 @@ from vectorize.imaging.color.lattice import Indices
 from vectorize.tracing.colors.edge_points import Points
 from vectorize.tracing.colors.network import Network
 from vectorize.tracing.segments.repair import Segments, joined
-from vectorize.tracing.topology.assembly import to_contour
+from vectorize.tracing.topology.assembly import to_contours
 
 Distances = NDArray[np.float64]
 
@@ -40,7 +40,7 @@ def sample_boundaries(network: Network, fits: Sequence[Segments]) -> Samples:
     counts = np.ceil(lengths / SPACING).astype(np.int64) + 1
     chords = [
         segment.at(np.arange(count + 1) / count).view(np.complex128)[:, 0]
-        for segment, count in zip(to_contour(rows).segments, counts.tolist(), strict=True)
+        for segment, count in zip(to_contours([rows])[0].segments, counts.tolist(), strict=True)
     ]
     starts, ends = np.concatenate([chord[:-1] for chord in chords]), np.concatenate([chord[1:] for chord in chords])
     sides = np.array([(boundary.right, boundary.left) for boundary in network.boundaries])

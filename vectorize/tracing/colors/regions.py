@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
 
 import cv2
 import numpy as np
@@ -30,7 +31,7 @@ from vectorize.tracing.options import TraceOptions
 from vectorize.tracing.scanning import ScanOptions, check_contours
 from vectorize.tracing.segments.calibration import calibrate, default_tolerance
 from vectorize.tracing.segments.repair import Segments, joined
-from vectorize.tracing.topology.assembly import to_contour
+from vectorize.tracing.topology.assembly import to_contours
 
 __all__ = ["trace_colors"]
 
@@ -139,10 +140,9 @@ def _abutting(network: Network, fits: Sequence[Segments]) -> list[tuple[int, lis
 def _shapes(
     pieces: Iterable[tuple[int, list[Segments]]], stack: list[str], scale: tuple[float, float]
 ) -> tuple[Shape, ...]:
-    return tuple(
-        Shape(tuple(to_contour(_scaled(rows, scale)) for rows in contours), stack[label - 1])
-        for label, contours in pieces
-    )
+    pieces = list(pieces)
+    made = iter(to_contours([_scaled(rows, scale) for _, contours in pieces for rows in contours]))
+    return tuple(Shape(tuple(islice(made, len(contours))), stack[label - 1]) for label, contours in pieces)
 
 
 def _scaled(rows: Segments, scale: tuple[float, float]) -> Segments:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from vectorize.compiling import inline, inner
 from vectorize.compiling.lanes import (
     DOUBLES,
+    Choice,
     Lanes,
     any_lane,
     bounded,
@@ -17,7 +18,7 @@ from vectorize.compiling.lanes import (
     zeros,
 )
 from vectorize.geometry.plane import norm
-from vectorize.geometry.rational import evaluate_lanes
+from vectorize.geometry.rational import Curve, Place, evaluate_lanes
 from vectorize.tracing.segments.chain import END, Nodes, arc_skew, arriving, curve_of, is_corner, leaving
 from vectorize.tracing.segments.columns import (
     ARC_LENGTH,
@@ -76,6 +77,21 @@ def skew_cost(nodes: Nodes, k: int, costs: Costs) -> float:
     return skew_stiffness(nodes, k, costs) * arc_skew(nodes, k) ** 2 if nodes[k].kind == ARC else 0.0
 
 
+@inline
+def seek_feet(curve: Curve, x: Lanes, y: Lanes, t: Lanes, used: Choice, slack: float) -> tuple[Lanes, Place]:
+    """Move `t` until the points x, y, from the curve's start, are within `slack` px of square to it, or at an end."""
+    for step in range(FOOT_STEPS + 1):
+        place = evaluate_lanes(curve, t)
+        fx, fy, vx, vy, _, _ = place
+        speed = vx * vx + vy * vy + 1e-12
+        stride = bounded(((x - fx) * vx + (y - fy) * vy) / speed, -LONGEST_FOOT_STEP, LONGEST_FOOT_STEP)
+        ahead = bounded(t + stride, 0.0, 1.0)
+        if step == FOOT_STEPS or not any_lane(used & ((ahead - t) * (ahead - t) * speed > slack**2)):
+            break
+        t = ahead
+    return t, place
+
+
 @inner
 def segment_misfit(nodes: Nodes, k: int, columns: Columns, count: int, notes: int, costs: Costs) -> float:
     """Return the weighted squared distances of segment k's `count` samples. Note their feet from column `notes` on.
@@ -100,20 +116,12 @@ def segment_misfit(nodes: Nodes, k: int, columns: Columns, count: int, notes: in
         i, used = node.first + done, counting() < count - done
         x, y = load(columns, X, i) - curve.p0.real, load(columns, Y, i) - curve.p0.imag
         t = bounded((load(columns, ARC_LENGTH, i) - before) * scale, 0.0, 1.0)
-        for step in range(FOOT_STEPS + 1):
-            fx, fy, vx, vy, bending, inverse = evaluate_lanes(curve, t)
-            speed = vx * vx + vy * vy + 1e-12
-            slowness = 1 / speed
-            stride = bounded(((x - fx) * vx + (y - fy) * vy) * slowness, -LONGEST_FOOT_STEP, LONGEST_FOOT_STEP)
-            ahead = bounded(t + stride, 0.0, 1.0)
-            if step == FOOT_STEPS or not any_lane(used & ((ahead - t) * (ahead - t) * speed > FOOT_SLACK**2)):
-                break
-            t = ahead
-        shortened = root(speed) * slowness
+        t, (fx, fy, vx, vy, bending, inverse) = seek_feet(curve, x, y, t, used, FOOT_SLACK)
+        shortened = 1 / root(vx * vx + vy * vy + 1e-12)
         vx, vy = vx * shortened, vy * shortened
         distance, along = vx * (y - fy) - vy * (x - fx), vx * (x - fx) + vy * (y - fy)
         # Blur moves a bent edge towards its centre by σ²κ/2.
-        across = distance - bounded(bending * (shrink * slowness) * shortened, -most, most)
+        across = distance - bounded(bending * shrink * shortened * shortened * shortened, -most, most)
         if opening.radius:
             across -= _setback(opening, opening.arrive, x, y, distance)
         if closing.radius:

@@ -99,7 +99,8 @@ def repair_chains(
             if not nodes[k].settled and not nodes[k].pinned:
                 reassign(nodes, k, job.samples)
             nodes[k].settled = nodes[k].settled or (draft and not is_unsound(job, k))
-        lap, failed, laid = 0, True, False
+        lay_columns(job.samples, len(job.samples), columns)
+        lap, failed = 0, True
         while failed:
             failed = False
             for k in range(chain.used):
@@ -115,9 +116,7 @@ def repair_chains(
                     verdict.length,
                 )
                 if not node.settled:
-                    if not laid:
-                        lay_columns(job.samples, len(job.samples), columns)
-                    laid, failed = True, _mend(job, k, verdict, lap) or failed
+                    failed = _mend(job, k, verdict, lap) or failed
             lap += 1
         k = chain.head
         while True:

@@ -6,19 +6,26 @@ import math
 from typing import NamedTuple
 
 from vectorize.compiling import inline, inner
+from vectorize.compiling.lanes import DOUBLES, Lanes, any_lane, bounded, counting, load, root, store, where, zeros
 from vectorize.fitting.splines.blend import arc_distance
 from vectorize.geometry.plane import chord_distance, clamp, dot, norm, unit
-from vectorize.geometry.rational import Curve, conic_apex, evaluate, hull_length, nearest_root
+from vectorize.geometry.rational import Curve, conic_apex, evaluate_lanes, hull_length, nearest_root
 from vectorize.tracing.segments.chain import END, arriving, curve_of, is_corner, leaving, sample_count
+from vectorize.tracing.segments.columns import ARC_LENGTH, ERROR, X, Y, chord_shares
 from vectorize.tracing.segments.costs import CUBIC, LINE, corner_reach, overshoot
-from vectorize.tracing.segments.misfit import SHORTEST_SEGMENT
+from vectorize.tracing.segments.misfit import SHORTEST_SEGMENT, seek_feet
 from vectorize.tracing.segments.refinement import Job
 
 # The curve is probed in strides (px) of this many times the room left under the limit, within these bounds.
 PROBE_SLOPE, SHORTEST_STRIDE, LONGEST_STRIDE = 2.0, 0.01, 1.0
 # A probe's nearest edge point is sought this many points beyond the best so far, and in doubt this many.
 LOOK_AHEAD, SEARCH = 4, 16
-
+# Probes are laid this share of the last stride apart, so that the next few can mostly be used.
+CAUTION = 0.85
+# A foot this near (px) along the curve gives the distance to a ten-thousandth of a px.
+FOOT_SLACK = 0.01
+# From this share of its limit, a distance is sought in every place where it could be least.
+DOUBTFUL = 0.75
 
 # Sides that turn further than this lie on each other.
 FOLDED_COSINE = math.cos(math.radians(175))
@@ -85,50 +92,80 @@ def is_unsound(job: Job, k: int) -> bool:
 
 @inner
 def judge(job: Job, k: int) -> Verdict:
-    """Measure segment k against the measured points; note each one's `excess`."""
-    nodes, points, total = job.nodes, job.samples, len(job.samples)
-    node, curve, count = nodes[k], curve_of(nodes, k), sample_count(nodes, k, total)
+    """Measure segment k against the measured points, which `job.columns` must hold; note each one's `excess`."""
+    node, curve = job.nodes[k], curve_of(job.nodes, k)
     if is_unsound(job, k):
         return Verdict(0.0, 0.0, 0.0, 0.0, math.inf, node.first, -1)
-    corners, verdict = (
-        (_corner_zone(job, k), _corner_zone(job, node.next)),
-        Verdict(0.0, 0.0, 0.0, 0.0, 0.0, node.first, -1),
-    )
-    leeway = max(job.costs.tolerance, job.costs.rounding + 0.3)
-    for step in range(count):
-        index = _index(job, node.first + step)
-        place, limit = points[index].point, points[index].limit
-        distance = _distance_to(curve, node.kind, place)
-        other = node.previous if 2 * step < count else node.next
-        if distance > 0.9 * min(norm(place - curve.p0), norm(place - curve.p3)) and nodes[other].kind != END:
-            distance = min(distance, nearest_root(curve_of(nodes, other), place)[0])
-        weight = norm(_point(job, index + 1) - _point(job, index - 1)) / 2
-        if _leeway(corners, place) > 0:
-            limit, weight = leeway if limit > 0 else limit, 0.0
-        points[index].excess = distance / abs(limit)
-        verdict = _counted(verdict, distance, weight, points[index].excess, index, -1)
-    t, near, behind = 0.0, -1, curve.p0
-    while True:
-        place, velocity, _ = evaluate(curve, t)
-        distance, near = _edge_distance(job, node.first, near, LOOK_AHEAD, count, place)
-        if distance > 0.5 * abs(points[_index(job, node.first + near)].limit):
-            # The walk can stop short at a wiggle, so a distance that matters is sought further both ways.
-            distance, near = _edge_distance(job, node.first, max(near - SEARCH, -SEARCH), 2 * SEARCH, count, place)
-        index = _index(job, node.first + near)
-        limit, weight = points[index].limit, norm(place - behind)
-        stride = clamp(PROBE_SLOPE * (abs(limit) - distance), SHORTEST_STRIDE, LONGEST_STRIDE)
-        if _leeway(corners, place) > 0:
-            limit, weight, stride = _leeway(corners, place) if limit > 0 else limit, 0.0, max(stride, 0.2)
-        loose = -1 if distance <= abs(limit) else k if t == 0 else node.next if t == 1 else -1
-        verdict = _counted(verdict, distance, weight, distance / abs(limit), index, loose)
-        if t == 1:
-            break
-        t, behind = min(t + clamp(stride / norm(velocity), 1e-6, 0.25), 1.0), place
+    corners = _corner_zone(job, k), _corner_zone(job, node.next)
+    verdict = _from_curve(job, k, curve, corners, _from_edge(job, k, curve, corners))
     scale = 1 / verdict.length if verdict.length else 0.0
     return Verdict(
         verdict.mean * scale, math.sqrt(verdict.rms * scale), verdict.largest, verdict.length / 2,
         verdict.excess, verdict.worst, verdict.loose_node,
     )  # fmt: skip
+
+
+@inline
+def _from_edge(job: Job, k: int, curve: Curve, corners: tuple[Zone, Zone]) -> Verdict:
+    """Project each point. A foot that is sought nearby serves where it is well within the limit, as the nearest is."""
+    nodes, points, columns, node = job.nodes, job.samples, job.columns, job.nodes[k]
+    count, leeway = sample_count(nodes, k, len(points)), max(job.costs.tolerance, job.costs.rounding + 0.3)
+    verdict = Verdict(0.0, 0.0, 0.0, 0.0, 0.0, node.first, -1)
+    before, scale = chord_shares(columns, node.first, node.first + max(count, 1), curve.p0, curve.p3)
+    for done in range(0, count, DOUBLES):
+        i = node.first + done
+        x, y = load(columns, X, i) - curve.p0.real, load(columns, Y, i) - curve.p0.imag
+        t = bounded((load(columns, ARC_LENGTH, i) - before) * scale, 0.0, 1.0)
+        _, (fx, fy, vx, vy, _, _) = seek_feet(curve, x, y, t, counting() < count - done, FOOT_SLACK)
+        shortened = 1 / root(vx * vx + vy * vy + 1e-12)
+        square = abs(vx * (x - fx) + vy * (y - fy)) * shortened < FOOT_SLACK
+        store(columns, ERROR, 0, where(square, abs(vx * (y - fy) - vy * (x - fx)) * shortened, math.inf))
+        for step in range(done, min(done + DOUBLES, count)):
+            index = _index(job, node.first + step)
+            place, limit, distance = points[index].point, points[index].limit, columns[ERROR, step - done]
+            if not distance < DOUBTFUL * abs(limit):
+                distance = _distance_to(curve, node.kind, place)
+            other = node.previous if 2 * step < count else node.next
+            to_end = min(dot(place - curve.p0, place - curve.p0), dot(place - curve.p3, place - curve.p3))
+            if distance**2 > 0.8 * to_end and nodes[other].kind != END:
+                distance = min(distance, _distance_to(curve_of(nodes, other), nodes[other].kind, place))
+            weight = norm(_point(job, index + 1) - _point(job, index - 1)) / 2
+            if _leeway(corners, place) > 0:
+                limit, weight = leeway if limit > 0 else limit, 0.0
+            points[index].excess = distance / abs(limit)
+            verdict = _counted(verdict, distance, weight, points[index].excess, index, -1)
+    return verdict
+
+
+@inline
+def _from_curve(job: Job, k: int, curve: Curve, corners: tuple[Zone, Zone], verdict: Verdict) -> Verdict:
+    """Probe along the curve, eight places at once. Those after one that calls for a shorter stride are not used."""
+    points, first, count = job.samples, job.nodes[k].first, sample_count(job.nodes, k, len(job.samples))
+    t, near, behind, speed = 0.0, -1, curve.p0, 3 * curve.v * norm(curve.p1 - curve.p0)
+    stride = clamp(PROBE_SLOPE * abs(points[first].limit), SHORTEST_STRIDE, LONGEST_STRIDE)
+    while True:
+        step = clamp(CAUTION * stride / speed, 1e-6, 0.25)
+        x, y, vx, vy, _, _ = evaluate_lanes(curve, bounded(t + counting() * step, 0.0, 1.0))
+        x, y, speeds = x + curve.p0.real, y + curve.p0.imag, root(vx * vx + vy * vy)
+        distances, nearest = _edge_distances(job, first, near, LOOK_AHEAD, count, x, y)
+        if any_lane(distances > DOUBTFUL * abs(points[_index(job, first + near)].limit)):
+            # The walk can stop short at a wiggle, so a distance that matters is sought further both ways.
+            distances, nearest = _edge_distances(job, first, max(near - SEARCH, -SEARCH), 2 * SEARCH, count, x, y)
+        for lane in range(DOUBLES):
+            place, distance, near, speed = complex(x[lane], y[lane]), distances[lane], int(nearest[lane]), speeds[lane]
+            index = _index(job, first + near)
+            limit, weight = points[index].limit, norm(place - behind)
+            stride = clamp(PROBE_SLOPE * (abs(limit) - distance), SHORTEST_STRIDE, LONGEST_STRIDE)
+            if _leeway(corners, place) > 0:
+                limit, weight, stride = _leeway(corners, place) if limit > 0 else limit, 0.0, max(stride, 0.2)
+            loose = -1 if distance <= abs(limit) else k if t == 0 else job.nodes[k].next if t >= 1 else -1
+            verdict, behind = _counted(verdict, distance, weight, distance / abs(limit), index, loose), place
+            if t >= 1:
+                return verdict
+            if step * speed > stride:
+                t += max(stride / speed, 1e-6)
+                break
+            t += step
 
 
 @inline
@@ -155,13 +192,17 @@ def _point(job: Job, index: int) -> complex:
     return complex(job.samples[_index(job, index)].point)
 
 
-@inline
-def _edge_distance(job: Job, first: int, near: int, ahead: int, count: int, place: complex) -> tuple[float, int]:
-    """Walk on along the edge from point `first + near`; return the distance to `place` and the new `near`."""
-    best, step = math.inf, near - 1
+@inner
+def _edge_distances(job: Job, first: int, near: int, ahead: int, count: int, x: Lanes, y: Lanes) -> tuple[Lanes, Lanes]:
+    """Walk on along the edge from point `first + near`; return the distance to each place, and its own `near`."""
+    step, end = near - 1, _point(job, first + near - 1)
+    best, nearest = zeros(job.columns) + math.inf, zeros(job.columns) + near
     while step <= min(near + ahead, count + SEARCH):
-        distance = chord_distance(_point(job, first + step), _point(job, first + step + 1), place)
-        if distance < best:
-            best, near = distance, step
-        step += 1
-    return best, near
+        start, end = end, _point(job, first + step + 1)
+        along, dx, dy = end - start, x - start.real, y - start.imag
+        share = bounded((dx * along.real + dy * along.imag) * (1 / (dot(along, along) + 1e-300)), 0.0, 1.0)
+        dx, dy = dx - share * along.real, dy - share * along.imag
+        closer = dx * dx + dy * dy < best
+        best, nearest = where(closer, dx * dx + dy * dy, best), where(closer, step, nearest)
+        near, step = step if any_lane(closer) else near, step + 1
+    return root(best), nearest
