@@ -119,7 +119,7 @@ def test_every_kernel_runs():
         project_points,
     ):
         work()
-    # A kernel has a signature once it is called, so this tells most when the file is run alone.
+    # A kernel has a version once it is called, so this tells most when the file is run alone.
     signatures = {name: kernel.versions for name, kernel in kernels()}
     assert signatures
     assert [name for name, own in signatures.items() if not own] == []

@@ -1,7 +1,6 @@
 """How many cores a trace may use, and who hears of its progress. Neither changes the result."""
 
 import os
-import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -14,7 +13,6 @@ Progress = Callable[[float], None]  # takes the share done, from 0 to 1
 
 _CORES: ContextVar[int | None] = ContextVar("cores", default=None)
 _PROGRESS: ContextVar[Progress | None] = ContextVar("progress", default=None)
-_LOADERS: list[threading.Thread] = []
 
 
 def core_count() -> int:
@@ -33,18 +31,6 @@ def on_all_cores(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Itera
         yield from pool.map(work, tasks)
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def begin_warming(load: Callable[[], None]) -> None:
-    """Load kernels on an idle core."""
-    _LOADERS.append(threading.Thread(target=load))
-    _LOADERS[-1].start()
-
-
-def finish_warming() -> None:
-    """Wait for the loading, if any was begun. Call this before importing a module with kernels."""
-    while _LOADERS:
-        _LOADERS.pop().join()
 
 
 def report_progress(share: float) -> None:

@@ -2,12 +2,12 @@ import subprocess
 import sys
 from pathlib import Path
 
-# In a process of its own, a kernel has a signature only if the command called it.
+# In a process of its own, a kernel has a version only if the command called it.
 PROGRAM = """
 from tests.test_kernels import kernels
 from vectorize.cli.program import main
 assert main(["warm"]) == 0
-print(*(name for name, kernel in kernels() if not kernel.signatures))
+print(*(name for name, kernel in kernels() if not kernel.versions))
 """
 
 

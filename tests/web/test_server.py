@@ -26,7 +26,10 @@ from vectorize.web.store import Store
 
 SAMPLE = (ROOT / "fixtures" / "sample.jpg").read_bytes()
 SQUARE = b"P5 40 40 255\n" + np.pad(np.zeros((20, 20), np.uint8), 10, constant_values=255).tobytes()
-SCRIPTED = b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 40 40"><script>planted()</script><path d="M10 10h20v20H10z"/></svg>'
+SCRIPTED = (
+    b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 40 40">'
+    b'<script>planted()</script><path d="M10 10h20v20H10z"/></svg>'
+)
 COMPILING_SECONDS = 300
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="finds the worker in /proc")
 

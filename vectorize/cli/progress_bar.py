@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr
+from itertools import count
 from typing import TextIO, cast
 
 # Added before rounding down, since a file's shares of pages need not sum to exactly 1.
@@ -19,6 +20,8 @@ def progress_bar(images: int, wanted: bool = True) -> Iterator[Callable[[float],
     from rich.file_proxy import FileProxy
     from rich.progress import BarColumn, Progress, SpinnerColumn, TaskProgressColumn, TimeElapsedColumn
 
+    from vectorize.compiling.functions import watch_compiling
+
     class AboveBar(FileProxy):
         # click writes past a stream that states no encoding, which would leave bits of bar among the lines.
         encoding, errors = "utf-8", "backslashreplace"
@@ -31,4 +34,11 @@ def progress_bar(images: int, wanted: bool = True) -> Iterator[Callable[[float],
     bar = Progress(*columns, console=console, transient=True, redirect_stdout=False, redirect_stderr=False)
     with bar, redirect_stderr(cast(TextIO, AboveBar(console, sys.stderr))):
         task = bar.add_task(label(0), total=images + ROUNDING)  # It never finishes, so its clock never stops.
+        kernels = count(1)
+
+        def show_compiling(compiling: bool) -> None:
+            done = bar.tasks[0].completed
+            bar.update(task, description=f"compiling kernel {next(kernels)}" if compiling else label(done))
+
+        watch_compiling(show_compiling)
         yield lambda done: bar.update(task, completed=done, description=label(done))

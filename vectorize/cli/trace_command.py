@@ -123,15 +123,13 @@ def trace_command(
         raise InputError("--save-ink takes one image at a time")
     alone = len(outlines) == 1 and not inputs.searched
 
+    from vectorize.batch.running import Batch, Job, Listener
     from vectorize.tracing.warming import warming_up
 
-    if alone and not scheduler:
-        click.get_current_context().with_resource(warming_up(announce_compiling))
-    else:
-        announce_compiling()
-    from vectorize.batch.running import Batch, Job, Listener
-
     settings = _settings(options, destinations[0].format, record is not None, report is not None)
+    announce_compiling()
+    if alone and not scheduler and jobs != 1:
+        click.get_current_context().with_resource(warming_up())
     work = [Job(*paths) for paths in zip(inputs.images, outlines, reports, strict=True)]
     with progress_bar(len(work), wanted=not (output == STREAM and sys.stdout.isatty())) as progress:
         outcomes = Batch(work, settings, Listener(_tell, progress, _stream), record).run(alone, jobs, scheduler)

@@ -14,7 +14,8 @@ from typing import Any, TypeVar, cast
 
 from vectorize.compiling.calling import Kinds, flatten, load
 from vectorize.compiling.functions import Compiled, announce
-from vectorize.compiling.store import lacks, numba_version, path_of, read, write
+from vectorize.compiling.helper import start_helper, wait_for_helper
+from vectorize.compiling.store import numba_version, path_of, read, write
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -51,9 +52,11 @@ class Kernel(Compiled):
         if (saved := read(path)) is None:
             announce(True)
             try:
-                from vectorize.compiling.building import build
+                wait_for_helper(self)
+                if (saved := read(path)) is None:
+                    from vectorize.compiling.building import build
 
-                write(path, saved := build(self, kinds))
+                    write(path, saved := build(self, kinds))
             finally:
                 announce(False)
         return load(saved, kinds)
@@ -74,9 +77,11 @@ def inline(function: Function) -> Function:
     return cast(Function, Compiled(function, inlined=True))
 
 
-def awaits_compiling(function: Any) -> bool:
-    """Tell whether a kernel has yet to be compiled, into a cache that another process could fill."""
-    return _keeps_machine_code() and not function.versions and lacks(function)
+def compile_elsewhere(rehearse: Callable[[], None], *kernels: Any) -> None:
+    """Let a second process compile those of `kernels` that are not in the cache, by calling `rehearse`."""
+    if _keeps_machine_code():
+        with _LOCK:
+            start_helper(rehearse, (kernel for kernel in kernels if not kernel.versions))
 
 
 @cache

@@ -1,4 +1,4 @@
-"""From a picture to a Drawing. Modules with kernels are imported on use, so that reading need not wait for numba."""
+"""From a picture to a Drawing. Each mode is imported on use, so that reading need not wait for it."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Unpack
 
-from vectorize.effort import finish_warming
 from vectorize.errors import VectorizeWarning
 from vectorize.imaging.pixel_art import Blocks, blocks_of, find_pixel_art
 from vectorize.io.image import Picture, Source
@@ -116,7 +115,6 @@ def trace_picture(picture: Picture, reading: ScanOptions, tracing: TraceOptions)
 
         drawing = trace_squares(picture, blocks, reading, tracing)
     elif scan is None:
-        finish_warming()
         from vectorize.tracing.colors.regions import trace_regions
 
         drawing = trace_regions(picture, reading, tracing)

@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 import numpy as np
 from PIL import Image
 
-from vectorize.effort import finish_warming
 from vectorize.errors import InputError, VectorizeWarning
 from vectorize.imaging.fields import INK_LEVEL, Mask, histogram
 from vectorize.imaging.ink.coarsening import coarsened
@@ -104,7 +103,6 @@ def scan_picture(picture: Picture, options: ScanOptions) -> Scan:
     ink = ink_of(picture, options.ink)
     if options.save_ink is not None:
         save_ink(ink, options.save_ink)
-    finish_warming()
     from vectorize.imaging.edges.finding import find_edges
 
     edges = find_edges(ink)

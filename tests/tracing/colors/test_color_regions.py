@@ -18,8 +18,6 @@ from vectorize.io.image import Picture
 from vectorize.outline import Conic, Line
 from vectorize.tracing.colors import labelling, regions
 from vectorize.tracing.colors.regions import trace_colors
-from vectorize.tracing.options import TraceOptions
-from vectorize.tracing.scanning import ScanOptions
 
 SIDE, ZOOM = 120, 8
 RED, NAVY, WHITE = "#d62828", "#003049", "#ffffff"
@@ -42,8 +40,7 @@ def paint(body):
 
 def traced(image, colors="auto", palette=None, tolerance=None, curves="mixed"):
     rgba = np.array(image.convert("RGBA"))
-    options = TraceOptions(tolerance, curves, colors=colors, palette=palette)
-    return trace_colors(Picture(rgba[..., 1], None, "art", rgba=rgba), ScanOptions(), options)
+    return trace_colors(Picture(rgba[..., 1], None, "art", rgba=rgba), colors, palette, tolerance, curves)
 
 
 def enlarged(drawing):

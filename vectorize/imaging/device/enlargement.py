@@ -39,6 +39,8 @@ NEAR_FACTORS = 1.2
 GREATEST_ERROR, ERROR_SHARE = 0.03, 0.5
 # With only the commonest kernels tried, a grid is given up if it leaves more than this share of that.
 NEARLY = 0.9
+# A coarse grid is first tried on about this many rows and columns of each cell.
+GLANCES = 3.3
 ROUNDING = 0.3  # grey levels: rounding hides any smaller error
 # A grid that starts at the picture's corner wins unless another leaves this many times less. Programs round the
 # sides of repeated blocks differently, so there the second holds.
@@ -94,8 +96,9 @@ class Enlargement(NamedTuple):
         """Return the old pixels."""
         return _resampled(image, self.down.centres, self.across.centres, REPEATED if self.repeated else LANCZOS)
 
-    def enlarged(self, image: Bytes, kernel: Kernel = CUBIC) -> Bytes:
-        rows, columns = ((np.arange(axis.length) + 0.5 - axis.origin) / axis.factor for axis in self[:2])
+    def enlarged(self, image: Bytes, kernel: Kernel = CUBIC, step: int = 1) -> Bytes:
+        """Return every `step`th row and column of the new pixels."""
+        rows, columns = ((np.arange(0, axis.length, step) + 0.5 - axis.origin) / axis.factor for axis in self[:2])
         return _resampled(image, rows, columns, kernel)
 
 
@@ -126,6 +129,9 @@ def _tried(grey: Bytes, middle: tuple[int, int], down: Axis, across: Axis) -> tu
     if np.count_nonzero(_slant(own._replace(repeated=True).reduced(window)) > SLANT * np.ptp(window)) < FEWEST_SLANTED:
         return None
     limit, least, kernel = GREATEST_ERROR * float(np.ptp(window)), math.inf, REPEATED
+    step = int(down.factor / GLANCES)
+    if step > 1 and min(_round_trip(window, own, other, step) for other in (REPEATED, CUBIC)) > 2 * limit:
+        return None
     for other in KERNELS:
         error = _round_trip(window, own, other)
         least, kernel = (error, other) if error < least else (least, kernel)
@@ -207,14 +213,15 @@ def _axes(ripple: Places, factor: float) -> list[Axis]:
     return [Axis(length / round(length / factor), 0.0, length), crests.part(0, length), crests.part(0, length, 0.5)]
 
 
-def _errors(image: Bytes, grid: Enlargement, kernel: Kernel) -> Bytes:
-    return cv2.absdiff(grid.enlarged(grid._replace(repeated=kernel is REPEATED).reduced(image), kernel), image)
+def _errors(image: Bytes, grid: Enlargement, kernel: Kernel, step: int = 1) -> Bytes:
+    small = grid._replace(repeated=kernel is REPEATED).reduced(image)
+    return cv2.absdiff(grid.enlarged(small, kernel, step), image[::step, ::step])
 
 
-def _round_trip(window: Bytes, grid: Enlargement, kernel: Kernel) -> float:
+def _round_trip(window: Bytes, grid: Enlargement, kernel: Kernel, step: int = 1) -> float:
     """Return the RMS by which the window differs from its own old pixels, enlarged again."""
-    rim = min(math.ceil(1.5 * grid.factor), min(window.shape) // 4)
-    errors = _errors(window, grid, kernel)[rim:-rim, rim:-rim].astype(np.float32)
+    rim = min(math.ceil(1.5 * grid.factor), min(window.shape) // 4) // step
+    errors = _errors(window, grid, kernel, step)[rim:-rim, rim:-rim].astype(np.float32)
     return math.hypot(float(np.sqrt(np.mean(errors**2))), ROUNDING)
 
 

@@ -14,15 +14,11 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from vectorize.imaging.fields import INK_LEVEL, Bytes, Floats, Mask, blur_by, grow
+from vectorize.imaging.device.deconvolving import deconvolved
+from vectorize.imaging.fields import INK_LEVEL, Bytes, Floats, Mask, grow
 from vectorize.imaging.pieces import Pieces
 
 FINENESS = 2
-ITERATIONS, MOMENTUM = 12, 0.8
-# Each iteration smooths the fine grid by these taps, or its finest waves would grow unchecked.
-CALMING = np.array([0.0225, 0.955, 0.0225], np.float32)
-# px²: averaging the fine grid blurs this much less than a pixel's aperture, and enlarging it this much more.
-GRID_VARIANCE = 0.03
 # A ridge is compared with what lies this many sigmas of the lens to either side, and at least a pixel.
 RIDGE_SIGMAS = 1.3
 # Relief of up to this many deviations of the noise is ignored, but no more than this coverage.
@@ -57,6 +53,7 @@ def restore(seen: Floats, blur: float, noise: float, sure: Mask | bool = True) -
     height, width = seen.shape
     margin = OVERLAP + math.ceil(OVERLAP_SIGMAS * blur)
     restored = Restored(*np.zeros((4, FINENESS * height, FINENESS * width), np.uint8))
+    seen = cv2.copyMakeBorder(seen, margin, margin, margin, margin, cv2.BORDER_REPLICATE)
     calm = cv2.blur(seen, (3, 3))
     for rows, inner_rows, fine_rows in _spans(height, margin):
         for columns, inner_columns, fine_columns in _spans(width, margin):
@@ -65,7 +62,7 @@ def restore(seen: Floats, blur: float, noise: float, sure: Mask | bool = True) -
                 continue
             parts: tuple[Bytes | int, ...] = (255, 0, 0, 255)
             if least <= 1 - FLAT:
-                tile = _in_relief(_deconvolved(seen[rows, columns], blur), blur, noise)
+                tile = _in_relief(deconvolved(seen[rows, columns], blur), blur, noise)
                 parts = tuple(part[inner_rows, inner_columns] for part in tile)
             for whole, part in zip(restored, parts, strict=True):
                 whole[fine_rows, fine_columns] = part
@@ -107,33 +104,17 @@ def _follow_faint(ink: Bytes, sharp: Bytes, relief: Bytes, faintest: float, reac
 
 
 def _spans(length: int, margin: int) -> list[tuple[slice, slice, slice]]:
-    """Return each tile's pixels, and on the fine grid the part that counts: within the tile, and within the whole."""
+    """Return each tile's pixels on a page with a `margin`; and on the fine grid the part that counts: within the tile,
+    and within the page."""
     cuts = np.linspace(0, length, math.ceil(length / TILE) + 1).astype(int).tolist()
     return [
         (
-            slice(max(low - margin, 0), high + margin),
-            slice(FINENESS * min(low, margin), FINENESS * (min(low, margin) + high - low)),
+            slice(low, high + 2 * margin),
+            slice(FINENESS * margin, FINENESS * (margin + high - low)),
             slice(FINENESS * low, FINENESS * high),
         )
         for low, high in pairwise(cuts)
     ]
-
-
-def _deconvolved(seen: Floats, blur: float) -> Bytes:
-    """Projected gradient descent with momentum, on the squared difference from `seen`."""
-    size, fine_size = seen.shape[::-1], (FINENESS * seen.shape[1], FINENESS * seen.shape[0])
-    sigma = math.sqrt(max(blur**2 - GRID_VARIANCE, 0))
-    wanted = blur_by(seen, sigma)
-    cover = ahead = cv2.resize(seen, fine_size, interpolation=cv2.INTER_CUBIC).clip(0, 1)
-    for _ in range(ITERATIONS):
-        lacking = wanted - blur_by(cv2.resize(ahead, size, interpolation=cv2.INTER_AREA), math.sqrt(2) * sigma)
-        better = cv2.resize(lacking, fine_size, interpolation=cv2.INTER_LINEAR)
-        better += ahead
-        better = cv2.sepFilter2D(better, -1, CALMING, CALMING, borderType=cv2.BORDER_REPLICATE)
-        cv2.threshold(better, 0, 0, cv2.THRESH_TOZERO, better)
-        cv2.threshold(better, 1, 0, cv2.THRESH_TRUNC, better)
-        ahead, cover = cv2.addWeighted(better, 1 + MOMENTUM, cover, -MOMENTUM, 0), better
-    return cv2.convertScaleAbs(cover, alpha=255)
 
 
 def _in_relief(sharp: Bytes, blur: float, noise: float) -> Restored:

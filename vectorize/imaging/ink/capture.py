@@ -8,7 +8,6 @@ from functools import partial
 
 import numpy as np
 
-from vectorize.effort import finish_warming
 from vectorize.imaging.device.blur import PIXEL_BLUR
 from vectorize.imaging.device.model import Device
 from vectorize.imaging.device.patches import sample_patches
@@ -82,7 +81,6 @@ def measure_capture(
     if drawn and blur <= EXACT_BLUR and account.even:
         return Capture(grey, paper, replace(guess, blur=0.0), 0.0, 0.0)
     patches = sample_patches(partial(relative_grey, grey, paper), grey, account.coverage, survey.spread)
-    finish_warming()
     from vectorize.imaging.device.measuring import measure_device
 
     fine = survey.thin_stroke <= FINE_STROKE

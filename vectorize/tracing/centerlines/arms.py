@@ -3,15 +3,24 @@
 from __future__ import annotations
 
 import cmath
+import math
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from vectorize.tracing.centerlines.axis import arc_lengths
-from vectorize.tracing.centerlines.mesh import Floats, Mesh, Points
+from vectorize.compiling import inline, inner, kernel
+from vectorize.fitting.cholesky import solve_in_place
+from vectorize.geometry.plane import clamp, cross, norm, scaled, unit
+from vectorize.tracing.centerlines.mesh import Edge, Floats, Indices, Mesh, Points, depth_at
 
 # A line's heading is read over this many radii and px.
 HEADING_RADII, HEADING_PX = 2.0, 6.0
+# px: points that lie closer than this have no heading.
+SHORTEST_LINE = 1.5
+# Arms at an angle of less than this sine do not meet.
+LEAST_SINE = 0.05
 # A bend is believed where this many points bow by more than these px and this many times their scatter about it.
 FEWEST_FOR_BEND, BEND_PX, BEND_SPREADS = 7, 0.05, 4.0
 # Steps (px) in which a line is followed to the tip of its cap, and the most radii and px that it may take.
@@ -25,37 +34,59 @@ class Arm(NamedTuple):
     at: complex
     heading: complex  # of length 1
     radius: float
-    curvature: float = 0.0  # 1/px
 
 
-def make_arm(points: Points, radius: float, towards: complex) -> Arm:
-    """Fit a straight line to the last of `points`. If they are too few to have a heading, it aims at `towards`."""
-    points = points[-round(HEADING_RADII * radius + HEADING_PX) :]
-    steps = np.arange(len(points)) - (len(points) - 1) / 2
-    if abs(points[-1] - points[0]) < 1.5:
-        return Arm(points, complex(points[-1]), unit(towards - points[0]), radius)
-    middle, slope = complex(points.sum()) / len(points), complex(points @ steps / (steps @ steps))
-    return Arm(points, middle + slope * float(steps[-1]), unit(slope), radius)
+def make_arms(lines: Sequence[Points], radii: Sequence[float], towards: Sequence[complex]) -> list[Arm]:
+    """Return the arm at the end of each line."""
+    lines = [line[-round(HEADING_RADII * radius + HEADING_PX) :] for line, radius in zip(lines, radii, strict=True)]
+    places, headings = np.empty(len(lines), np.complex128), np.array(towards, np.complex128)
+    _fit_all(*concatenated(lines), places, headings)
+    return list(map(Arm, lines, places.tolist(), headings.tolist(), radii))
 
 
-def curved(arm: Arm) -> Arm:
-    """Return the arm as the end of a parabola, as far as its bend stands out from its noise."""
-    count = len(arm.points)
-    if count < FEWEST_FOR_BEND:
-        return arm
-    local, steps = (arm.points - arm.at) / arm.heading, np.linspace(-1, 1, count)
-    bow = steps**2 - (steps**2).mean()
-    sagitta, half = float(local.imag @ bow / (bow @ bow)), abs(local[0]) / 2
-    doubt = BEND_PX + BEND_SPREADS * float(np.std(local.imag - sagitta * bow))
-    if abs(sagitta) <= doubt or half < 1:
-        return arm
+def concatenated(lines: Sequence[Points]) -> tuple[Points, Indices]:
+    """Return all points, and where each line begins and the last one ends."""
+    return np.concatenate([np.zeros(0, np.complex128), *lines]), np.cumsum([0, *map(len, lines)])
+
+
+@kernel
+def _fit_all(points: Points, starts: Indices, places: Points, headings: Points) -> None:
+    for i in range(len(places)):
+        places[i], headings[i] = fit_arm(points, starts[i], starts[i + 1] - 1, headings[i])
+
+
+@inner
+def fit_arm(points: Points, first: int, last: int, towards: complex) -> tuple[complex, complex]:
+    """Return the end and the heading of a straight line through the points from `first` to `last`, in either order.
+
+    If they are too few to have a heading, it aims at `towards`.
+    """
+    if norm(points[last] - points[first]) < SHORTEST_LINE:
+        return points[last], unit(towards - points[first])
+    middle, slope, squares = 0j, 0j, 0.0
+    for i in range(min(first, last), max(first, last) + 1):
+        step = i - (first + last) / 2
+        middle, slope, squares = middle + points[i], slope + scaled(points[i] - points[last], step), squares + step**2
+    half = scaled(slope, (last - first) / (2 * squares))
+    return scaled(middle, 1 / (abs(last - first) + 1)) + half, unit(half)
+
+
+@inline
+def _curved(points: Points, at: complex, heading: complex) -> tuple[complex, complex, float]:
+    """Return an arm's end, heading and curvature as a parabola's, as far as its bend stands out from its noise."""
+    count, half = len(points), norm(points[0] - at) / 2
+    if count < FEWEST_FOR_BEND or half < 1:
+        return at, heading, 0.0
+    mean, heights, squares, products, bows = (count + 1) / (3 * (count - 1)), 0.0, 0.0, 0.0, 0.0
+    for i in range(count):
+        height, bow = cross(heading, points[i] - at), (2 * i / (count - 1) - 1) ** 2 - mean
+        heights, squares, products, bows = heights + height, squares + height**2, products + height * bow, bows + bow**2
+    sagitta = products / bows
+    doubt = BEND_PX + BEND_SPREADS * math.sqrt(max(squares - sagitta * products - heights**2 / count, 0.0) / count)
+    if abs(sagitta) <= doubt:
+        return at, heading, 0.0
     sagitta *= 1 - (doubt / sagitta) ** 2
-    at, heading = arm.at + 1j * sagitta * bow[-1] * arm.heading, arm.heading * unit(half + 2j * sagitta)
-    return arm._replace(at=at, heading=heading, curvature=2 * sagitta / half**2)
-
-
-def unit(vector: complex) -> complex:
-    return complex(vector / abs(vector)) if vector else 1 + 0j
+    return at + 1j * sagitta * (1 - mean) * heading, heading * unit(half + 2j * sagitta), 2 * sagitta / half**2
 
 
 def angle_between(first: complex, second: complex) -> float:
@@ -65,13 +96,13 @@ def angle_between(first: complex, second: complex) -> float:
 def between(start: complex, end: complex) -> Points:
     """Return points about 1 px apart on a straight line, without its ends."""
     count = max(round(abs(end - start)), 1)
-    return np.asarray(start + (end - start) * np.arange(1, count) / count, np.complex128)
+    return np.array([start + (end - start) * step / count for step in range(1, count)], np.complex128)
 
 
 def meeting(first: Arm, second: Arm) -> complex | None:
     """Return where two arms meet if both run straight on; None if that is not ahead of both."""
     sine, gap = (first.heading.conjugate() * second.heading).imag, second.at - first.at
-    if abs(sine) < 0.05:
+    if abs(sine) < LEAST_SINE:
         return None
     ahead, other = (gap.conjugate() * second.heading).imag / sine, (gap.conjugate() * first.heading).imag / sine
     return first.at + ahead * first.heading if min(ahead, other) > 0 else None
@@ -83,31 +114,76 @@ def bend_of(first: Arm, second: Arm) -> float:
     return angle_between(first.heading, gap) + angle_between(gap, -second.heading)
 
 
-def bridge(first: Arm, second: Arm) -> Points:
-    """Return the points between two arms of one smooth stroke, from a polynomial through both."""
-    start, end = complex(first.points[-1]), complex(second.points[-1])
-    gap = abs(end - start)
-    if gap < 1.5 or min(len(first.points), len(second.points)) < 3:
-        return between(start, end)
-    before, after = arc_lengths(first.points), arc_lengths(second.points)
-    known = np.concatenate([before - before[-1], gap + after[-1] - after]) / gap - 0.5
-    wanted = np.arange(1, round(gap)) / round(gap) - 0.5
-    terms = 4 if min(before[-1], after[-1]) > gap / 3 else 3
-    basis = np.vander(known, terms)
-    fitted = np.linalg.solve(basis.T @ basis, basis.T @ np.concatenate([first.points, second.points]))
-    return np.asarray(np.vander(wanted, terms) @ fitted, np.complex128)
+def bridge(mesh: Mesh, first: Arm, second: Arm, depth: float) -> Points | None:
+    """Return the points between two arms of one smooth stroke; None unless all lie over `depth` px inside the ink."""
+    points = np.empty(max(round(abs(second.points[-1] - first.points[-1])) - 1, 0), np.complex128)
+    known = np.concatenate([first.points, second.points[::-1]])
+    return points if _bridge(mesh.edge, known, len(first.points), depth, np.zeros((2, 5, 4)), points) else None
 
 
-def run_to_cap(mesh: Mesh, arm: Arm, blur: float) -> Points:
-    """Return an arm's points onward to where a round pen stopped: one radius short of where it leaves the ink."""
-    arm = curved(arm)
+@kernel
+def _bridge(edge: Edge, known: Points, split: int, depth: float, systems: Floats, points: Points) -> bool:
+    """Fill the gap before `known[split]` from a polynomial through all of `known`: a cubic if both sides are long."""
+    start, chord = known[split - 1], known[split] - known[split - 1]
+    before = length = 0.0
+    for i in range(1, len(known)):
+        length += norm(known[i] - known[i - 1])
+        before = length if i == split - 1 else before
+    gap, along = norm(chord), -before
+    terms = 0 if min(split, len(known) - split) < 3 else 4 if min(before, length - before - gap) > gap / 3 else 3
+    for i in range(len(known) if len(points) else 0):
+        along += norm(known[i] - known[i - 1]) if i else 0.0
+        for axis in range(2):
+            value = (known[i] - start).imag if axis else (known[i] - start).real
+            for row in range(terms):
+                systems[axis, terms, row] += value * (along / gap - 0.5) ** row
+                for column in range(row + 1):
+                    systems[axis, row, column] += (along / gap - 0.5) ** (row + column)
+    for axis in range(2):
+        terms = terms if solve_in_place(systems[axis], terms) >= 0 else 0
+    hint = -1
+    for i in range(len(points)):
+        share = (i + 1) / (len(points) + 1)
+        points[i] = start if terms else start + scaled(chord, share)
+        for row in range(terms):
+            points[i] += scaled(complex(systems[0, terms, row], systems[1, terms, row]), (share - 0.5) ** row)
+        found, hint = depth_at(edge, points[i], hint)
+        if not found > depth:
+            return False
+    return True
 
-    def ahead(steps: Floats) -> Points:
-        return np.asarray(arm.at + steps * arm.heading * np.exp(0.5j * arm.curvature * steps), np.complex128)
 
-    steps = np.arange(0, CAP_RADII * arm.radius + CAP_PX, CAP_STEP)
-    depths = mesh.depth(ahead(steps))
-    tip = steps[(depths < 0).argmax()] - CAP_STEP / 2 if depths.min() < 0 else steps[-1]
-    # Blur draws a cap's edge in by σ² / 2r.
-    reach = max(float(tip) - arm.radius + min(blur**2 / (2 * arm.radius), blur / 2), 0.0)
-    return ahead(np.linspace(0, reach, max(round(reach), 1) + 1)[1:])
+def run_to_caps(mesh: Mesh, arms: Sequence[Arm], blur: float) -> list[Points]:
+    """Return each arm's points onward to where a round pen stopped: one radius short of where it leaves the ink."""
+    places, headings = (np.array([arm[field] for arm in arms], np.complex128) for field in (1, 2))
+    radii, stops = np.array([arm.radius for arm in arms], np.float64), np.zeros(len(arms) + 1, np.int64)
+    onward = np.empty(int((CAP_RADII * radii + CAP_PX + 2).sum()), np.complex128)
+    _run_to_caps(mesh.edge, *concatenated([arm.points for arm in arms]), places, headings, radii, blur, stops, onward)
+    return [onward[start:stop] for start, stop in pairwise(stops.tolist())]
+
+
+@inline
+def _ahead(at: complex, heading: complex, curvature: float, length: float) -> complex:
+    return at + scaled(heading * complex(math.cos(curvature * length / 2), math.sin(curvature * length / 2)), length)
+
+
+@kernel
+def _run_to_caps(
+    edge: Edge, points: Points, starts: Indices, places: Points, headings: Points, radii: Floats, blur: float,
+    stops: Indices, onward: Points,
+) -> None:  # fmt: skip
+    for i in range(len(places)):
+        at, heading, curvature = _curved(points[starts[i] : starts[i + 1]], places[i], headings[i])
+        tip, hint = 0.0, -1
+        while tip + CAP_STEP < CAP_RADII * radii[i] + CAP_PX:
+            depth, hint = depth_at(edge, _ahead(at, heading, curvature, tip), hint)
+            if depth < 0:
+                tip -= CAP_STEP / 2
+                break
+            tip += CAP_STEP
+        # Blur draws a cap's edge in by σ² / 2r.
+        reach = clamp(tip - radii[i] + min(blur**2 / (2 * radii[i]), blur / 2), 0.0, CAP_RADII * radii[i] + CAP_PX)
+        count = max(round(reach), 1)
+        for step in range(count):
+            onward[stops[i] + step] = _ahead(at, heading, curvature, reach * (step + 1) / count)
+        stops[i + 1] = stops[i] + count

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from vectorize.compiling import inline, kernel
+from vectorize.geometry.chords import enumerate_counts
+from vectorize.geometry.plane import norm
 from vectorize.tracing.centerlines.mesh import Floats, Indices, Mask, Mesh, Points
 
 # A lump is no stroke unless it stands out from the disc at its foot by this share of that disc's radius, and by these
 # px and this many times the edge's noise. The corners of a square end stand out by 0.41 radii.
 LUMP_SHARE, LUMP_PX, LUMP_SPREADS = 0.6, 0.6, 2.0
+# A branch's length is taken between the centres of triangles this far apart, since neighbouring ones zigzag.
+LENGTH_STRIDE = 6
 
 
-@dataclass(frozen=True)
-class Branch:
+class Branch(NamedTuple):
     """A stretch of the axis. A ring with no fork on it ends on the triangle where it starts."""
 
     path: Indices  # triangles, those of the fork or end on either side included
@@ -35,7 +37,7 @@ def prune(mesh: Mesh, spread: float) -> tuple[Mask, Indices]:
     much as their caps disturb them.
     """
     allowed = (1 + LUMP_SHARE) * mesh.radii + LUMP_PX + LUMP_SPREADS * spread
-    degrees = (mesh.neighbours >= 0).sum(1)
+    degrees = degrees_on(mesh, np.ones(len(allowed), np.bool_))
     kept, roots = np.append(degrees > 0, False), np.arange(len(degrees))
     _peel(mesh.neighbours, mesh.centres, mesh.radii, allowed, degrees, kept, roots, roots.copy(), roots.copy())
     while (roots[roots] != roots).any():
@@ -69,10 +71,10 @@ def _peel(
         first, second, third = neighbours[leaf, 0], neighbours[leaf, 1], neighbours[leaf, 2]
         parent = first if kept[first] else second if kept[second] else third
         tip, rival = farthest[leaf], farthest[parent]
-        reach = abs(centres[tip] - centres[parent]) + radii[tip]
+        reach = norm(centres[tip] - centres[parent]) + radii[tip]
         if reach > allowed[parent]:
             continue
-        if reach > abs(centres[rival] - centres[parent]) + radii[rival]:
+        if reach > norm(centres[rival] - centres[parent]) + radii[rival]:
             farthest[parent] = tip
         kept[leaf], parents[leaf] = False, parent
         degrees[parent] -= 1
@@ -83,11 +85,10 @@ def _peel(
 
 def degrees_on(mesh: Mesh, axis: Mask) -> Indices:
     """Return how many neighbours each triangle of the axis has on it."""
-    return np.asarray(np.append(axis, False)[mesh.neighbours].sum(1) * axis, np.int64)
+    return np.asarray(np.append(axis, False)[mesh.neighbours.T.copy()].sum(0) * axis, np.int64)
 
 
-def find_branches(mesh: Mesh, axis: Mask, known: Sequence[Branch] = ()) -> list[Branch]:
-    """Return the branches of `axis`. Those of `known` that are among them are not measured again."""
+def find_branches(mesh: Mesh, axis: Mask) -> list[Branch]:
     degrees = degrees_on(mesh, axis)
     links = np.where(np.append(axis, False)[mesh.neighbours] & axis[:, None], mesh.neighbours, -1)
     plain = degrees == 2
@@ -95,9 +96,7 @@ def find_branches(mesh: Mesh, axis: Mask, known: Sequence[Branch] = ()) -> list[
     # A branch has one triangle more than it has links, and each link is counted from both sides.
     paths, bounds = np.zeros((2, degrees.sum() + 1), np.int64)
     count = _walk(links, plain, starts, paths, bounds)
-    measured = {branch.path.tobytes(): branch for branch in known}
-    found = (paths[first:last] for first, last in pairwise(bounds[: count + 1].tolist()))
-    return [measured.get(path.tobytes()) or _branch(mesh, path, bool(plain[path[0]])) for path in found]
+    return _measured(mesh, paths, bounds[: count + 1], plain[paths[bounds[:count]]]) if count else []
 
 
 @inline
@@ -129,19 +128,32 @@ def _walk(links: Indices, plain: Mask, starts: Indices, paths: Indices, bounds: 
     return count
 
 
-def arc_lengths(points: Points) -> Floats:
-    return np.concatenate([[0.0], np.cumsum(np.abs(points[1:] - points[:-1]))])
-
-
-def _branch(mesh: Mesh, path: Indices, ring: bool) -> Branch:
-    chords = mesh.chords(path)
-    middles, radii = chords.mean(1), np.abs(chords[:, 0] - chords[:, 1]) / 2
-    # Every other chord slants, which makes it longer than the line is wide.
-    radii[1:] = np.minimum(radii[1:], radii[:-1])
-    if ring:
-        middles, radii = np.append(middles, middles[0]), np.append(radii, radii[0])
-    arc = arc_lengths(middles)
-    places = np.linspace(0, arc[-1], max(round(arc[-1]), 4 if ring else 1) + 1)
-    radii = np.interp(places, arc, radii)
-    length = float(arc_lengths(mesh.centres[path[np.r_[0 : len(path) - 1 : 6, -1]]])[-1])
-    return Branch(path, np.interp(places, arc, middles), radii, length, float(np.sort(radii)[len(radii) // 2]), ring)
+def _measured(mesh: Mesh, paths: Indices, bounds: Indices, rings: Mask) -> list[Branch]:
+    """Return the branches whose triangles lie in `paths` from one bound to the next."""
+    # Each crosses a side between every two of its triangles, and a ring crosses its first side again.
+    counts = np.diff(bounds) - 1
+    owners, steps = enumerate_counts(counts + rings)
+    at = bounds[owners] + steps % counts[owners]
+    here, there = paths[at], paths[at + 1]
+    sides = (mesh.neighbours[here, 1] == there) + 2 * (mesh.neighbours[here, 2] == there)
+    one, other = (mesh.points[mesh.corners[here, (sides + end) % 3]] for end in (1, 2))
+    middles, radii, onward = (one + other) / 2, np.abs(one - other) / 2, steps > 0
+    # Every other side slants, which makes it longer than the line is wide.
+    radii = np.where(steps % counts[owners], np.minimum(radii, np.roll(radii, 1)), radii)
+    arc = np.cumsum(np.where(onward, np.abs(middles - np.roll(middles, 1)), 1.0))
+    opening, closing = arc[~onward], arc[~np.roll(onward, -1)]
+    gaps = np.maximum(np.rint(closing - opening), np.where(rings, 4, 1)).astype(np.int64)
+    owners, steps = enumerate_counts(gaps + 1)
+    places = opening[owners] + steps * ((closing - opening) / gaps)[owners]
+    points, radii, cuts = np.interp(places, arc, middles), np.interp(places, arc, radii), np.cumsum(gaps + 1) - gaps - 1
+    medians = radii[np.lexsort((radii, owners))[cuts + (gaps + 1) // 2]]
+    owners, steps = enumerate_counts((counts + LENGTH_STRIDE - 1) // LENGTH_STRIDE + 1)
+    centres = mesh.centres[paths[bounds[owners] + np.minimum(LENGTH_STRIDE * steps, counts[owners])]]
+    lengths = np.bincount(owners, np.abs(centres - np.roll(centres, 1)) * (steps > 0))
+    spans = pairwise(bounds.tolist()), pairwise([*cuts.tolist(), len(points)])
+    return [
+        Branch(paths[a:b], points[c:d], radii[c:d], length, median, ring)
+        for (a, b), (c, d), length, median, ring in zip(
+            *spans, lengths.tolist(), medians.tolist(), rings.tolist(), strict=True
+        )
+    ]

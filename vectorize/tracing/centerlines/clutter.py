@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from typing import Any
+from itertools import compress
 
 import numpy as np
 
+from vectorize.compiling import kernel
+from vectorize.geometry.discs import ABSENT, Discs, index_discs, nearest_disc, set_radius
 from vectorize.imaging.edges.contours import Contours
 from vectorize.imaging.edges.finding import Edges
+from vectorize.imaging.edges.polygons import areas
+from vectorize.tracing.centerlines.arms import concatenated
 from vectorize.tracing.centerlines.junctions import Stroke
-from vectorize.tracing.centerlines.mesh import Floats, Mask, Points, as_pairs
+from vectorize.tracing.centerlines.mesh import Floats, Indices, Mask, Points
 
 # A hole of less than these px², and this share of the strokes' width squared, does not split a line in two.
 PINHOLE_AREA, PINHOLE_SHARE = 2.0, 0.03
@@ -20,40 +25,36 @@ COUNTER_SHARE = 0.25
 STUB_POINTS, STUB_RADII = 8, 4.0
 # It adds nothing if its ink reaches no further beyond the ink of longer strokes than this share of its radius and px.
 STUB_SHARE, STUB_PX = 0.6, 1.6
-# Discs that are tried for each of its points.
-NEAREST_DISCS = 48
 
 
-def without_pinholes(edges: Edges) -> Contours:
-    contours = edges.contours
-    points, starts, counts = contours.points, contours.starts, np.diff(contours.starts)
-    following = np.roll(points, -1)
-    following[starts[1:] - 1] = points[starts[:-1]]
-    areas = np.add.reduceat((points.conj() * following).imag, starts[:-1]) / 2
+def without_pinholes(edges: Edges) -> tuple[Contours, Floats]:
+    """Return the other contours, and the clearance of their points."""
+    contours, counts = edges.contours, np.diff(edges.contours.starts)
     largest = min(PINHOLE_AREA + PINHOLE_SHARE * edges.stroke**2, COUNTER_SHARE * edges.stroke**2)
-    kept = (areas > 0) | (-areas > largest)
-    return Contours(points[np.repeat(kept, counts)], np.append(0, np.cumsum(counts[kept])), contours.shapes[kept])
+    kept = ((sizes := areas(contours)) > 0) | (-sizes > largest)
+    own, starts = np.repeat(kept, counts), np.append(0, np.cumsum(counts[kept]))
+    return Contours(contours.points[own], starts, contours.shapes[kept]), edges.clearance[own].astype(np.float64)
 
 
 def without_stubs(strokes: Sequence[Stroke], solid_centres: Points, solid_radii: Floats) -> list[Stroke]:
     """Drop each short stroke that lies almost wholly under longer ones, or under the discs of a solid area."""
-    from scipy.spatial import cKDTree
-
     ranked = sorted(strokes, key=lambda stroke: -len(stroke.points))
-    counts = [len(stroke.points) for stroke in ranked]
-    centres = np.concatenate([solid_centres, *(stroke.points for stroke in ranked)])
-    radii = np.concatenate([solid_radii, np.repeat([stroke.radius for stroke in ranked], counts)])
-    tree, kept, first = cKDTree(as_pairs(centres)), [], len(solid_centres)
-    inked = np.append(np.arange(len(centres)) < first, False)
-    for stroke, count in zip(ranked, counts, strict=True):
-        if count > STUB_POINTS + STUB_RADII * stroke.radius or not _covered(stroke, tree, radii, inked):
-            kept.append(stroke)
-            inked[first : first + count] = True
-        first += count
-    return kept
+    centres, starts = concatenated([solid_centres, *(stroke.points for stroke in ranked)])
+    radii, kept = np.array([stroke.radius for stroke in ranked]), np.empty(len(ranked), np.bool_)
+    discs = index_discs(centres, np.append(solid_radii, np.full(len(centres) - len(solid_radii), ABSENT)))
+    _sift(discs, centres, starts[1:], radii, kept)
+    return list(compress(ranked, kept))
 
 
-def _covered(stroke: Stroke, tree: Any, radii: Floats, inked: Mask) -> bool:
-    distances, discs = tree.query(as_pairs(stroke.points), NEAREST_DISCS)
-    outside = np.where(inked[discs], distances - radii.take(discs, mode="clip"), np.inf).min(1)
-    return bool(outside.min() < 0 and outside.max() + stroke.radius < STUB_SHARE * stroke.radius + STUB_PX)
+@kernel
+def _sift(discs: Discs, centres: Points, starts: Indices, radii: Floats, kept: Mask) -> None:
+    for s in range(len(radii)):
+        least, most, hint = math.inf, -math.inf, -1
+        for i in range(
+            starts[s], starts[s + 1] if starts[s + 1] - starts[s] <= STUB_POINTS + STUB_RADII * radii[s] else 0
+        ):
+            outside, hint = nearest_disc(discs, centres[i], hint)
+            least, most = min(least, outside), max(most, outside)
+        kept[s] = not (least < 0 and most + radii[s] < STUB_SHARE * radii[s] + STUB_PX)
+        for i in range(starts[s], starts[s + 1] if kept[s] else 0):
+            set_radius(discs, i, radii[s])

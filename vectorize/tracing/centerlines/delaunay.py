@@ -24,12 +24,13 @@ def delaunay(points: Points) -> tuple[Indices, Indices]:
     """
     count, points = len(points), points - points.mean()
     frame = FRAME_EXTENTS * (np.abs(points).max() + 1) * np.exp(2j * np.pi * np.arange(3) / 3)
-    order = np.argsort(-np.random.default_rng(0).geometric(ROUND_SHARE, count), kind="stable")
+    order = np.argsort(-np.random.default_rng(0).geometric(ROUND_SHARE, count).astype(np.int8), kind="stable")
     corners, neighbours = np.full((2, 2 * count + 1, 3), -1)
     corners[0] = count + np.arange(3)
     _insert_all(np.append(points, frame), order, corners, neighbours, np.empty(len(corners), np.int64))
-    kept = corners.max(1) < count
-    return corners[kept], np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)[neighbours[kept]]
+    kept = (corners[:, 0] < count) & (corners[:, 1] < count) & (corners[:, 2] < count)
+    renumbered = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)
+    return corners.compress(kept, 0), renumbered[neighbours.compress(kept, 0)]
 
 
 @inline
@@ -103,7 +104,7 @@ def _flip_outwards(points: Points, corners: Indices, neighbours: Indices, stack:
 
 @kernel
 def _insert_all(points: Points, order: Indices, corners: Indices, neighbours: Indices, stack: Indices) -> None:
-    first = order[0] * 0  # A plain 0 would make numba compile `_locate` twice.
+    first = 0
     for step in range(len(order)):
         new, second, third = order[step], 2 * step + 1, 2 * step + 2
         first = _locate(points, corners, neighbours, first, points[new])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +16,12 @@ from vectorize.tracing.centerlines.arms import (
     bend_of,
     between,
     bridge,
-    make_arm,
+    make_arms,
     meeting,
-    run_to_cap,
+    run_to_caps,
 )
 from vectorize.tracing.centerlines.axis import Branch
-from vectorize.tracing.centerlines.mesh import Mask, Mesh, Points
+from vectorize.tracing.centerlines.mesh import Floats, Mask, Mesh, Points
 
 # A fork disturbs its arms as far as its disc reaches, and for this many sigmas of blur beyond.
 FORK_SIGMAS = 2.0
@@ -71,14 +71,19 @@ class _Network:
     def __init__(self, mesh: Mesh, branches: Sequence[Branch], at_solid: Mask, blur: float, shrinking: float) -> None:
         self.mesh, self.branches, self.at_solid = mesh, branches, at_solid
         self.blur, self.shrinking = blur, shrinking
-        self.node = {(i, side): int(branch.path[-side]) for i, branch in enumerate(branches) for side in (0, 1)}
+        self.node = {(i, side): branch.path.item(-side) for i, branch in enumerate(branches) for side in (0, 1)}
         self.ends: dict[int, list[End]] = defaultdict(list)
         for end, node in self.node.items():
             self.ends[node].append(end)
         self.members = {node: [node] for node in self.ends}
         self.free = {ends[0] for ends in self.ends.values() if len(ends) == 1}
+        nodes = list(self.ends)
+        self.centres: dict[int, complex] = dict(zip(nodes, mesh.centres[nodes].tolist(), strict=True))
+        self.discs: dict[int, float] = dict(zip(nodes, mesh.radii[nodes].tolist(), strict=True))
         self.cores = [self._core(index) for index in range(len(branches))]
-        self.arms = {end: self._arm(end) for end in self.node}
+        lines = [self.cores[index][:: 1 if side else -1] for index, side in self.node]
+        radii, aims = [branches[index].radius for index, _ in self.node], list(map(self._aim, self.node))
+        self.arms = dict(zip(self.node, make_arms(lines, radii, aims), strict=True))
         self.dropped: set[int] = set()
         self.partner: dict[End, End] = {}
         self.onward: dict[End, Points] = {}  # beyond an end: up to its partner, or to where the pen is lifted
@@ -88,35 +93,32 @@ class _Network:
         for end in ((index, 0), (index, 1)):
             node = self.node[end]
             # The more acute the fork, the larger its disc, and the further blur fills the wedge between its arms.
-            acute = min(max(self.mesh.radii[node] / self.branches[index].radius, 1.0), 2.0) ** 2
-            reach = (
-                self.mesh.radii[node] + FORK_SIGMAS * self.blur * acute - abs(points[-end[1]] - self.mesh.centres[node])
-            )
+            acute = min(max(self.discs[node] / self.branches[index].radius, 1.0), 2.0) ** 2
+            reach = self.discs[node] + FORK_SIGMAS * self.blur * acute - abs(points.item(-end[1]) - self.centres[node])
             trims.append(0 if end in self.free else int(min(max(reach + 1, 1), MOST_TRIMMED * len(points))))
         return points[trims[0] : len(points) - trims[1]]
 
-    def _arm(self, end: End) -> Arm:
-        core, branch = self.cores[end[0]], self.branches[end[0]]
-        points, towards = core if end[1] else core[::-1], complex(self.mesh.centres[self.node[end]])
-        if end in self.free:
-            towards = points[0] + points[-1] - self.mesh.centres[self.node[end[0], 1 - end[1]]]
-        return make_arm(points, branch.radius, towards)
+    def _aim(self, end: End) -> complex:
+        if end not in self.free:
+            return self.centres[self.node[end]]
+        core = self.cores[end[0]]
+        return complex(core[0] + core[-1] - self.centres[self.node[end[0], 1 - end[1]]])
 
     def merge_forks(self) -> None:
         """Make one fork of those whose discs nearly coincide, and of the two that a slanting crossing has."""
         for index in sorted(range(len(self.branches)), key=lambda index: self.branches[index].length):
             branch, own = self.branches[index], {(index, 0), (index, 1)}
             first, second = self.node[index, 0], self.node[index, 1]
-            discs = self.mesh.radii[branch.path[[0, -1]]]
-            if first == second or own & self.free or branch.length > CROSSING_RADII * discs.sum():
+            discs = self.discs[branch.path[0]], self.discs[branch.path[-1]]
+            if first == second or own & self.free or branch.length > CROSSING_RADII * sum(discs):
                 continue
             members = self.members[first] + self.members[second]
             near, far = ([end for end in self.ends[node] if end not in own] for node in (first, second))
-            centres = self.mesh.centres[members]
-            compact = np.abs(centres[:, None] - centres).max() < CLUSTER_RADII * discs.max()
+            apart = (abs(self.centres[one] - self.centres[other]) for one, other in combinations(members, 2))
+            coincide = branch.length < max(discs) and max(apart) < CLUSTER_RADII * max(discs)
             widest = max((self.arms[end].radius for end in near + far), default=0.0)
-            overlap = branch.length < discs.sum() + FORK_SIGMAS * self.blur or branch.radius > OVERLAP_WIDENING * widest
-            if (compact and branch.length < discs.max()) or (overlap and self._cross(near, far)):
+            overlap = branch.length < sum(discs) + FORK_SIGMAS * self.blur or branch.radius > OVERLAP_WIDENING * widest
+            if coincide or (overlap and self._cross(near, far)):
                 self.dropped.add(index)
                 self.ends[first], self.members[first] = near + far, members
                 self.node.update(dict.fromkeys(far, first))
@@ -139,28 +141,28 @@ class _Network:
             thin, thick = sorted((first.radius, second.radius))
             if thick > THROUGH_WIDENING * thin + self.blur:
                 continue
-            points = bridge(first, second)
-            if self.mesh.depth(points).min(initial=thin) > thin / 3:
+            if (points := bridge(self.mesh, first, second, thin / 3)) is not None:
                 pairs.append((one, other, points))
                 taken |= {one, other}
         return pairs
 
     def resolve_forks(self) -> None:
         forks = {node: ends for node, ends in self.ends.items() if len(ends) > 1}
-        for end in self.free:
-            arm = self.arms[end]
-            if self.at_solid[self.node[end]]:
-                self._stop(end, arm.at + arm.radius * arm.heading)
-            else:
-                onward = run_to_cap(self.mesh, arm, self.shrinking)
-                self.onward[end] = onward[np.abs(onward - arm.at) > LEAST_STEP]
+        capped = [end for end in self.free if not self.at_solid[self.node[end]]]
+        arms = [self.arms[end] for end in capped]
+        for end, arm, onward in zip(capped, arms, run_to_caps(self.mesh, arms, self.shrinking), strict=True):
+            self.onward[end] = onward[np.abs(onward - arm.at) > LEAST_STEP]
+        for end in self.free.difference(capped):
+            self._stop(end, self.arms[end].at + self.arms[end].radius * self.arms[end].heading)
         for node, ends in forks.items():
             if not (len(ends) == 3 and self._tailed_corner(node, ends)):
                 self._fork(node, ends)
 
     def _stop(self, end: End, place: complex) -> None:
         last = complex(self.arms[end].points[-1])
-        self.onward[end] = np.append(between(last, place), place)[: None if abs(place - last) > LEAST_STEP else 0]
+        self.onward[end] = np.concatenate([between(last, place), [place]])[
+            : None if abs(place - last) > LEAST_STEP else 0
+        ]
 
     def _link(self, one: End, other: End, points: Points) -> None:
         self.partner[one], self.partner[other] = other, one
@@ -181,12 +183,12 @@ class _Network:
             if angle_between(first.heading, second.heading) > TAILED_CORNER:
                 continue
             radius, apex = (first.radius + second.radius) / 2, meeting(first, second)
-            outward = self.arms[outer].points[-1] - self.mesh.centres[node]
+            outward = self.arms[outer].points[-1] - self.centres[node]
             if angle_between(first.heading + second.heading, complex(outward)) > TAILED_CORNER / 2:
                 continue
-            tip = complex(run_to_cap(self.mesh, self.arms[outer]._replace(radius=radius), self.shrinking)[-1])
+            tip = complex(run_to_caps(self.mesh, [self.arms[outer]._replace(radius=radius)], self.shrinking)[0][-1])
             meets = apex is not None and abs(apex - tip) < TAIL_MISS * radius + 2 * self.blur
-            if meets or self.branches[tail[0]].length < TAIL_RADII * self.mesh.radii[node]:
+            if meets or self.branches[tail[0]].length < TAIL_RADII * self.discs[node]:
                 exact = apex is not None and meets and self.mesh.depth(np.array([apex]))[0] > radius / 2
                 corner = apex if exact and apex is not None else tip
                 # The sides of a ring with a line on it may point at that line's end too, but over bare paper.
@@ -204,30 +206,31 @@ class _Network:
             self._link(*pair)
         rest = [end for end in ends if end not in self.partner]
         if pairs and rest:
-            bars = [np.concatenate([self.arms[a].points[-3:], p, self.arms[b].points[:-4:-1]]) for a, b, p in pairs]
+            bars = [
+                np.concatenate([self.arms[a].points[-3:], p, self.arms[b].points[:-4:-1]]).tolist() for a, b, p in pairs
+            ]
             for end in rest:
                 self._stop(end, self._landing(self.arms[end], bars, node))
         elif rest:
-            hub = complex(self.mesh.centres[self.members[node]].mean())
+            hub = sum(self.centres[member] for member in self.members[node]) / len(self.members[node])
             one, other = min(combinations(rest, 2), key=lambda two: bend_of(self.arms[two[0]], self.arms[two[1]]))
             apex = meeting(self.arms[one], self.arms[other])
-            if apex is not None and abs(apex - hub) < self.mesh.radii[node] / 2:
+            if apex is not None and abs(apex - hub) < self.discs[node] / 2:
                 hub = apex
             for end in rest:
                 self._stop(end, hub)
             self._link_at(one, other, hub)
 
-    def _landing(self, arm: Arm, bars: list[Points], node: int) -> complex:
+    def _landing(self, arm: Arm, bars: list[list[complex]], node: int) -> complex:
         """Return where an arm, run straight on, meets a stroke that passes through its fork; or comes nearest to it."""
-        starts, ends = np.concatenate([bar[:-1] for bar in bars]), np.concatenate([bar[1:] for bar in bars])
-        before, after = (starts - arm.at) / arm.heading, (ends - arm.at) / arm.heading
-        crossed = np.flatnonzero((before.imag * after.imag < 0) & (before.real + after.real > 0))
-        if len(crossed):
-            first = crossed[before.real[crossed].argmin()]
-            share = before[first].imag / (before[first].imag - after[first].imag)
-            return complex(starts[first] + share * (ends[first] - starts[first]))
-        misses = np.abs(before.imag) + 0.3 * np.abs(starts - self.mesh.centres[node])
-        return complex(starts[(misses + np.maximum(-before.real, 0)).argmin()])
+        local = [[(point - arm.at) / arm.heading for point in bar] for bar in bars]
+        sides = [side for bar in local for side in pairwise(bar)]
+        if crossed := [(a, b) for a, b in sides if a.imag * b.imag < 0 and a.real + b.real > 0]:
+            a, b = min(crossed, key=lambda side: side[0].real)
+            return arm.at + (a + a.imag / (a.imag - b.imag) * (b - a)) * arm.heading
+        centre = (self.centres[node] - arm.at) / arm.heading
+        nearest = min((a for a, _ in sides), key=lambda a: abs(a.imag) + 0.3 * abs(a - centre) + max(-a.real, 0))
+        return arm.at + nearest * arm.heading
 
     def strokes(self) -> Iterator[Stroke]:
         seen = set(self.dropped)
@@ -245,4 +248,10 @@ class _Network:
                 radii.append(self.branches[index].radii)
                 entry = self.partner.get((index, 1 - side))
             measured = np.repeat(np.arange(len(parts)) % 2 == 1, [len(part) for part in parts])
-            yield Stroke(np.concatenate(parts), measured, float(np.median(np.concatenate(radii))), closed)
+            yield Stroke(np.concatenate(parts), measured, _median(np.concatenate(radii)), closed)
+
+
+def _median(values: Floats) -> float:
+    """numpy's takes ten times as long over a few values."""
+    values.sort()
+    return float(values[len(values) // 2] + values[(len(values) - 1) // 2]) / 2

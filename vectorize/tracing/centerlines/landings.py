@@ -7,10 +7,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from vectorize.compiling import kernel
+from vectorize.geometry.discs import ABSENT, Discs, index_discs, nearest_disc, set_radius
+from vectorize.geometry.plane import norm
+from vectorize.geometry.rational import Curve, evaluate, hull_length, nearest_root
+from vectorize.tracing.centerlines.arms import concatenated
 from vectorize.tracing.centerlines.junctions import Stroke
-from vectorize.tracing.centerlines.mesh import Points, as_pairs
-from vectorize.tracing.segments.repair import Segments
-from vectorize.tracing.topology.assembly import to_contours
+from vectorize.tracing.centerlines.mesh import Indices, Points
+from vectorize.tracing.segments.repair import Segments, joined
 
 # An end lies on a stroke if it is this near (px) to one of that stroke's points, which are about 1 px apart.
 ON_STROKE = 0.8
@@ -22,41 +26,45 @@ POINTS_MOVED = 8
 
 def land_stems(strokes: Sequence[Stroke], fits: Sequence[Segments]) -> dict[int, Stroke]:
     """Return, by index, the strokes whose ends had to move to lie on the `fits` of the others."""
-    from scipy.spatial import cKDTree
-
     moved: dict[int, Stroke] = {}
-    if len(strokes) < 2:
-        return moved
-    owners = np.repeat(np.arange(len(strokes)), [len(stroke.points) for stroke in strokes])
-    ends = [(index, side) for index, stroke in enumerate(strokes) if not stroke.closed for side in (0, -1)]
-    places = np.array([strokes[index].points[side] for index, side in ends], np.complex128)
-    tree = cKDTree(as_pairs(np.concatenate([stroke.points for stroke in strokes])))
-    polylines: dict[int, Points] = {}
-    for (index, side), place, near in zip(
-        ends, places, tree.query_ball_point(as_pairs(places), ON_STROKE), strict=True
-    ):
-        bar = min((owner for owner in owners[near].tolist() if owner != index), default=None)
-        if bar is None:
-            continue
-        if bar not in polylines:
-            polylines[bar] = _polyline(fits[bar])
-        miss = _foot(polylines[bar], place) - place
-        if abs(miss) > LEAST_MISS:
-            points = moved.get(index, strokes[index]).points.copy()
+    points, starts = concatenated([stroke.points for stroke in strokes])
+    misses = np.zeros((len(strokes), 2), np.complex128)
+    _find_misses(
+        index_discs(points),
+        points,
+        starts,
+        joined(fits),
+        np.cumsum([0, *map(len, fits)]),
+        np.empty(len(points), np.int64),
+        misses,
+    )
+    for index, side in np.argwhere(np.abs(misses) > LEAST_MISS).tolist():
+        if not strokes[index].closed:
+            points, miss = moved.get(index, strokes[index]).points.copy(), misses[index, side]
             count = min(math.ceil(POINTS_MOVED * abs(miss)) + 2, len(points) - 1)
-            (points[::-1] if side else points)[:count] += miss * np.linspace(1, 0, count, endpoint=False)
+            (points[::-1] if side else points)[:count] += np.arange(count, 0, -1) * (miss / count)
             moved[index] = strokes[index]._replace(points=points)
     return moved
 
 
-def _polyline(fit: Segments) -> Points:
-    segments = zip(to_contours([fit])[0].segments, fit["length"], strict=True)
-    pairs = np.concatenate([segment.at(np.linspace(0, 1, int(length) + 4)) for segment, length in segments])
-    return np.asarray(pairs[:, 0] + 1j * pairs[:, 1], np.complex128)
-
-
-def _foot(polyline: Points, place: complex) -> complex:
-    starts, along = polyline[:-1], np.diff(polyline)
-    shares = ((place - starts) * along.conj()).real / np.maximum(np.abs(along) ** 2, 1e-12)
-    feet = starts + np.clip(shares, 0, 1) * along
-    return complex(feet[np.abs(feet - place).argmin()])
+@kernel
+def _find_misses(
+    discs: Discs, points: Points, starts: Indices, segments: Segments, firsts: Indices, owners: Indices, misses: Points
+) -> None:
+    """Find the way from each end that lies on another stroke to that stroke's fit."""
+    for s in range(len(misses)):
+        owners[starts[s] : starts[s + 1]] = s
+    for s in range(len(misses)):
+        for i in range(starts[s], starts[s + 1]):
+            set_radius(discs, i, ABSENT)
+        for side in range(2):
+            place, least = points[starts[s + 1] - 1 if side else starts[s]], math.inf
+            distance, near = nearest_disc(discs, place, -1)
+            for k in range(firsts[owners[near]], firsts[owners[near] + 1] if distance <= ON_STROKE else 0):
+                curve = Curve(segments[k].p0, segments[k].p1, segments[k].p2, segments[k].p3, segments[k].v)
+                if norm(curve.p0 - place) - hull_length(curve) < least:
+                    distance, t = nearest_root(curve, place)
+                    if distance < least:
+                        least, misses[s, side] = distance, evaluate(curve, t)[0] - place
+        for i in range(starts[s], starts[s + 1]):
+            set_radius(discs, i, 0.0)

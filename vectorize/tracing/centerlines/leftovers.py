@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vectorize.geometry.discs import Discs, index_discs, nearest_discs
 from vectorize.imaging.edges.finding import Edges
 from vectorize.tracing.centerlines.junctions import Stroke
 from vectorize.tracing.centerlines.mesh import Floats, Indices, Mask, Mesh, Points, as_pairs, components
@@ -25,32 +26,22 @@ MARK_CORE = 1.5
 MARK_RIM = 1.2
 # It lies within this many radii of its largest disc. A longer swelling is the pen's own.
 MARK_RADII = 10.0
-# Where the nearest point of a stroke misses an edge, this many are tried, since a broader one may be further off.
-NEAREST_DISCS = 24
 
 
 class Pens(NamedTuple):
     """The discs that the strokes paint."""
 
-    centres: Points
+    discs: Discs
     radii: Floats
 
     @classmethod
     def of(cls, strokes: Sequence[Stroke]) -> Pens:
         radii = np.repeat([stroke.radius for stroke in strokes], [len(stroke.points) for stroke in strokes])
-        return cls(np.concatenate([stroke.points for stroke in strokes]), radii)
+        return cls(index_discs(np.concatenate([stroke.points for stroke in strokes]), radii), radii)
 
     def misses(self, points: Points) -> tuple[Floats, Floats]:
         """Return how far (px) each point lies outside the paint, negative within it, and the pen's radius there."""
-        from scipy.spatial import cKDTree
-
-        tree = cKDTree(as_pairs(self.centres), balanced_tree=False)
-        distances, discs = tree.query(as_pairs(points))
-        misses = distances - self.radii[discs]
-        doubted = np.flatnonzero(misses > NOISE_PX)
-        distances, near = tree.query(as_pairs(points[doubted]), NEAREST_DISCS)
-        outside = distances - self.radii.take(near, mode="clip")
-        misses[doubted], discs[doubted] = outside.min(1), near[np.arange(len(near)), outside.argmin(1)]
+        misses, discs = nearest_discs(self.discs, points)
         return misses, self.radii[discs]
 
 
@@ -77,16 +68,17 @@ def find_marks(edges: Edges, mesh: Mesh, lined: Mask, roots: Indices, pens: Pens
     misses, radii = pens.misses(mesh.points)
     # The pen is that of the edge's points: a disc's centre may lie nearer to a thin line that ends there.
     pen, miss = np.zeros((2, len(lined)))
-    pen[axis] = radii[mesh.corners[axis]].max(1)
-    np.maximum.at(miss, roots[bounded], misses[mesh.corners[bounded]].max(1))
+    pen[axis] = radii[mesh.corners.T.take(axis, 1)].max(0)
+    np.maximum.at(miss, roots[bounded], misses[mesh.corners.T.take(bounded, 1)].max(0))
     swollen = lined & (mesh.radii > MARK_RIM * pen)
-    labels = components(mesh, swollen)
-    bare = swollen & (miss > MARK_SHARE * pen + _noise(edges))
-    thick = swollen & (mesh.radii > MARK_CORE * pen)
-    widest = np.zeros(labels.max() + 1)
-    np.maximum.at(widest, labels, mesh.radii)
-    short = _extents(mesh.centres, labels)[1] <= 2 * MARK_RADII * widest
-    return np.asarray(np.isin(labels, np.intersect1d(labels[bare], labels[thick])) & short[labels])
+    own, marked = np.flatnonzero(swollen), np.zeros_like(lined)
+    if len(own):
+        labels = np.unique(components(mesh, swollen)[own], return_inverse=True)[1]
+        bare = np.bincount(labels, miss[own] > MARK_SHARE * pen[own] + _noise(edges)) > 0
+        thick, widest = np.bincount(labels, mesh.radii[own] > MARK_CORE * pen[own]) > 0, np.zeros(len(bare))
+        np.maximum.at(widest, labels, mesh.radii[own])
+        marked[own] = (bare & thick & (_extents(mesh.centres[own], labels)[1] <= 2 * MARK_RADII * widest))[labels]
+    return marked
 
 
 def _noise(edges: Edges) -> float:

@@ -1,17 +1,13 @@
-"""Tell solid areas and dots from pen lines, and find their outlines."""
+"""Tell solid areas and dots from pen lines."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import pairwise
+from collections.abc import Sequence
 
 import numpy as np
 
-from vectorize.imaging.edges.contours import Contours
-from vectorize.imaging.edges.finding import WIDEST_CLEARANCE, Edges
 from vectorize.tracing.centerlines.axis import Branch, degrees_on
-from vectorize.tracing.centerlines.mesh import Floats, Indices, Mask, Mesh, Points, as_pairs, components
+from vectorize.tracing.centerlines.mesh import Floats, Mask, Mesh, components
 
 # In radii of the pen: an area is solid if somewhere it is this thick, and as far as it stays that thick.
 # Two strokes that cross at 30° make a disc of 2.1 radii.
@@ -26,7 +22,7 @@ LEAST_EXCESS = 2.5
 # A branch is a pen's own line, whatever its width, if it is this many radii long and its radius varies by this share.
 LINE_RADII, LINE_VARIATION = 9.0, 0.15
 # The variation is read between the outer two of these quantiles, since forks swell both ends of a branch.
-EVEN_QUANTILES = (0.15, 0.5, 0.75)
+EVEN_QUANTILES = np.array([0.15, 0.5, 0.75])
 # No pen is this many times as broad as the drawing's usual one.
 BROADEST_PEN = 6.0
 # A piece of ink whose axis is shorter than this many of its greatest radius is a dot or a blot,
@@ -70,17 +66,17 @@ def _silhouettes(mesh: Mesh, axis: Mask, branches: Sequence[Branch], solid: Mask
 
 
 def _is_even(radii: Floats) -> bool:
-    low, middle, high = np.quantile(radii, EVEN_QUANTILES)
+    low, middle, high = np.interp(EVEN_QUANTILES * (len(radii) - 1), np.arange(len(radii)), np.sort(radii))
     return bool(high - low < 2 * LINE_VARIATION * middle)
 
 
 def _thick_areas(mesh: Mesh, axis: Mask, branches: Sequence[Branch], pens: Floats) -> Mask:
     thick = axis & (mesh.radii > SOLID_RIM * pens)
     labels, degrees = components(mesh, thick), degrees_on(mesh, axis)
-    hubs = np.zeros(len(axis), np.int64)  # the largest disc of each area
-    by_size = np.argsort(-mesh.radii, kind="stable")
-    firsts = np.unique(labels[by_size], return_index=True)[1]
-    hubs[: len(firsts)] = by_size[firsts]
+    hubs = np.arange(len(axis))  # the largest disc of each area
+    by_size = np.flatnonzero(thick)[np.argsort(-mesh.radii[thick], kind="stable")]
+    areas, firsts = np.unique(labels[by_size], return_index=True)
+    hubs[areas] = by_size[firsts]
     radii, extents = mesh.radii[hubs], np.zeros(len(axis))
     np.maximum.at(extents, labels, np.abs(mesh.centres - mesh.centres[hubs[labels]]))
     corners = labels.copy()  # as `labels`, with each area's corners added to it
@@ -90,31 +86,12 @@ def _thick_areas(mesh: Mesh, axis: Mask, branches: Sequence[Branch], pens: Float
                 first = int(thick[path].argmax())
                 if abs(mesh.centres[path[0]] - mesh.centres[path[first]]) < CORNER_RADII * radii[labels[path[first]]]:
                     corners[path[:first]] = labels[path[first]]
-    leaving = np.append(axis, False)[mesh.neighbours] & (corners[mesh.neighbours] != corners[:, None])
-    exits = np.bincount(corners[thick], leaving[thick].sum(1), len(axis))
+    leaving = np.append(axis, False)[mesh.neighbours[thick]] & (corners[mesh.neighbours[thick]] != corners[thick, None])
+    exits = np.bincount(corners[thick], leaving.sum(1), len(axis))
     merging = (exits > 1) & (extents < MERGING_RADII * radii) & ((exits > 2) | (radii < HAIRLINE_DISC))
     cores = np.select([extents < DOT_EXTENT * radii, merging], [DOT_CORE, MERGED_CORE], SOLID_CORE)
     solid = thick[hubs] & (radii > np.maximum(cores * pens[hubs], pens[hubs] + LEAST_EXCESS))
     return np.asarray(axis & solid[corners])
-
-
-def solid_edges(edges: Edges, mesh: Mesh, solid: Mask, stroked: Indices) -> Edges:
-    """Return the edges of the triangles `solid` in the pieces `stroked`, and those of all other pieces whole."""
-    from scipy.spatial import cKDTree
-
-    contours = edges.contours
-    loops = [(int(contours.shapes[i]), contours[int(i)]) for i in np.flatnonzero(~np.isin(contours.shapes, stroked))]
-    chosen = solid & np.isin(mesh.pieces, stroked)
-    labels = components(mesh, chosen) + len(contours)
-    cut = [(int(labels[triangle]), _filled_in(points)) for triangle, points in _boundaries(mesh, chosen)]
-    # The outer contour of a shape comes first.
-    loops += sorted(cut, key=lambda loop: (loop[0], -(loop[1].conj() * np.roll(loop[1], -1)).imag.sum()))
-    points = np.concatenate([np.zeros(0, np.complex128), *(points for _, points in loops)])
-    starts = np.cumsum([0, *(len(points) for _, points in loops)], dtype=np.int64)
-    distances, nearest = cKDTree(as_pairs(contours.points)).query(as_pairs(points))
-    clearance = np.where(distances == 0, edges.clearance[nearest], WIDEST_CLEARANCE).astype(np.float32)
-    shapes = np.array([shape for shape, _ in loops], np.int64)
-    return replace(edges, contours=Contours(points, starts, shapes), clearance=clearance)
 
 
 def _usual_radius(branches: Sequence[Branch]) -> float:
@@ -130,34 +107,11 @@ def _pen_radii(mesh: Mesh, branches: Sequence[Branch], usual: float) -> Floats:
     for branch in branches:
         if usual < branch.radius < min(BROADEST_PEN * usual, branch.length / LINE_RADII) and _is_even(branch.radii):
             pens[branch.path] = np.maximum(pens[branch.path], branch.radius)
-    at_forks = pens.copy()
-    for branch in branches:
-        for fork in branch.path[[0, -1]]:
-            pen = at_forks[fork]
-            # A thinner line swells to the broad pen's radius where it joins it.
-            near = np.abs(mesh.centres[branch.path] - mesh.centres[fork]) < SOLID_CORE * pen
-            reached = branch.path[near | (branch.length < LINE_RADII * pen)]
-            pens[reached] = np.maximum(pens[reached], pen)
+    paths, counts = np.concatenate([branch.path for branch in branches]), [len(branch.path) for branch in branches]
+    at_forks, lengths = pens.copy(), np.repeat([branch.length for branch in branches], counts)
+    for end in (0, -1):
+        forks = np.repeat([branch.path[end] for branch in branches], counts)
+        # A thinner line swells to the broad pen's radius where it joins it.
+        pen, apart = at_forks[forks], np.abs(mesh.centres[paths] - mesh.centres[forks])
+        np.maximum.at(pens, paths, pen * ((apart < SOLID_CORE * pen) | (lengths < LINE_RADII * pen)))
     return pens
-
-
-def _boundaries(mesh: Mesh, chosen: Mask) -> Iterator[tuple[int, Points]]:
-    """Yield each loop round the chosen triangles, with one triangle that it bounds."""
-    outer = chosen[:, None] & ~np.append(chosen, False)[mesh.neighbours]
-    for first, first_side in np.argwhere(outer).tolist():
-        triangle, side, loop = first, first_side, []
-        while outer[triangle, side]:
-            outer[triangle, side] = False
-            loop.append(mesh.corners[triangle, (side + 1) % 3])
-            side = (side + 1) % 3
-            # Swing round the side's end, through chosen triangles, to the next side that is outer.
-            while (across := mesh.neighbours[triangle, side]) >= 0 and chosen[across]:
-                triangle, side = across, (mesh.neighbours[across].tolist().index(triangle) + 1) % 3
-        if len(loop) > 3:
-            yield first, mesh.points[loop]
-
-
-def _filled_in(loop: Points) -> Points:
-    """Put points about 1 px apart on the chords that cut a solid from its strokes."""
-    sides = pairwise([*loop.tolist(), complex(loop[0])])
-    return np.array([a + (b - a) * k / n for a, b in sides for n in [max(int(abs(b - a)), 1)] for k in range(n)])

@@ -16,7 +16,8 @@ from vectorize.tracing.centerlines.junctions import Stroke, join_branches
 from vectorize.tracing.centerlines.landings import land_stems
 from vectorize.tracing.centerlines.leftovers import Pens, cramped_pieces, find_marks
 from vectorize.tracing.centerlines.mesh import triangulate
-from vectorize.tracing.centerlines.solids import find_solids, solid_edges
+from vectorize.tracing.centerlines.solid_edges import solid_edges
+from vectorize.tracing.centerlines.solids import find_solids
 from vectorize.tracing.centerlines.travel import plan_travel
 from vectorize.tracing.enlarging import enlarged, reduced_tolerance
 from vectorize.tracing.scanning import Scan
@@ -38,8 +39,6 @@ RAGGED_SPREADS, RAGGED_PRICE = (0.05, 0.1), 0.7
 # A lump on one ragged edge pulls the middle aside by about this many widths, which the default tolerance lets pass,
 # up to this many times an outline's.
 LUMP_WIDTHS, MOST_SLACK = 0.35, 2.0
-# Neighbouring points are at least this far apart (px), so that each has a heading.
-LEAST_SPACING = 0.05
 
 
 def trace_centerlines(scan: Scan, tolerance: float | None, curves: str) -> Drawing:
@@ -67,19 +66,19 @@ def _default_tolerance(edges: Edges) -> float:
 
 def _separate(edges: Edges) -> tuple[list[Stroke], Edges]:
     """Return the pen's strokes, and the edges of whatever else there is."""
-    mesh = triangulate(without_pinholes(edges))
+    contours, clearance = without_pinholes(edges)
+    mesh = triangulate(contours)
     axis, roots = prune(mesh, edges.noise.spread)
     branches = find_branches(mesh, axis)
     solid = find_solids(mesh, axis, branches)
     if solid.any():
-        branches = find_branches(mesh, axis & ~solid, branches)
-    at_solid = np.asarray(np.append(solid, False)[mesh.neighbours].any(1))
+        branches = find_branches(mesh, axis & ~solid)
+    at_solid = np.asarray(np.append(solid, False)[mesh.neighbours.T.copy()].any(0))
     strokes = join_branches(mesh, branches, at_solid, edges.blur, 0.0 if edges.corrected else edges.blur)
     drawn = np.zeros_like(axis)
     for branch in branches:
         drawn[branch.path] = True
-    spaced = (_spaced(sharpen(stroke, mesh, edges.blur, edges.noise.spread)) for stroke in strokes)
-    strokes = [stroke for stroke in spaced if len(stroke.points) > 1 + stroke.closed]
+    strokes = sharpen(strokes, mesh, edges.blur, edges.noise.spread)
     strokes = without_stubs(strokes, mesh.centres[solid], mesh.radii[solid])
     if not strokes:
         return [], edges
@@ -88,13 +87,7 @@ def _separate(edges: Edges) -> tuple[list[Stroke], Edges]:
     kept = ~np.isin(pieces, cramped_pieces(edges, pens))
     # A stroke runs on under a mark, so that a line through a junction dot is still one line.
     filled = (axis & ~drawn) | find_marks(edges, mesh, drawn, roots, pens)
-    return list(compress(strokes, kept)), solid_edges(edges, mesh, filled[roots], np.unique(pieces[kept]))
-
-
-def _spaced(stroke: Stroke) -> Stroke:
-    kept = np.abs(stroke.points - np.roll(stroke.points, 1)) > LEAST_SPACING
-    kept[0] |= not stroke.closed
-    return stroke._replace(points=stroke.points[kept], measured=stroke.measured[kept])
+    return list(compress(strokes, kept)), solid_edges(edges, mesh, clearance, filled[roots], np.unique(pieces[kept]))
 
 
 def _centre_costs(costs: Costs, tolerance: float) -> Costs:

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-import subprocess
-import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
-from subprocess import DEVNULL
 from typing import NamedTuple, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.compiling import awaits_compiling, kernel
+from vectorize.compiling import compile_elsewhere, kernel
 from vectorize.effort import core_count, on_all_cores, report_progress
 from vectorize.fitting.conics.geometric import SYSTEM_SHAPE
 from vectorize.fitting.samples import SAMPLE, Samples
@@ -78,8 +74,7 @@ def fit_runs(runs: Sequence[Run], costs: Costs, draft: bool = False) -> list[Seg
             filled = 0
         batches[-1].append(run)
         filled += len(run.points)
-    if batches and core_count() > 1 and awaits_compiling(simplify_chains):
-        _compile_on_two_cores()
+    compile_ahead()
     fits: list[Segments] = []
     for done, fitted in enumerate(on_all_cores(lambda batch: _fit_batch(batch, costs, draft), batches), 1):
         fits += fitted
@@ -88,33 +83,17 @@ def fit_runs(runs: Sequence[Run], costs: Costs, draft: bool = False) -> list[Seg
     return fits
 
 
-def _compile_on_two_cores() -> None:
-    """numba compiles on one thread, so a second process fills the cache with half of the kernels.
-
-    If that fails, they are compiled here when they are needed.
-    """
-    code = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _compile; _compile(refining=True)"
-    with suppress(OSError):
-        process = subprocess.Popen(
-            [sys.executable, "-c", code, *sys.path], stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL
-        )
-        try:
-            _compile(refining=False)
-            process.wait()
-        finally:
-            process.kill()
+def compile_ahead() -> None:
+    """If the two largest kernels have yet to be compiled, begin that on another core."""
+    if core_count() > 1:
+        compile_elsewhere(_rehearse, simplify_chains, repair_chains)
 
 
-def _compile(refining: bool) -> None:
+def _rehearse() -> None:
     chains, samples, table = np.zeros(0, CHAIN), np.zeros(0, SAMPLE), np.zeros(0, NODE)
     costs = Costs(*(kind() for kind in get_type_hints(Costs).values()))
-    if refining:
-        simplify_chains(chains, samples, table, costs, Laps(), *workspace(_longest(chains)))
-        repair_chains(chains, samples, table, costs, False, *workspace(_longest(chains)), np.zeros(0, SEGMENT))
-    else:
-        partition_runs(chains, samples, samples, table, costs, *_partition_workspace(chains))
-        recognise_circles(chains, samples, table, costs, columns_for(_longest(chains)), np.zeros(SYSTEM_SHAPE))
-        move_to_points(chains, samples, table)
+    simplify_chains(chains, samples, table, costs, Laps(), *workspace(0))
+    repair_chains(chains, samples, table, costs, False, *workspace(0), np.zeros(0, SEGMENT))
 
 
 def _fit_batch(runs: Sequence[Run], costs: Costs, draft: bool) -> list[Segments]:
