@@ -59,13 +59,14 @@ def trace_plan(scan: Scan, tolerance: float | None, curves: str) -> Drawing:
     if sum(one.length * one.width for one in entities) < RULED_SHARE * plate.coverage.sum() / 255:
         notice = "little of it is ruled lines and circles, so it is mostly splines and filled outlines"
         warnings.warn(f"{scan.picture.name}: {notice}", VectorizeWarning, stacklevel=4)
-    marks, lines = remainder(edges, entities, skeleton, gauge)
-    freehand = trace_centerlines(scan._replace(edges=lines), tolerance, curves)
+    rest = remainder(edges, entities, skeleton, gauge)
+    freehand = trace_centerlines(scan._replace(edges=rest.lines), tolerance, curves)
     filled = [shape for shape in freehand.shapes if shape.stroke_width is None]
-    for own in marks:
+    for own in rest.marks:
         closer = limit if tolerance else max(MARK_SHARE * limit, LEAST_TOLERANCE)
         filled += to_shapes(fit_outlines(own, calibrate(own, closer, curves)), own.contours.shapes.tolist())
-    strokes = _in_pens(entities, [shape for shape in freehand.shapes if shape.stroke_width is not None])
+    splines = [shape for shape in freehand.shapes if shape.stroke_width is not None and not rest.is_ruled(shape)]
+    strokes = _in_pens(entities, splines)
     drawing = Drawing(
         edges.size, (*strokes, *(replace(shape, layer=MARKS) for shape in filled)), scan.picture.dpi, limit
     )

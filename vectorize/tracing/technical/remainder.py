@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -14,6 +15,7 @@ from vectorize.imaging.edges.contours import Contours
 from vectorize.imaging.edges.finding import Edges, find_edges
 from vectorize.imaging.fields import Bytes, Mask, disc, grow
 from vectorize.imaging.ink import Ink
+from vectorize.outline import Shape
 from vectorize.tracing.centerlines.mesh import as_pairs
 from vectorize.tracing.technical.entities import LONG_LETTERS, LONG_WIDTHS, Entity, Gauge
 from vectorize.tracing.technical.plate import covered, draw
@@ -29,8 +31,19 @@ FORK_WIDTHS, BROADEST = 16.0, 2.5
 CROSSING = 0.3
 
 
-def remainder(edges: Edges, entities: Sequence[Entity], skeleton: Skeleton, gauge: Gauge) -> tuple[list[Edges], Edges]:
-    """Return the edges of the marks, in whole pieces of ink and in parts of others, and those of the freehand lines."""
+class Remainder(NamedTuple):
+    marks: list[Edges]  # in whole pieces of ink, and in parts of others
+    lines: Edges  # freehand, with a little of each entity that they cross
+    ruled: Mask  # the ink of the entities
+
+    def is_ruled(self, stroke: Shape) -> bool:
+        """Tell whether a stroke of the `lines` only follows an entity."""
+        points = np.concatenate([segment.at(np.linspace(0, 1, 9)) for segment in stroke.contours[0].segments])
+        columns, rows = points.astype(np.intp).clip(0, np.subtract(self.ruled.shape[::-1], 1)).T
+        return bool(self.ruled[rows, columns].all())
+
+
+def remainder(edges: Edges, entities: Sequence[Entity], skeleton: Skeleton, gauge: Gauge) -> Remainder:
     inked, contours = skeleton.pieces > 0, edges.contours
     loose, band = _standing_out(inked, entities, gauge)
     rows, columns = (
@@ -47,7 +60,7 @@ def remainder(edges: Edges, entities: Sequence[Entity], skeleton: Skeleton, gaug
     marks = _across_entities(loose & ~freehand, inked, band, reach)
     lines = cv2.dilate(freehand.view(np.uint8), disc(reach)).view(np.bool_) & band | freehand
     cut_marks, cut_lines = (_edges_of(coverage * (own | (grow(own, 1) & ~inked)), edges) for own in (marks, lines))
-    return [_only(edges, whole), cut_marks], cut_lines
+    return Remainder([_only(edges, whole), cut_marks], cut_lines, band)
 
 
 def _standing_out(inked: Mask, entities: Sequence[Entity], gauge: Gauge) -> tuple[Mask, Mask]:
