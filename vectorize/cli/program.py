@@ -65,7 +65,7 @@ def commands() -> None:
 def _tune_process() -> None:
     """Save a third of a second in a process that is ours alone."""
     # Imports and outlines make objects by the hundred thousand and no garbage, and at exit none needs finding.
-    gc.set_threshold(500_000)
+    gc.set_threshold(2_000_000)
     atexit.register(gc.freeze)
     # Our matrices are small, and BLAS threads would spin on the cores that fit contours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

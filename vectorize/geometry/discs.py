@@ -19,8 +19,8 @@ from vectorize.geometry.plane import norm
 
 LEFT, RIGHT, TOP, BOTTOM, RADIUS = range(5)
 ABSENT = -math.inf  # the radius of a disc that is not to be found
-# px: a search starts from the last one's disc if that is this near.
-NEAR = 8.0
+# A disc is sought within these px, then so many times as far each time, up to these.
+FIRST_BOUND, BOUND_GROWTH, LAST_BOUND = 3.0, 4.0, 1e9
 BATCH_PLACES = 20_000
 
 
@@ -89,28 +89,24 @@ def _gap(discs: Discs, column: int, place: complex) -> float:
 @inner
 def nearest_disc(discs: Discs, place: complex, hint: int) -> tuple[float, int]:
     """Return the same for one place; infinity and -1 if there is no disc. `hint` is a likely disc, or -1."""
-    top, found = len(discs.levels) - 1, discs.columns[hint] if hint >= 0 else 0
-    if hint < 0 or not _gap(discs, found, place) < NEAR:
-        found = 0
-        for level in range(top, -1, -1):
-            first, least, lane = discs.levels[level] + DOUBLES * found, math.inf, 0
-            squares = _squares(discs, first, place)
-            for other in range(DOUBLES):
-                if squares[other] < least and discs.table[RADIUS, first + other] > ABSENT:
-                    least, lane = squares[other], other
-            found = DOUBLES * found + lane
-    best, level, group, done = _gap(discs, found, place), top, 0, -1
-    while level <= top:
-        first = discs.levels[level] + DOUBLES * group
-        reach = load(discs.table, RADIUS, first) + best
-        lane = first_lane((_squares(discs, first, place) < reach * abs(reach)) & (counting() > done))
-        if lane == DOUBLES:
-            level, group, done = level + 1, group // DOUBLES, group % DOUBLES
-        elif level:
-            level, group, done = level - 1, DOUBLES * group + lane, -1
-        else:
-            found, best, done = first + lane, _gap(discs, first + lane, place), lane
-    return best, discs.order[found] if best < math.inf else -1
+    top, found = len(discs.levels) - 1, discs.columns[hint] if hint >= 0 else -1
+    best, bound = _gap(discs, found, place) if hint >= 0 else math.inf, FIRST_BOUND
+    # Boxes are opened in their order, which is quick only under a tight bound.
+    while True:
+        level, group, done = top, 0, -1
+        while level <= top:
+            first = discs.levels[level] + DOUBLES * group
+            reach = load(discs.table, RADIUS, first) + min(best, bound)
+            lane = first_lane((_squares(discs, first, place) < reach * abs(reach)) & (counting() > done))
+            if lane == DOUBLES:
+                level, group, done = level + 1, group // DOUBLES, group % DOUBLES
+            elif level:
+                level, group, done = level - 1, DOUBLES * group + lane, -1
+            else:
+                found, best, done = first + lane, _gap(discs, first + lane, place), lane
+        if best <= bound or bound > LAST_BOUND:
+            return best, discs.order[found] if best < math.inf else -1
+        bound *= BOUND_GROWTH
 
 
 @inner

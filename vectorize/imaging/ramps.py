@@ -37,13 +37,13 @@ def find_ramps(image: Bytes) -> Ramps:
     lines = np.unique(np.linspace(0, height - 1, max(SAMPLE_PIXELS // width, 32)).round().astype(np.int64))
     values = image[lines].astype(np.float32)
     steps = np.diff(values, axis=1, append=values[:, -1:]).ravel()  # the closing zero parts one line from the next
-    moving = np.flatnonzero(steps)
+    moving = np.flatnonzero(steps != 0)
     steps = steps[moving].astype(np.float64)
     begins = np.ones(len(moving), np.bool_)
     begins[1:] = (np.diff(moving) > 1) | (steps[1:] * steps[:-1] < 0)
     first = np.flatnonzero(begins)
     rise = np.add.reduceat(steps, first)
     energy = np.add.reduceat(steps**2, first)
-    centre = np.add.reduceat(steps * (moving % width + 0.5), first) / rise
-    start = values.ravel()[moving[first]].astype(np.float64)
-    return Ramps(lines[moving[first] // width], centre, start, rise, rise**2 / energy / (2 * np.sqrt(np.pi)))
+    rows, start = moving[first] // width, values.ravel()[moving[first]].astype(np.float64)
+    centre = np.add.reduceat(steps * moving, first) / rise + (0.5 - rows * width)
+    return Ramps(lines[rows], centre, start, rise, rise**2 / energy / (2 * np.sqrt(np.pi)))

@@ -24,6 +24,8 @@ Indices = NDArray[np.int64]
 # A point reaches this many pixels along each axis, which holds a Gaussian of this sigma (px). That leaves no alias.
 TAPS, STAMPED_BLUR = 6, 0.68
 BEHIND = TAPS // 2 - 1
+# px: under this sigma the outer two hold nothing.
+NARROW_BLUR = 0.12
 # Places within a pixel that the tables tell apart.
 PHASES = 512
 # Zeros before each row of shares, so that it can be read shifted.
@@ -38,6 +40,7 @@ class Lens(NamedTuple):
     below: Floats  # the share of a pixel's light that comes from before a place, from TAPS px ahead of its centre
     spread: Floats  # for each phase, LEAD zeros and then how a step in the ink is shared among neighbouring pixels
     step: float  # px: the widest piece of a side
+    idle: int  # rows at either end of a stamp that a sharp lens leaves empty
     rest: Floats  # the filter that adds the remaining blur
 
     def line(self, width: int) -> Floats:
@@ -73,7 +76,11 @@ def lens_of(blur: float, aliasing: float = 0.0) -> Lens:
     spread = np.pad(spread, ((0, 1), (LEAD, SINGLES - LEAD - TAPS)))
     step = float(np.interp(stamped, (0, STAMPED_BLUR / 2), (SHARP_STEP, BLURRED_STEP)))
     return Lens(
-        below.round(7).astype(np.float32), spread.astype(np.float32), step, gaussian_filter(blur**2 - stamped**2)
+        below.round(7).astype(np.float32),
+        spread.astype(np.float32),
+        step,
+        int(stamped < NARROW_BLUR),
+        gaussian_filter(blur**2 - stamped**2),
     )
 
 
@@ -125,7 +132,7 @@ def fill(lens: Lens, points: Points, following: Indices, cover: Floats) -> None:
             row = int(y + dy / 2 - 0.5) - BEHIND
             first = int((row + 0.5 + TAPS - y) * PHASES + 0.5)
             last = int((row + 0.5 + TAPS - y - dy) * PHASES + 0.5)
-            for j in range(TAPS):
+            for j in range(lens.idle, TAPS - lens.idle):
                 rise = lens.below[np.uint64(last + j * PHASES)] - lens.below[np.uint64(first + j * PHASES)]
                 store(cover, row + j, column, load(cover, row + j, column) + shares * rise)
     for row in range(height):
@@ -173,7 +180,7 @@ def read_at(lens: Lens, image: Floats, place: complex) -> float:
         return 0.0
     (column, shares), (row, down) = _row_of_stamp(lens, place.real - 0.5), _cell_and_phase(place.imag - 0.5)
     line = zeros(image)
-    for j in range(TAPS):
+    for j in range(lens.idle, TAPS - lens.idle):
         line += load(image, row + j, column) * lens.spread[np.uint64(down), LEAD + j]
     return float(total(line * shares))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,9 @@ CENTRE_MARGIN = 0.02
 THIN_MARGIN = 0.25
 # Blur (px) up to which an edge is a pixel's square aperture alone, and from which it is a straight ramp.
 APERTURE_BLUR, RAMP_BLUR = 0.36, 0.6
+# Pixels of a row that are passed over together if all are ink, or all paper.
+STRETCH = 16
+BATCH_POINTS = 30_000
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,15 @@ class Contours:
 
     def __len__(self) -> int:
         return len(self.shapes)
+
+    def batches(self) -> list[tuple[slice, Contours]]:
+        """Return the contours in parts that stay in the cache, each with the place of its points among all."""
+        cuts = np.searchsorted(self.starts, np.arange(0, len(self.points), BATCH_POINTS)).tolist()
+        return [
+            (own, Contours(self.points[own], self.starts[first : last + 1] - own.start, self.shapes[first:last]))
+            for first, last in pairwise(dict.fromkeys([*cuts, len(self)]))
+            for own in [slice(self.starts[first], self.starts[last])]
+        ]
 
     def __getitem__(self, index: int) -> NDArray[np.complex128]:
         return self.points[self.starts[index] : self.starts[index + 1]]
@@ -49,7 +62,7 @@ def find_contours(coverage: Pixels, blur: float) -> Contours:
     coverage = np.require(coverage, np.uint8, ["C", "W"])
     rows = np.zeros(len(coverage) + 1, np.int64)
     total = _count_crossings(coverage, rows)
-    columns, owners = np.empty(rows[-1], np.int64), np.full(rows[-1], -1, np.int64)
+    columns, owners = np.empty(rows[-1] + 1, np.int64), np.full(rows[-1], -1, np.int64)
     points = np.empty(total, np.complex128)
     starts, shapes = np.zeros(total // 4 + 1, np.int64), np.zeros(total // 4, np.int64)
     aperture = float(np.interp(blur, (APERTURE_BLUR, RAMP_BLUR), (1.0, 0.0)))
@@ -83,10 +96,13 @@ def _follow_all(
     height, width = coverage.shape
     for y in range(height):
         slot, inside = rows[y], False
-        for x in range(width if rows[y + 1] > slot else 0):
-            if (coverage[y, x] >= INK_LEVEL) != inside:
-                columns[slot], inside = x, not inside
-                slot += 1
+        for start in range(0, width if rows[y + 1] > slot else 0, STRETCH):
+            if start + STRETCH <= width and _is_plain(coverage, y, start, inside):
+                continue
+            for x in range(start, min(start + STRETCH, width)):
+                # Written either way, which spares a branch that no processor could foresee.
+                columns[slot], slot = x, slot + ((coverage[y, x] >= INK_LEVEL) != inside)
+                inside = coverage[y, x] >= INK_LEVEL
         if inside:
             columns[slot] = width
     count = pieces = 0
@@ -112,6 +128,14 @@ def _follow_all(
             count += 1
             starts[count] = end
     return count
+
+
+@inline
+def _is_plain(coverage: Pixels, y: int, start: int, inside: bool) -> bool:
+    inked = 0
+    for x in range(STRETCH):
+        inked += coverage[y, np.uint64(start + x)] >= INK_LEVEL
+    return inked == STRETCH * inside
 
 
 @inline

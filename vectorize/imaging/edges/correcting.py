@@ -15,7 +15,7 @@ from vectorize.imaging.device.restoring import FINENESS
 from vectorize.imaging.edges.contours import RAMP_BLUR, Contours, find_contours, on_border
 from vectorize.imaging.edges.polygons import evenly_spaced, free_discs, neighbours, outward_normals, without_specks
 from vectorize.imaging.edges.settling import Manner, Track, settle
-from vectorize.imaging.fields import Bytes, Floats, Strip, strips
+from vectorize.imaging.fields import Bytes, Floats, Mask, Strip, strips
 
 Size = tuple[int, int]
 # Gives the coverage of some rows, and how far each of their pixels is to be believed.
@@ -78,34 +78,40 @@ def first_edge(fine: Bytes) -> Contours:
 def track_of(contours: Contours, size: Size, blur: float) -> tuple[Contours, Track]:
     """Return `contours` evenly spaced, and the lines along which their points may move, on a page with its BORDER."""
     spacing = math.hypot(SPACING, SPACING_SIGMAS * blur)
-    before, after = neighbours(contours.starts)
-    fixed = on_border(contours.points, size)
-    contours = evenly_spaced(contours, spacing, fixed | fixed[before] | fixed[after])
-    points, (before, after) = contours.points, neighbours(contours.starts)
-    normals, free = outward_normals(points, before, after), ~on_border(points, size)
-    inward, outward = (
-        DISC_SHARE * free * np.maximum(radii - THINNEST, 0)
-        for radii in free_discs(points, normals, spacing, DISC_SPACINGS * spacing)
-    )
-    return contours, Track(off_page(points, size), normals, before, after, -inward, outward)
+
+    def spaced(part: Contours) -> tuple[Points, Indices, Points, Points, Mask]:
+        (before, after), fixed = neighbours(part.starts), on_border(part.points, size)
+        part = evenly_spaced(part, spacing, fixed | fixed[before] | fixed[after] if fixed.any() else fixed)
+        normals, free = outward_normals(part.points, *neighbours(part.starts)), ~on_border(part.points, size)
+        return part.points, np.diff(part.starts), normals, off_page(part.points, size), free
+
+    parts = on_all_cores(spaced, [part for _, part in contours.batches()])
+    points, counts, normals, places, free = map(np.concatenate, zip(*parts, strict=True))
+    contours = Contours(points, np.append(0, np.cumsum(counts)), contours.shapes)
+    room = free_discs(points, normals, spacing, DISC_SPACINGS * spacing)
+    room -= THINNEST
+    room *= (room > 0) & free
+    room *= [[-DISC_SHARE], [DISC_SHARE]]
+    return contours, Track(places, normals, *neighbours(contours.starts), room[0], room[1])
 
 
 def off_page(points: Points, size: Size) -> Points:
     """Return points on a page with its BORDER. The lens must not see paper where ink runs off the page."""
-    x, y = (
-        axis + BORDER + BEYOND * ((axis == side) * 1.0 - (axis == 0))
-        for axis, side in zip((points.real, points.imag), size, strict=True)
-    )
-    return x + 1j * y
+    moved = points + complex(BORDER, BORDER)
+    for old, new, side in zip((points.real, points.imag), (moved.real, moved.imag), size, strict=True):
+        new[old == 0] -= BEYOND
+        new[old == side] += BEYOND
+    return moved
 
 
 def back_on_page(points: Points, size: Size) -> Points:
     """Undo `off_page`."""
-    x, y = (
-        np.where(np.abs(axis - side / 2) > (side + BEYOND) / 2, axis.clip(0, side), axis.clip(INSIDE, side - INSIDE))
-        for axis, side in zip((points.real - BORDER, points.imag - BORDER), size, strict=True)
-    )
-    return x + 1j * y
+    points = points - complex(BORDER, BORDER)
+    for axis, side in zip((points.real, points.imag), size, strict=True):
+        outer = np.flatnonzero((axis < INSIDE) | (axis > side - INSIDE))
+        margin = np.where(np.abs(axis[outer] - side / 2) > (side + BEYOND) / 2, 0, INSIDE)
+        axis[outer] = axis[outer].clip(margin, side - margin)
+    return points
 
 
 def settle_page(track: Track, correction: Correction, manner: Manner) -> Points:
@@ -116,7 +122,7 @@ def settle_page(track: Track, correction: Correction, manner: Manner) -> Points:
 
     def settle_strip(strip: Strip) -> None:
         top = strip.padded.start
-        chosen = np.flatnonzero((row_of >= top - BEYOND) & (row_of < strip.padded.stop + BEYOND))
+        chosen = np.flatnonzero((row_of >= top - int(BEYOND)) & (row_of < strip.padded.stop + int(BEYOND)))
         own = (row_of[chosen] >= strip.rows.start) & (row_of[chosen] < strip.rows.stop)
         if own.any():
             seen, trust = (np.pad(image, BORDER) for image in evidence(strip.padded))
@@ -128,9 +134,13 @@ def settle_page(track: Track, correction: Correction, manner: Manner) -> Points:
 
 def _part(track: Track, chosen: Indices, top: int) -> Track:
     """Return the `chosen` points, measured from the row `top`. One whose neighbour is left out becomes its own."""
-    links = []
+    links, own = [], np.arange(len(chosen))
     for neighbour in (track.before[chosen], track.after[chosen]):
-        place = np.searchsorted(chosen, neighbour).clip(max=len(chosen) - 1)
-        links.append(np.where(chosen[place] == neighbour, place, np.arange(len(chosen))))
-    points, normals = track.points[chosen] - 1j * top, track.normals[chosen]
+        # Nearly all are the next or the last.
+        place = (own + (neighbour - chosen)).clip(0, len(chosen) - 1)
+        far = np.flatnonzero(chosen[place] != neighbour)
+        found = np.searchsorted(chosen, neighbour[far]).clip(max=len(chosen) - 1)
+        place[far] = np.where(chosen[found] == neighbour[far], found, far)
+        links.append(place)
+    points, normals = track.points.take(chosen) - 1j * top, track.normals.take(chosen)
     return Track(points, normals, links[0], links[1], track.least[chosen], track.most[chosen])

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vectorize.compiling import kernel
+from vectorize.effort import on_all_cores
 from vectorize.imaging.device.blur import PIXEL_BLUR
 from vectorize.imaging.device.enlargement import Enlargement
 from vectorize.imaging.device.restoring import FINENESS
@@ -53,8 +54,7 @@ def find_edges(ink: Ink) -> Edges:
         return _corrected(ink.capture, ink.detail)
     coverage = np.require(ink.coverage, np.uint8, ["C", "W"])
     contours = find_contours(coverage, ink.blur)
-    clearance = np.empty(len(contours.points), np.float32)
-    _measure_clearance(coverage, contours.points, contours.starts, 1, clearance)
+    clearance = _clearance(coverage, contours, 1)
     noise = measure_noise(contours, ink.blur, ink.bilevel) if len(contours) else EdgeNoise(0.0, 0.0)
     inked = sum(np.count_nonzero(rows >= INK_LEVEL) for rows in np.array_split(coverage, len(coverage) // 256 + 1))
     # An edge crosses 4/π rows and columns for each px of its length.
@@ -75,8 +75,7 @@ def _corrected(capture: Capture, detail: Detail) -> Edges:
     contours = correct_edge(detail.fine, correction, detail.speck)
     if not len(contours):
         return Edges((width, height), contours, np.zeros(0, np.float32), 0.0, blur, EdgeNoise(0.0, 0.0), False)
-    clearance = np.empty(len(contours.points), np.float32)
-    _measure_clearance(detail.fine, FINENESS * contours.points, contours.starts, FINENESS, clearance)
+    clearance = _clearance(detail.fine, contours, FINENESS)
     inked = float(areas(contours).sum())
     length = np.abs(contours.points[neighbours(contours.starts)[1]] - contours.points).sum()
     stroke, noise = 2 * min(inked, width * height - inked) / float(length), measure_noise(contours, blur, False)
@@ -96,6 +95,16 @@ def enlarged_edges(edges: Edges, grid: Enlargement) -> Edges:
     noise = EdgeNoise(edges.noise.power * factor**3, edges.noise.spread * factor)
     lengths = edges.clearance * np.float32(factor), edges.stroke * factor, edges.blur * factor
     return Edges(size, contours, *lengths, noise, edges.bilevel, None, (edges, grid))
+
+
+def _clearance(coverage: Pixels, contours: Contours, fineness: int) -> NDArray[np.float32]:
+    clearance = np.empty(len(contours.points), np.float32)
+
+    def measure(batch: tuple[slice, Contours]) -> None:
+        _measure_clearance(coverage, fineness * batch[1].points, batch[1].starts, fineness, clearance[batch[0]])
+
+    list(on_all_cores(measure, contours.batches()))
+    return clearance
 
 
 @kernel

@@ -82,8 +82,8 @@ def _space(
         firsts[contour + 1] = written
 
 
-def free_discs(points: Points, normals: Points, spacing: float, reach: float) -> tuple[Lengths, Lengths]:
-    """Return the radius of the largest empty disc that touches each point from inside, and from outside.
+def free_discs(points: Points, normals: Points, spacing: float, reach: float) -> Lengths:
+    """Return the radius of the largest empty disc that touches each point from inside, and below those from outside.
 
     No radius is over `reach`. Points that each move less than that along their normals cannot cross.
     """
@@ -97,10 +97,10 @@ def free_discs(points: Points, normals: Points, spacing: float, reach: float) ->
         last = min(first + BATCH_POINTS, len(points))
         near = slice(*np.searchsorted(cells, [cells[first] - stride - 1, cells[last - 1] + stride + 2]))
         own, wanted = order[near], (first - near.start, last - near.start)
-        _measure_discs(points[own], normals[own], cells[near], stride, own, wanted, spacing, reach, radii)
+        _measure_discs(points.take(own), normals.take(own), cells[near], stride, own, wanted, spacing, reach, radii)
 
     list(on_all_cores(measure, range(0, len(points), BATCH_POINTS)))
-    return radii[0], radii[1]
+    return radii
 
 
 @kernel

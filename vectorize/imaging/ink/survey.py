@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from vectorize.effort import on_all_cores
 from vectorize.imaging.fields import Bytes, square
 from vectorize.imaging.ink.line_art import fine_detail, sample_tiles
 from vectorize.imaging.ramps import Ramps, find_ramps
@@ -69,7 +70,7 @@ def _is_hatched(grey: Bytes) -> bool:
 
 
 def _survey(grey: Bytes) -> Survey:
-    axes = [find_ramps(grey), find_ramps(grey.T)]
+    axes = list(on_all_cores(find_ramps, (grey, grey.T)))
     heights = np.sort(np.abs(np.concatenate([ramps.rise for ramps in axes])))
     if not len(heights):
         return Survey(0.0, float(grey[0, 0]), 0.5, 1.0, 1.0)
