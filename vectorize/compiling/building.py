@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
-from types import SimpleNamespace
+from types import BuiltinFunctionType, SimpleNamespace
 from typing import Any
 
 import numba
@@ -19,6 +20,7 @@ from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.types import Array, none
 from numba.core.types.containers import BaseTuple
+from numba.core.types.functions import Function
 from numba.core.types.misc import unliteral
 from numba.np.numpy_support import as_dtype
 
@@ -29,15 +31,15 @@ from vectorize.compiling.plain import with_callees
 # Kernels allocate nothing, so they need no reference counts, which would cost more than their arithmetic.
 # There is no fast-math: the same input must give the same bytes.
 OPTIONS = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+# Kernels have no closures, array expressions or optional arguments.
+IDLE_PASSES = {"InlineClosureLikes", "NopythonRewrites", "InlineOverloads", "DeadBranchPrune"}
+_SIGNATURES: dict[tuple[Any, ...], Any] = {}
 
 
 class _Translation(JITCodeLibrary):
     """A function's intermediate code, which is never run as it is."""
 
     codegen = SimpleNamespace(set_env=lambda *_: None)
-
-    def add_llvm_module(self, module: Any) -> None:
-        self._final_module.link_in(module)
 
     def finalize(self) -> None:
         self._finalized = True
@@ -51,10 +53,34 @@ class _Translator(Compiler):
         self.state.library = _Translation(self.state.targetctx.codegen(), function.__name__)
         return super().compile_extra(function)
 
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes[:] = [step for step in pipeline.passes if step[0].__name__ not in IDLE_PASSES]
+        return [pipeline]
+
+
+@contextmanager
+def _remembering_types(context: Any) -> Iterator[None]:
+    """For each operator in each line, numba would go through all of its overloads again, numpy's included."""
+    resolve = context.resolve_function_type
+
+    def remembered(function: Any, arguments: Any, keywords: Any) -> Any:
+        if keywords or not isinstance(function, BuiltinFunctionType | Function):
+            return resolve(function, arguments, keywords)
+        if (key := (function, *arguments)) not in _SIGNATURES:
+            _SIGNATURES[key] = resolve(function, arguments, keywords)
+        return _SIGNATURES[key]
+
+    context.resolve_function_type = remembered
+    try:
+        yield
+    finally:
+        del context.resolve_function_type
+
 
 def build(kernel: Compiled, kinds: Kinds) -> MachineCode:
     signature, dispatcher = tuple(map(_type_of, kinds)), _dispatcher(kernel)
-    with global_compiler_lock:
+    with global_compiler_lock, _remembering_types(dispatcher.typingctx):
         dispatcher.compile(signature)
         translated = dispatcher.overloads[signature]
         library = translated.target_context.codegen().create_library(kernel.name)
