@@ -24,10 +24,10 @@ def near_pairs(start: Points, end: Points, margin: float) -> tuple[Indices, Indi
     stride = int(columns.max()) + 2
     cells, order = in_order(rows * stride + columns)
     start, end = start[order], end[order]
-    pairs = np.empty((USUAL_PAIRS * len(start), 2), np.int64)
-    while (count := _list_pairs(start, end, margin, order, cells, stride, pairs)) > len(pairs):
-        pairs = np.empty((count, 2), np.int64)
-    return pairs[:count, 0], pairs[:count, 1]
+    pairs = np.empty((2, USUAL_PAIRS * len(start)), np.int64)
+    while (count := _list_pairs(start, end, margin, order, cells, stride, pairs)) > pairs.shape[1]:
+        pairs = np.empty((2, count), np.int64)
+    return pairs[0, :count], pairs[1, :count]
 
 
 def in_order(cells: Indices) -> tuple[Indices, Indices]:
@@ -60,8 +60,8 @@ def _list_pairs(
                     abs(apart.imag) - abs(span.imag) - abs(other.imag),
                 )
                 if gap <= 2 * margin:
-                    if count < len(pairs):
-                        pairs[count, 0], pairs[count, 1] = min(order[i], order[j]), max(order[i], order[j])
+                    if count < pairs.shape[1]:
+                        pairs[0, count], pairs[1, count] = min(order[i], order[j]), max(order[i], order[j])
                     count += 1
                 j += 1
             j = max(j, below)

@@ -133,12 +133,15 @@ def _bridge(edge: Edge, known: Points, split: int, depth: float, systems: Floats
     terms = 0 if min(split, len(known) - split) < 3 else 4 if min(before, length - before - gap) > gap / 3 else 3
     for i in range(len(known) if len(points) else 0):
         along += norm(known[i] - known[i - 1]) if i else 0.0
-        for axis in range(2):
-            value = (known[i] - start).imag if axis else (known[i] - start).real
-            for row in range(terms):
-                systems[axis, terms, row] += value * (along / gap - 0.5) ** row
-                for column in range(row + 1):
-                    systems[axis, row, column] += (along / gap - 0.5) ** (row + column)
+        share = along / gap - 0.5
+        powers = 1.0, share, share**2, share**3
+        for row in range(terms):
+            systems[0, terms, row] += (known[i] - start).real * powers[row]
+            systems[1, terms, row] += (known[i] - start).imag * powers[row]
+            for column in range(row + 1):
+                systems[0, row, column] = systems[1, row, column] = (
+                    systems[0, row, column] + powers[row] * powers[column]
+                )
     for axis in range(2):
         terms = terms if solve_in_place(systems[axis], terms) >= 0 else 0
     hint = -1

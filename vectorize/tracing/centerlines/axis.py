@@ -136,7 +136,7 @@ def _measured(mesh: Mesh, paths: Indices, bounds: Indices, rings: Mask) -> list[
     at = bounds[owners] + steps % counts[owners]
     here, there = paths[at], paths[at + 1]
     sides = (mesh.neighbours[here, 1] == there) + 2 * (mesh.neighbours[here, 2] == there)
-    one, other = (mesh.points[mesh.corners[here, (sides + end) % 3]] for end in (1, 2))
+    one, other = (mesh.points[mesh.corners.take(3 * here + (sides + end) % 3)] for end in (1, 2))
     middles, radii, onward = (one + other) / 2, np.abs(one - other) / 2, steps > 0
     # Every other side slants, which makes it longer than the line is wide.
     radii = np.where(steps % counts[owners], np.minimum(radii, np.roll(radii, 1)), radii)
@@ -146,7 +146,9 @@ def _measured(mesh: Mesh, paths: Indices, bounds: Indices, rings: Mask) -> list[
     owners, steps = enumerate_counts(gaps + 1)
     places = opening[owners] + steps * ((closing - opening) / gaps)[owners]
     points, radii, cuts = np.interp(places, arc, middles), np.interp(places, arc, radii), np.cumsum(gaps + 1) - gaps - 1
-    medians = radii[np.lexsort((radii, owners))[cuts + (gaps + 1) // 2]]
+    # Positive floats are in the order of their bits.
+    ordered = np.sort(owners << 32 | radii.astype(np.float32).view(np.int32))
+    medians = ordered[cuts + (gaps + 1) // 2].astype(np.int32).view(np.float32)
     owners, steps = enumerate_counts((counts + LENGTH_STRIDE - 1) // LENGTH_STRIDE + 1)
     centres = mesh.centres[paths[bounds[owners] + np.minimum(LENGTH_STRIDE * steps, counts[owners])]]
     lengths = np.bincount(owners, np.abs(centres - np.roll(centres, 1)) * (steps > 0))

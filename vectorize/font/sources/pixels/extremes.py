@@ -22,13 +22,29 @@ def with_extremes(contour: Contour, slack: float) -> Contour:
     for segment in contour.segments:
         if isinstance(segment, Cubic):
             curve = tuple(complex(*point) for point in (segment.start, segment.control1, segment.control2, segment.end))
-            parts = (part for half in _split(curve, 1, slack) for part in _split(half, 1j, slack))
-            for boxed in (piece for part in parts for piece in _boxed(part, slack)):
+            for boxed in _monotonic(curve, slack):
                 start, first, second, end = (_rounded(point.real, point.imag) for point in boxed)
                 segments.append(Cubic(start, _within(first, start, end), _within(second, start, end), end))
         else:
             segments.append(Line(_rounded(*segment.start), _rounded(*segment.end)))
     return Contour(tuple(_plain(segment) for segment in segments if segment.start != segment.end))
+
+
+def _monotonic(curve: Bezier, slack: float) -> list[Bezier]:
+    if not _overhang(curve):
+        return [curve]
+    parts = (part for half in _split(curve, 1, slack) for part in _split(half, 1j, slack))
+    return [piece for part in parts for piece in _boxed(part, slack)]
+
+
+def _overhang(curve: Bezier) -> float:
+    """Return how far the handles reach outside the nodes' box."""
+    start, first, second, end = curve
+    middle, half = (start + end) / 2, (end - start) / 2
+    width, height, one, other = abs(half.real), abs(half.imag), first - middle, second - middle
+    return math.hypot(
+        max(abs(one.real) - width, abs(other.real) - width, 0), max(abs(one.imag) - height, abs(other.imag) - height, 0)
+    )
 
 
 def _split(curve: Bezier, axis: complex, slack: float) -> list[Bezier]:
@@ -42,8 +58,7 @@ def _split(curve: Bezier, axis: complex, slack: float) -> list[Bezier]:
 
 def _boxed(curve: Bezier, slack: float) -> list[Bezier]:
     """Halve a curve until its handles lie within `slack` of its nodes' box, so that moving them there is harmless."""
-    start, *handles, end = ((point.real, point.imag) for point in curve)
-    if all(math.dist(handle, _within(handle, start, end)) <= slack for handle in handles):
+    if _overhang(curve) <= slack:
         return [curve]
     return [piece for half in _parts(curve, [0.5]) for piece in _boxed(half, slack)]
 
