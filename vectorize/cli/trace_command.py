@@ -129,7 +129,7 @@ def trace_command(
     settings = _settings(options, destinations[0].format, record is not None, report is not None)
     announce_compiling()
     if alone and not scheduler and jobs != 1:
-        click.get_current_context().with_resource(warming_up())
+        click.get_current_context().with_resource(warming_up(settings.tracing.technical))
     work = [Job(*paths) for paths in zip(inputs.images, outlines, reports, strict=True)]
     with progress_bar(len(work), wanted=not (output == STREAM and sys.stdout.isatty())) as progress:
         outcomes = Batch(work, settings, Listener(_tell, progress, _stream), record).run(alone, jobs, scheduler)

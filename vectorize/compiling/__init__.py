@@ -7,6 +7,7 @@ A kernel is compiled once into machine code (`building`), which is kept on disk 
 from __future__ import annotations
 
 import os
+import sys
 import threading
 from collections.abc import Callable
 from functools import cache
@@ -88,4 +89,4 @@ def compile_elsewhere(rehearse: Callable[[], None], *kernels: Any) -> None:
 def _keeps_machine_code() -> bool:
     # Only numba's own wrappers can raise what a check of bounds finds.
     checked = os.environ.get("NUMBA_BOUNDSCHECK", "0") != "0"
-    return not checked and TESTED_NUMBA[0] <= numba_version()[:2] <= TESTED_NUMBA[1]
+    return not checked and sys.maxsize > 2**32 and TESTED_NUMBA[0] <= numba_version()[:2] <= TESTED_NUMBA[1]

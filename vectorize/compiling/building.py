@@ -1,4 +1,4 @@
-"""Compile a kernel into one object file. All use of numba's private parts is here, and of its calling convention.
+"""Compile a kernel into one object file. All use of numba's private parts is here and in `entry`.
 
 numba would optimise and assemble every function alone, and again within each caller. Here it only translates them.
 They are then joined and optimised once, as a whole, which takes less time and gives faster code.
@@ -25,6 +25,7 @@ from numba.core.types.misc import unliteral
 from numba.np.numpy_support import as_dtype
 
 from vectorize.compiling.calling import Kinds, Layout, MachineCode
+from vectorize.compiling.entry import entry_module
 from vectorize.compiling.functions import Compiled
 from vectorize.compiling.plain import with_callees
 
@@ -85,15 +86,17 @@ def build(kernel: Compiled, kinds: Kinds) -> MachineCode:
         translated = dispatcher.overloads[signature]
         library = translated.target_context.codegen().create_library(kernel.name)
         module = library._final_module
+        name, callee = f"{kernel.name}_{uuid.uuid4().hex[:12]}", translated.fndesc.llvm_func_name
+        callee_type = translated.target_context.call_conv.get_function_type(translated.signature.return_type, signature)
+        entry = entry_module(name, callee, callee_type, kinds)
+        entry.triple = module.triple
+        library.add_ir_module(entry)
         # numba's own helpers are linked only where they are already wanted, so they come last.
         for part in sorted(dict.fromkeys(_parts(translated.library)), key=lambda own: type(own) is not _Translation):
             module.link_in(part._final_module if type(part) is _Translation else part._get_module_for_linking(), True)
         for value in (*module.functions, *module.global_variables):
-            if not value.is_declaration:
+            if not value.is_declaration and value.name != name:
                 value.linkage = "internal"
-        entry = module.get_function(translated.fndesc.llvm_func_name)
-        entry.linkage, entry.name = "external", f"{kernel.name}_{uuid.uuid4().hex[:12]}"
-        name = entry.name
         library.enable_object_caching()
         library.finalize()
     imports = (own.name for own in module.functions if own.is_declaration and not own.name.startswith("llvm."))

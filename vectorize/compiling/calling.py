@@ -1,14 +1,13 @@
-"""Load a kernel's machine code, and call it as numba's own wrapper would.
+"""Load a kernel's machine code, and call it.
 
-The function returns a status, and takes where to put its result, where to put an exception, and then its arguments
-taken apart into numbers. An array is two unused pointers, its size, item size, address, shape and strides.
+Its entry takes where to put its result, and its arguments as 8-byte words: numbers, and the addresses of array objects.
 """
 
 from __future__ import annotations
 
 import ctypes
+import struct
 from collections.abc import Callable, Iterator
-from ctypes import c_bool, c_double, c_int64
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -19,10 +18,7 @@ Kinds = tuple[Any, ...]
 # What a function returns: None, a number's dtype, or a tuple's type and parts.
 Layout = Any
 
-ARRAY_WORDS = 5
-RETURNED, RETURNED_NONE = 0, -2
 _NUMBERS = {"b": bool, "i": int, "u": int, "f": float, "c": complex}
-_WORDS = {bool: (c_bool,), int: (c_int64,), float: (c_double,), complex: (c_double, c_double)}
 
 
 class MachineCode(NamedTuple):
@@ -33,7 +29,7 @@ class MachineCode(NamedTuple):
 
 
 def flatten(arguments: tuple[Any, ...]) -> tuple[Kinds, list[Any]]:
-    """Return what tells one compiled version from another, and the numbers to call it with."""
+    """Return what tells one compiled version from another, and the words to call it with."""
     kinds: list[Any] = []
     words: list[Any] = []
     for value in arguments:
@@ -43,7 +39,10 @@ def flatten(arguments: tuple[Any, ...]) -> tuple[Kinds, list[Any]]:
             words.append(value)
         elif isinstance(value, np.ndarray):
             kinds.append((value.dtype, value.ndim, value.flags.c_contiguous))
-            words += (0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides)
+            words.append(id(value))
+        elif kind is complex:
+            kinds.append(kind)
+            words += value.real, value.imag
         elif isinstance(value, tuple):
             parts, numbers = flatten(value)
             kinds.append((kind, parts))
@@ -55,7 +54,7 @@ def flatten(arguments: tuple[Any, ...]) -> tuple[Kinds, list[Any]]:
 
 
 def load(machine: MachineCode, kinds: Kinds) -> Callable[..., Any]:
-    """Return a function of the numbers that `flatten` gives."""
+    """Return a function of the words that `flatten` gives."""
     from llvmlite import binding
 
     engine = _engine()
@@ -66,12 +65,15 @@ def load(machine: MachineCode, kinds: Kinds) -> Callable[..., Any]:
         cpu_target.target_context.refresh()
     engine.add_object_file(binding.ObjectFileRef.from_data(machine.code))
     engine.finalize_object()
-    prototype = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *_word_types(kinds))
-    function, result_type = prototype(engine.get_function_address(machine.entry)), _structure((machine.result,))
+    function = ctypes.CFUNCTYPE(ctypes.c_bool, ctypes.c_void_p, ctypes.c_char_p)(
+        engine.get_function_address(machine.entry)
+    )
+    pack = struct.Struct("".join("d" if kind is float else "q" for kind in word_kinds(kinds))).pack
+    result_type = _structure((machine.result,))
 
     def call(*words: Any) -> Any:
-        result, exception = result_type(), ctypes.c_void_p()
-        if function(ctypes.byref(result), ctypes.byref(exception), *words) not in (RETURNED, RETURNED_NONE):
+        result = result_type()
+        if not function(ctypes.byref(result), pack(*words)):
             raise RuntimeError(f"the kernel {machine.entry} failed")
         return _value(machine.result, result.part0)
 
@@ -90,14 +92,15 @@ def _engine() -> Any:
     return binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
 
 
-def _word_types(kinds: Kinds) -> Iterator[Any]:
+def word_kinds(kinds: Kinds) -> Iterator[Any]:
+    """Yield the kind of each word that `flatten` gives."""
     for kind in kinds:
-        if isinstance(kind, type):
-            yield from _WORDS[kind]
-        elif isinstance(kind[0], np.dtype):
-            yield from [ctypes.c_ssize_t] * (ARRAY_WORDS + 2 * kind[1])
+        if kind is complex:
+            yield from (float, float)
+        elif isinstance(kind, type) or isinstance(kind[0], np.dtype):
+            yield kind
         else:
-            yield from _word_types(kind[1])
+            yield from word_kinds(kind[1])
 
 
 def _structure(parts: tuple[Layout, ...]) -> Any:
@@ -106,7 +109,7 @@ def _structure(parts: tuple[Layout, ...]) -> Any:
             return _structure(part[1])
         if part is None:
             return ctypes.c_void_p
-        return c_double * 2 if part.kind == "c" else np.ctypeslib.as_ctypes_type(part)
+        return ctypes.c_double * 2 if part.kind == "c" else np.ctypeslib.as_ctypes_type(part)
 
     return type("Result", (ctypes.Structure,), {"_fields_": [(f"part{i}", member(p)) for i, p in enumerate(parts)]})
 

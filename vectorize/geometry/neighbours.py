@@ -33,7 +33,7 @@ def near_pairs(start: Points, end: Points, margin: float) -> tuple[Indices, Indi
 def in_order(cells: Indices) -> tuple[Indices, Indices]:
     """Return numbers from 0 up sorted, and the stable order that does it: several times faster than by `argsort`."""
     bits = len(cells).bit_length()
-    if int(cells.max()) >> (63 - bits):
+    if int(cells.max(initial=0)) >> (63 - bits):
         order = np.argsort(cells, kind="stable")
         return cells[order], order
     keys = cells << bits | np.arange(len(cells))

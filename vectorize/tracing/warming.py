@@ -9,8 +9,8 @@ from importlib import import_module
 
 
 @contextmanager
-def warming_up() -> Iterator[None]:
-    thread = threading.Thread(target=_load)
+def warming_up(technical: bool) -> Iterator[None]:
+    thread = threading.Thread(target=_load, args=(technical,))
     thread.start()
     try:
         yield
@@ -18,9 +18,11 @@ def warming_up() -> Iterator[None]:
         thread.join()
 
 
-def _load() -> None:
+def _load(technical: bool) -> None:
     from vectorize.tracing.segments.runs import compile_ahead
 
     compile_ahead()
     for module in ("imaging.edges.finding", "tracing.topology.outlines", "tracing.topology.assembly"):
         import_module(f"vectorize.{module}")
+    if technical:
+        from skimage.morphology import skeletonize  # noqa: F401

@@ -11,17 +11,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from vectorize.compiling import kernel
 from vectorize.errors import InputError
-from vectorize.fitting.conics.circles import distance_step, sphere_rows
+from vectorize.fitting.conics.geometric import SYSTEM_SHAPE, descend, simple_circle
 from vectorize.fitting.conics.orthogonal import geometric_ellipse
-from vectorize.fitting.conics.searching import long_axis
+from vectorize.fitting.conics.searching import WEIGHTED_POINT
 from vectorize.fitting.conics.shapes import Ellipse
+from vectorize.fitting.samples import Samples
+from vectorize.geometry.plane import norm, scaled
 from vectorize.tracing.centerlines.mesh import as_pairs
+from vectorize.tracing.segments.condensing import NOTHING, added, best_line
 
 Points = NDArray[np.complex128]
 Floats = NDArray[Any]  # float64, which numpy's annotations do not keep
 
 ELLIPSE_STEPS, ELLIPSE_POINTS, FLATTEST = 720, 200, 15.0
+# A circle is improved this often, and its radius is at most this many times the reach of its points.
+CIRCLE_ROUNDS, FLATTEST_ROUND = 4, 1e3
 
 
 @dataclass(frozen=True)
@@ -50,12 +56,13 @@ class Round:
         return math.tau * self.radius
 
     def frame(self, places: Any) -> tuple[Any, Any]:
-        outward = np.exp(1j / self.radius * places)
+        outward = (cmath if isinstance(places, float) else np).exp(1j / self.radius * places)
         return self.centre + self.radius * outward, 1j * outward
 
     def locate(self, points: Any, near: float = 0.0) -> tuple[Any, Any]:
         local = (points - self.centre) * cmath.exp(-1j * near / self.radius)
-        return near + self.radius * np.angle(local), self.radius - np.abs(local)
+        angles = cmath.phase(local) if isinstance(local, complex) else np.arctan2(local.imag, local.real)
+        return near + self.radius * angles, self.radius - abs(local)
 
 
 @dataclass(frozen=True)
@@ -96,27 +103,39 @@ Curve = Straight | Round | Oval
 
 
 def fit_straight(points: Points) -> Straight:
-    middle = complex(points.mean())
-    return Straight(middle, long_axis(as_pairs(points - middle)))
+    return Straight(*_best_line(np.ascontiguousarray(points)))
 
 
-def fit_round(points: Points, steps: int = 2) -> Round | None:
+@kernel
+def _best_line(points: Points) -> tuple[complex, complex]:
+    sums = NOTHING
+    for point in points:
+        sums = added(sums, point - points[0], 1.0)
+    centre, direction, _, _ = best_line(sums)
+    return points[0] + centre, direction
+
+
+def fit_round(points: Points) -> Round | None:
     """Return the circle of least distance, from Pratt's simple fit; None if the points are as good as straight."""
-    middle = complex(points.mean())
-    size = float(np.abs(points - middle).max())
-    if len(points) < 5 or size < 1:
+    if len(points) < 5:
         return None
-    local = as_pairs((points - middle) / size)
-    rows = sphere_rows(local)
-    normal = rows.T @ rows
-    d, e, f = np.linalg.solve(normal[1:, 1:] + 1e-9 * np.eye(3), -normal[0, 1:])
-    unknowns = np.array([-d / 2, -e / 2, math.sqrt(max(d * d / 4 + e * e / 4 - f, 1e-9))])
-    for _ in range(steps):
-        if not 0 < unknowns[2] < 1e3:
-            return None
-        unknowns = unknowns + distance_step(local, unknowns)[0]
-    is_sound = 1 / size < unknowns[2] < 1e3
-    return Round(middle + size * complex(*unknowns[:2]), size * float(unknowns[2])) if is_sound else None
+    samples, system = np.empty(len(points), WEIGHTED_POINT), np.empty(SYSTEM_SHAPE)
+    centre, radius, size = _best_circle(np.ascontiguousarray(points), samples, system)
+    return Round(centre, radius) if size >= 1 and 1 < radius < FLATTEST_ROUND * size else None
+
+
+@kernel
+def _best_circle(points: Points, samples: Samples, system: Floats) -> tuple[complex, float, float]:
+    """Return its centre and radius, and how far the points reach from their mean."""
+    middle, size = 0j, 0.0
+    for point in points:
+        middle += scaled(point, 1 / len(points))
+    for i in range(len(points)):
+        samples[i].point, samples[i].weight, size = points[i], 1.0, max(size, norm(points[i] - middle))
+    oval = descend(
+        samples, 0, len(points), simple_circle(samples, 0, len(points)), True, CIRCLE_ROUNDS, 1e-9, system
+    ).oval
+    return oval.centre, 1 / math.sqrt(oval.alpha), size
 
 
 def fit_oval(points: Points) -> Oval | None:

@@ -119,7 +119,8 @@ def _fold(seen: Sight, rough: float, expected: bool) -> _Fold | None:
     places = np.flatnonzero(seen != COVERED)
     bare, bins = seen[places] == BLANK, round(rough)
     periods = rough + np.linspace(-1, 1, min(6 * round(len(seen) / rough) + 9, 161))
-    cells = ((places + 0.5) / periods[:, None] % 1 * bins).astype(np.intp)
+    laps = (places + 0.5) / periods[:, None]
+    cells = ((laps - np.floor(laps)) * bins).astype(np.intp)
     flat = (cells + bins * np.arange(len(periods))[:, None]).ravel()
     counts, blanks = (
         np.bincount(flat, own, len(periods) * bins).reshape(-1, bins) for own in (None, np.tile(bare, len(periods)))

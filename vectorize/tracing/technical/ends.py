@@ -50,14 +50,15 @@ def meetings(
         return {}, tails
     samples = [one.curve.frame(np.arange(one.low, one.high + SPACING, SPACING))[0] for one in entities]
     owners = np.repeat(np.arange(len(entities)), [len(own) for own in samples])
-    tree, found = cKDTree(as_pairs(np.concatenate(samples))), {}
-    for (one, side), tail in tails.items():
-        if side not in one.tangents:
-            tip, ahead = one.tip(side)
-            middle, reach = tip + ahead * tail.inked / 2, tail.inked / 2 + 2 * wear + 3 * gauge.stroke + 2 * SPACING
-            near = [entities[at] for at in np.unique(owners[tree.query_ball_point((middle.real, middle.imag), reach)])]
-            if options := list(_options(one, side, near, tails, wear)):
-                found[one, side] = min(options, key=lambda option: option[0])[1]
+    opened, found = [(one, side) for one, side in tails if side not in one.tangents], {}
+    halves = np.array([tails[end].inked / 2 for end in opened])
+    tips, aheads = np.array([one.tip(side) for one, side in opened], np.complex128).reshape(-1, 2).T
+    reaches = halves + 2 * wear + 3 * gauge.stroke + 2 * SPACING
+    around = cKDTree(as_pairs(np.concatenate(samples))).query_ball_point(as_pairs(tips + aheads * halves), reaches)
+    for (one, side), own in zip(opened, around, strict=True):
+        near = [entities[at] for at in sorted(set(owners[own].tolist()))]
+        if options := list(_options(one, side, near, tails, wear)):
+            found[one, side] = min(options, key=lambda option: option[0])[1]
     return found, tails
 
 
@@ -84,9 +85,9 @@ def _tail(entity: Entity, side: int, plate: Plate, gauge: Gauge, wear: float) ->
         return Tail(0, 0, True)
     places = entity.place(side) + np.arange(1, count) * (1 if side else -1)
     seen, middles, _ = entity.survey(plate, places, gauge.tolerance, claims=False)
-    own = inked = 0
+    own, inked, free = 0, 0, ((seen == THIN) | (seen == CLEAN)) & ~plate.is_claimed(middles)
     for start, stop in runs_of(seen != BLANK).tolist():
-        is_own = np.flatnonzero(np.isin(seen[start:stop], (THIN, CLEAN)) & ~plate.is_claimed(middles[start:stop]))
+        is_own = free[start:stop].nonzero()[0]
         if start > inked and (start - inked > wear / 2 or 2 * len(is_own) <= stop - start):
             break
         inked = stop

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +30,7 @@ LONG_WIDTHS, LONG_LETTERS = 14.0, 1.4
 BOW_STROKES, BOW_SHARE = 25.0, 0.005
 # Paper and lenses bend a line over this many px and widths, or more.
 WARP_PX, WARP_WIDTHS = 15.0, 6.0
+EIGHTHS = np.linspace(0, 1, 9)
 
 
 class Gauge(NamedTuple):
@@ -95,10 +98,10 @@ class Entity:
 
     def move_to(self, curve: Curve) -> None:
         """Take another curve, and keep the ends where they are as nearly as may be."""
-        old = self.curve.frame(np.linspace(self.low, self.high, 9))[0]
+        old = self.curve.frame(self.low + self.length * EIGHTHS)[0]
         places = _unwrapped(curve, old)
         drifted = self.drift and self.course(self.drift[0])[0]
-        self.curve, self.low, self.high = curve, float(places.min()), float(places.max())
+        self.curve, self.low, self.high = curve, min(places), max(places)
         if self.closed:
             self.high = self.low + curve.period
         if isinstance(drifted, np.ndarray):
@@ -133,7 +136,7 @@ def runs_of(mask: Mask) -> NDArray[np.intp]:
     """Return the start and the stop of each run of True, shape (n, 2)."""
     padded = np.zeros(len(mask) + 2, np.bool_)
     padded[1:-1] = mask
-    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
+    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2)
 
 
 def clean_runs(seen: NDArray[np.int8], width: float) -> NDArray[np.intp]:
@@ -142,6 +145,8 @@ def clean_runs(seen: NDArray[np.int8], width: float) -> NDArray[np.intp]:
     return runs[runs[:, 1] - runs[:, 0] >= max(0.6 * width, 2)]
 
 
-def _unwrapped(curve: Curve, points: Points) -> Floats:
-    places = curve.locate(points)[0]
-    return np.asarray(np.unwrap(places, period=curve.period) if np.isfinite(curve.period) else places)
+def _unwrapped(curve: Curve, points: Points) -> list[float]:
+    places, period = curve.locate(points)[0].tolist(), curve.period
+    if math.isinf(period):
+        return list(places)
+    return list(accumulate(places, lambda before, place: before + math.remainder(place - before, period)))

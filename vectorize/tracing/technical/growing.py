@@ -10,6 +10,8 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
+from vectorize.compiling import kernel
+from vectorize.geometry.plane import cross, dot
 from vectorize.tracing.technical.curves import Floats, Oval, Points, Round, Straight, fit_round, fit_straight
 from vectorize.tracing.technical.entities import Entity, Gauge, clean_runs
 from vectorize.tracing.technical.plate import BLANK, CLEAN, THIN, Plate
@@ -50,7 +52,7 @@ def grow_all(seeds: Sequence[Seed], plate: Plate, gauge: Gauge) -> list[Entity]:
     while queue:
         seed = heappop(queue)[2]
         claimed = plate.is_claimed(seed.points)
-        if claimed.mean() < MOST_CLAIMED:
+        if np.count_nonzero(claimed) / len(claimed) < MOST_CLAIMED:
             if not (entity := _grow(seed, seed.points[~claimed], plate, gauge)):
                 continue
             plate.claim(
@@ -58,7 +60,7 @@ def grow_all(seeds: Sequence[Seed], plate: Plate, gauge: Gauge) -> list[Entity]:
             )
             entities.append(entity)
             claimed = plate.is_claimed(seed.points)
-        if claimed.mean() >= MOST_CLAIMED:
+        if np.count_nonzero(claimed) / len(claimed) >= MOST_CLAIMED:
             free = np.flatnonzero(~claimed)
             for own in np.split(free, np.flatnonzero(np.diff(free) > 3 * gauge.stroke) + 1):
                 if len(own) >= FEWEST_POINTS:
@@ -95,7 +97,7 @@ def _follow(entity: Entity, plate: Plate, gauge: Gauge) -> bool:
             return False
         if len(own := clean[_of_one_pen(widths[clean])]) < len(clean):
             clean, start, stop = own, own[0], own[-1] + 1
-        entity.points, entity.width = middles[clean], float(np.mean(widths[clean]))
+        entity.points, entity.width = middles[clean], float(widths[clean].sum()) / len(clean)
         entity.low, entity.high = float(places[start]), float(places[stop - 1])
         kind = type(entity.curve)
         _choose_kind(entity, gauge)
@@ -110,7 +112,7 @@ def _follow(entity: Entity, plate: Plate, gauge: Gauge) -> bool:
 
 def _of_one_pen(widths: Floats) -> slice:
     """Return all of `widths`, or the longer part where one pen plainly gives way to another."""
-    least = round(PEN_RUN * widths.mean()) + 5
+    least = round(PEN_RUN * widths.sum() / len(widths)) + 5
     if len(widths) <= 2 * least:
         return slice(None)
     sums, before = np.cumsum(widths), np.arange(least, len(widths) - least)
@@ -152,7 +154,7 @@ def _reach(
     inner = np.flatnonzero((runs[:, 1] > known[0]) & (runs[:, 0] <= known[1]))
     if not len(inner):
         return 0, 0
-    bounds, own, longest = [], runs.tolist(), int(inner[np.diff(runs[inner]).argmax()])
+    bounds, own, longest = [], runs.tolist(), int(inner[(runs[inner, 1] - runs[inner, 0]).argmax()])
     for step in (-1, 1):
         at, last, debt = longest, longest, 0.0
         while 0 <= at + step < len(own):
@@ -167,16 +169,28 @@ def _reach(
     return bounds[0], bounds[1]
 
 
+@kernel
+def _bow(points: Points, origin: complex, heading: complex) -> tuple[float, float, float]:
+    """Return the height of a parabola over a line, the share of the squared offsets that it leaves, and the largest."""
+    low, high = math.inf, -math.inf
+    for point in points:
+        low, high = min(low, dot(heading, point - origin)), max(high, dot(heading, point - origin))
+    bows = squares = products = offsets = furthest = 0.0
+    for point in points:
+        bow, aside = ((dot(heading, point - origin) - low) / (high - low) * 2 - 1) ** 2, cross(heading, point - origin)
+        bows, squares, products, offsets = bows + bow, squares + bow**2, products + bow * aside, offsets + aside**2
+        furthest = max(furthest, abs(aside))
+    height = products / (squares - bows**2 / len(points))
+    return height, 1 - height * products / offsets, furthest
+
+
 def _choose_kind(entity: Entity, gauge: Gauge) -> None:
     if not isinstance(entity.curve, Oval):
         line = fit_straight(entity.points)
-        along, aside = line.locate(entity.points)
-        bow = np.square((along - along.min()) / np.ptp(along) * 2 - 1)
-        bow -= bow.mean()
-        sagitta = float(aside @ bow / (bow @ bow))
+        sagitta, share_left, furthest = _bow(np.ascontiguousarray(entity.points), line.origin, line.heading)
         is_bent = abs(sagitta) > max(0.8 * gauge.tolerance, 1.8 * gauge.bow(entity.length))
-        is_bent &= np.square(aside - sagitta * bow).sum() < ROUNDER * (aside @ aside)
-        is_bent |= np.abs(aside).max() > 3 * gauge.tolerance + 2 * gauge.bow(entity.length)
+        is_bent &= share_left < ROUNDER
+        is_bent |= furthest > 3 * gauge.tolerance + 2 * gauge.bow(entity.length)
         if is_bent and isinstance(entity.curve, Straight):
             entity.move_to(fit_round(entity.points) or line)
         elif not is_bent and isinstance(entity.curve, Round):

@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 
 from vectorize.compiling import inline, kernel
 from vectorize.geometry.chords import enumerate_counts
+from vectorize.geometry.neighbours import in_order
+from vectorize.geometry.plane import clamp, scaled
 from vectorize.imaging.edges.contours import Contours
 from vectorize.imaging.edges.polygons import neighbours
-from vectorize.imaging.fields import Bytes, strips
+from vectorize.imaging.fields import Bytes, Strip, by_strips
 from vectorize.tracing.technical.curves import Floats, Points
 
 STEP = 0.5  # px across a line
@@ -41,15 +43,14 @@ class Plate:
         count = len(points)
         found = Survey(np.empty(count, np.int8), np.empty(count, np.complex128), np.empty(count))
         profile = np.empty(2 * int((0.75 * width + tolerance + 1.5) / STEP) + 1)
-        _look_across(self.coverage, points, headings, float(width), float(tolerance), profile, *found)
-        if claims:
-            found.seen[(found.seen != BLANK) & self.is_claimed(found.middles)] = COVERED
+        claimed = self._claimed if claims else self._claimed[:0]
+        _look_across(self.coverage, claimed, points, headings, float(width), float(tolerance), profile, *found)
         return found
 
     def is_claimed(self, points: Points) -> NDArray[np.bool_]:
-        height, width = self._claimed.shape
-        rows, columns = points.imag.astype(np.intp), points.real.astype(np.intp)
-        return np.asarray(self._claimed[rows.clip(0, height - 1), columns.clip(0, width - 1)] > 0)
+        found = np.empty(len(points), np.bool_)
+        _find_claimed(self._claimed, np.ascontiguousarray(points), found)
+        return found
 
     def claim(self, points: Points, width: float) -> None:
         draw(self._claimed, points, max(0.7 * width, 2), 1)
@@ -71,15 +72,16 @@ def covered(contours: Contours, size: tuple[int, int]) -> Bytes:
     along = (ends - starts)[side]
     x = (starts.real[side] + ((top + bottom) / 2 - starts.imag[side]) * along.real / along.imag).clip(0, width)
     rises, columns = -np.sign(along.imag) * (bottom - top), x.astype(np.int64)
-    coverage, order = np.empty((height, width), np.uint8), np.argsort(rows, kind="stable")
-    sorted_rows = rows[order]
-    for strip in strips((height, width)):
+    sorted_rows, order = in_order(rows)
+
+    def filled(strip: Strip) -> Bytes:
         own = order[slice(*np.searchsorted(sorted_rows, [strip.rows.start, strip.rows.stop]))]
         cells, share = (rows[own] - strip.rows.start) * (width + 2) + columns[own], x[own] - columns[own]
-        count = len(coverage[strip.rows]) * (width + 2)
+        count = (strip.rows.stop - strip.rows.start) * (width + 2)
         steps = np.bincount(np.append(cells, cells + 1), np.tile(rises[own], 2) * np.append(1 - share, share), count)
-        coverage[strip.rows] = np.rint(255 * np.cumsum(steps.reshape(-1, width + 2), 1)[:, :width].clip(0, 1))
-    return coverage
+        return cv2.convertScaleAbs(np.cumsum(steps.reshape(-1, width + 2), 1)[:, :width].clip(0), alpha=255)
+
+    return by_strips(filled, (height, width))
 
 
 @inline
@@ -87,26 +89,47 @@ def _sampled(coverage: Bytes, point: complex) -> float:
     x, y = point.real - 0.5, point.imag - 0.5
     if not (0 <= x < coverage.shape[1] - 1 and 0 <= y < coverage.shape[0] - 1):
         return 0.0
-    column, row = int(x), int(y)
-    right, down = x - column, y - row
-    upper = (1 - right) * coverage[row, column] + right * coverage[row, column + 1]
-    lower = (1 - right) * coverage[row + 1, column] + right * coverage[row + 1, column + 1]
-    return float((1 - down) * upper + down * lower) / 255
+    right, down = x - int(x), y - int(y)
+    # Unsigned, so that no index is tested for counting from the end.
+    column, beside, row, below = np.uint64(int(x)), np.uint64(int(x) + 1), np.uint64(int(y)), np.uint64(int(y) + 1)
+    upper = (1 - right) * coverage[row, column] + right * coverage[row, beside]
+    lower = (1 - right) * coverage[below, column] + right * coverage[below, beside]
+    return float((1 - down) * upper + down * lower) * (1 / 255)
+
+
+@inline
+def _is_claimed(claimed: Bytes, point: complex) -> bool:
+    height, width = claimed.shape
+    return bool(height and claimed[int(clamp(point.imag, 0, height - 1)), int(clamp(point.real, 0, width - 1))])
+
+
+@kernel
+def _find_claimed(claimed: Bytes, points: Points, found: NDArray[np.bool_]) -> None:
+    for i in range(len(points)):
+        found[i] = _is_claimed(claimed, points[i])
 
 
 @kernel
 def _look_across(
-    coverage: Bytes, points: Points, headings: Points, width: float, tolerance: float, profile: Floats,
-    seen: NDArray[np.int8], middles: Points, widths: Floats,
+    coverage: Bytes, claimed: Bytes, points: Points, headings: Points, width: float, tolerance: float,
+    profile: Floats, seen: NDArray[np.int8], middles: Points, widths: Floats,
 ) -> None:  # fmt: skip
     reach, near, least = len(profile) // 2, int(tolerance / STEP + 0.5), INKED * min(width, 1.0)
     for i in range(len(points)):
-        peak = reach
-        for k in range(len(profile)):
-            profile[k] = _sampled(coverage, points[i] + 1j * headings[i] * STEP * (k - reach))
+        peak, across = reach, scaled(1j * headings[i], STEP)
+        low, high = reach - max(near, 1), reach + max(near, 1)
+        for k in range(low, high + 1):
+            profile[k] = _sampled(coverage, points[i] + scaled(across, k - reach))
         for k in range(reach - near, reach + near + 1):
             if profile[k] > profile[peak]:
                 peak = k
+        # The rest is read only where there is ink. Without it there is no edge to find.
+        if max(profile[peak], profile[reach - 1], profile[reach + 1]) < least:
+            seen[i], middles[i], widths[i] = BLANK, points[i], np.nan
+            continue
+        for k in range(len(profile)):
+            if not low <= k <= high:
+                profile[k] = _sampled(coverage, points[i] + scaled(across, k - reach))
         first = last = peak
         while first >= 0 and profile[first] >= VALLEY * profile[peak]:
             first -= 1
@@ -126,3 +149,5 @@ def _look_across(
             seen[i] = CLEAN
         else:
             seen[i] = COVERED if max(profile[reach - 1], profile[reach], profile[reach + 1]) >= least else BLANK
+        if seen[i] != BLANK and _is_claimed(claimed, middles[i]):
+            seen[i] = COVERED

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from vectorize.geometry.discs import index_discs, nearest_discs
 from vectorize.imaging.device.blur import PIXEL_BLUR
 from vectorize.imaging.edges.contours import Contours
 from vectorize.imaging.edges.finding import Edges, find_edges
 from vectorize.imaging.fields import Bytes, Mask, disc, grow
 from vectorize.imaging.ink import Ink
 from vectorize.outline import Shape
-from vectorize.tracing.centerlines.mesh import as_pairs
 from vectorize.tracing.technical.entities import LONG_LETTERS, LONG_WIDTHS, Entity, Gauge
 from vectorize.tracing.technical.plate import covered, draw
 from vectorize.tracing.technical.shapes import span_of
@@ -65,8 +65,6 @@ def remainder(edges: Edges, entities: Sequence[Entity], skeleton: Skeleton, gaug
 
 def _standing_out(inked: Mask, entities: Sequence[Entity], gauge: Gauge) -> tuple[Mask, Mask]:
     """Return the ink that is more than the ragged edge of an entity, and the ink of the entities."""
-    from scipy.spatial import cKDTree
-
     band, near = np.zeros((2, *inked.shape), np.bool_)
     if not entities:
         return inked, band
@@ -82,11 +80,9 @@ def _standing_out(inked: Mask, entities: Sequence[Entity], gauge: Gauge) -> tupl
             1,
         )
     rows, columns = np.nonzero(near & inked)
-    distances, nearest = cKDTree(as_pairs(np.concatenate(courses))).query(
-        np.column_stack([columns, rows]) + 0.5, [1, 4]
-    )
     radii = np.repeat([one.width / 2 for one in entities], [len(course) for course in courses])
-    beyond = (distances - radii[nearest]).min(1) - gauge.tolerance / 2
+    discs = index_discs(np.concatenate(courses), radii)
+    beyond = nearest_discs(discs, columns + 0.5 + 1j * (rows + 0.5))[0] - gauge.tolerance / 2
     band[rows, columns] = beyond < 0
     outside = inked & ~band
     # The two barbs of an arrowhead count together.

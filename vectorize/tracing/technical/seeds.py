@@ -96,7 +96,7 @@ def _cut(chain: Points, wobble: float) -> Iterator[Seed]:
 
 def _curved(points: Points, turning: float, wobble: float) -> Iterator[Seed]:
     def fits(curve: Curve, own: Points) -> bool:
-        return bool(np.quantile(np.abs(curve.locate(own)[1]), 0.85) < wobble)
+        return bool(np.count_nonzero(np.abs(curve.locate(own)[1]) < wobble) > 0.85 * len(own))
 
     if len(points) < 2 * FEWEST_POINTS:
         return

@@ -40,16 +40,14 @@ class Skeleton(NamedTuple):
         rims, family = cv2.findContours(plain.view(np.uint8), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_NONE)
         for rim, parent in zip(rims, family[0, :, 3] if rims else (), strict=True):
             if parent < 0 and len(rim) > 4:
-                points = rim[:, 0] @ np.array([1, 1j]) + 0.5 + 0.5j
+                points = (rim + 0.5).view(np.complex128).ravel()
                 # The rim of an open path goes out and back.
-                turns = np.flatnonzero(
-                    np.abs(np.append(points[1:], points[0]) - np.append(points[-1], points[:-1])) < 1.1
-                )
-                yield (
-                    points[turns[0] : turns[np.argmin(np.abs(turns - turns[0] - len(points) / 2))] + 1]
-                    if len(turns) > 1
-                    else points
-                )
+                around = np.concatenate([points[-1:], points, points[:1]])
+                turns = (np.abs(around[2:] - around[:-2]) < 1.1).nonzero()[0].tolist()
+                if len(turns) > 1:
+                    far = min(turns, key=lambda turn: abs(turn - turns[0] - len(points) / 2))
+                    points = points[turns[0] : far + 1]
+                yield points
 
 
 def thin(coverage: Bytes) -> Skeleton:
