@@ -34,12 +34,12 @@ def flatten(arguments: tuple[Any, ...]) -> tuple[Kinds, list[Any]]:
     words: list[Any] = []
     for value in arguments:
         kind = type(value)
-        if kind is float or kind is int or kind is bool:
-            kinds.append(kind)
-            words.append(value)
-        elif isinstance(value, np.ndarray):
+        if isinstance(value, np.ndarray):
             kinds.append((value.dtype, value.ndim, value.flags.c_contiguous))
             words.append(id(value))
+        elif kind is float or kind is int or kind is bool:
+            kinds.append(kind)
+            words.append(value)
         elif kind is complex:
             kinds.append(kind)
             words += value.real, value.imag
@@ -69,13 +69,13 @@ def load(machine: MachineCode, kinds: Kinds) -> Callable[..., Any]:
         engine.get_function_address(machine.entry)
     )
     pack = struct.Struct("".join("d" if kind is float else "q" for kind in word_kinds(kinds))).pack
-    result_type = _structure((machine.result,))
+    result_type, value = _structure((machine.result,)), _reader(machine.result)
 
     def call(*words: Any) -> Any:
         result = result_type()
         if not function(ctypes.byref(result), pack(*words)):
             raise RuntimeError(f"the kernel {machine.entry} failed")
-        return _value(machine.result, result.part0)
+        return value(result.part0)
 
     return call
 
@@ -114,8 +114,11 @@ def _structure(parts: tuple[Layout, ...]) -> Any:
     return type("Result", (ctypes.Structure,), {"_fields_": [(f"part{i}", member(p)) for i, p in enumerate(parts)]})
 
 
-def _value(layout: Layout, raw: Any) -> Any:
+def _reader(layout: Layout) -> Callable[[Any], Any]:
+    """Return what makes Python's value of a result as ctypes has it."""
+    if layout is None:
+        return lambda _: None
     if not isinstance(layout, tuple):
-        return None if layout is None else complex(*raw) if layout.kind == "c" else raw
-    kind, parts = layout
-    return tuple.__new__(kind, [_value(part, getattr(raw, f"part{i}")) for i, part in enumerate(parts)])
+        return (lambda raw: complex(raw[0], raw[1])) if layout.kind == "c" else lambda raw: raw
+    kind, parts = layout[0], [(f"part{i}", _reader(part)) for i, part in enumerate(layout[1])]
+    return lambda raw: tuple.__new__(kind, [value(getattr(raw, name)) for name, value in parts])

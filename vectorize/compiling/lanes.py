@@ -89,3 +89,8 @@ def total(values: Lanes) -> float:
 
 def running_totals(values: Lanes) -> Lanes:
     raise NotImplementedError
+
+
+def fused(a: float, b: float, c: float) -> float:
+    """Return ab + c of single numbers, rounded once."""
+    raise NotImplementedError

@@ -59,6 +59,8 @@ def teach_numba() -> None:
     _typed(lanes.store, lambda array, row, column, values: types.none if array.layout == "C" else None)
     lower_builtin(lanes.load, types.VarArg(types.Any))(_move)
     lower_builtin(lanes.store, types.VarArg(types.Any))(_move)
+    _typed(lanes.fused, lambda a, b, c: types.float64)
+    lower_builtin(lanes.fused, *[types.float64] * 3)(lambda _, builder, __, own: builder.fma(*own))
 
 
 def _typed(function: Any, typer: Callable[..., Any]) -> None:

@@ -6,21 +6,13 @@ A quadric here is the symmetric matrix M of zᵀMz = 0, z = (x, y, ..., 1); its 
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from vectorize.compiling import inline, kernel
+from vectorize.compiling.lanes import fused
 
 Array = NDArray[np.float64]
-
-
-@intrinsic
-def _fused(_context: Any, a: Any, b: Any, c: Any) -> Any:
-    """Return ab + c, rounded once."""
-    return a(a, b, c), lambda _context, builder, _signature, arguments: builder.fma(*arguments)
 
 
 @inline
@@ -28,7 +20,7 @@ def _add_product(high: float, low: float, a: float, b: float) -> tuple[float, fl
     product = a * b
     total = high + product
     part = total - high
-    lost = _fused(a, b, -product)  # type: ignore[call-arg]
+    lost = fused(a, b, -product)
     return total, low + ((high - (total - part)) + (product - part) + lost)
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,9 @@ class Tail(NamedTuple):
     stops: bool  # or else the ink goes on out of sight
 
 
+Tails = Callable[[Entity, int], Tail]
+
+
 class Meeting(NamedTuple):
     point: complex
     other: Entity
@@ -40,36 +44,42 @@ class Meeting(NamedTuple):
 
 
 def meetings(
-    entities: Sequence[Entity], plate: Plate, gauge: Gauge, wear: float
-) -> tuple[dict[End, Meeting], dict[End, Tail]]:
-    """Return what each open end runs into, if anything, and the tails of all."""
+    ends: Sequence[End], entities: Sequence[Entity], tail_of: Tails, gauge: Gauge, wear: float
+) -> dict[End, Meeting]:
+    """Return which of the `entities` each of the `ends` runs into, if any."""
     from scipy.spatial import cKDTree
 
-    tails = {(one, side): _tail(one, side, plate, gauge, wear) for one in entities if not one.closed for side in (0, 1)}
-    if not tails:
-        return {}, tails
+    opened, found = [(one, side) for one, side in ends if side not in one.tangents], {}
+    if not opened:
+        return {}
     samples = [one.curve.frame(np.arange(one.low, one.high + SPACING, SPACING))[0] for one in entities]
     owners = np.repeat(np.arange(len(entities)), [len(own) for own in samples])
-    opened, found = [(one, side) for one, side in tails if side not in one.tangents], {}
-    halves = np.array([tails[end].inked / 2 for end in opened])
-    tips, aheads = np.array([one.tip(side) for one, side in opened], np.complex128).reshape(-1, 2).T
+    halves = np.array([tail_of(*end).inked / 2 for end in opened])
+    tips, aheads = np.array([one.tip(side) for one, side in opened]).T
     reaches = halves + 2 * wear + 3 * gauge.stroke + 2 * SPACING
     around = cKDTree(as_pairs(np.concatenate(samples))).query_ball_point(as_pairs(tips + aheads * halves), reaches)
     for (one, side), own in zip(opened, around, strict=True):
         near = [entities[at] for at in sorted(set(owners[own].tolist()))]
-        if options := list(_options(one, side, near, tails, wear)):
+        if options := list(_options(one, side, near, tail_of, wear)):
             found[one, side] = min(options, key=lambda option: option[0])[1]
-    return found, tails
+    return found
+
+
+def tails_on(plate: Plate, gauge: Gauge, wear: float) -> Tails:
+    """Return what finds the tail of an end, for as long as its entity does not move."""
+    return cache(lambda entity, side: _tail(entity, side, plate, gauge, wear))
 
 
 def settle_ends(entities: Sequence[Entity], plate: Plate, gauge: Gauge, wear: float) -> None:
     from scipy.spatial import cKDTree
 
-    found, tails = meetings(entities, plate, gauge, wear)
-    for (one, side), tail in tails.items():
+    ends, tail_of = [(one, side) for one in entities if not one.closed for side in (0, 1)], tails_on(plate, gauge, wear)
+    found = meetings(ends, entities, tail_of, gauge, wear)
+    for one, side in ends:
         if (one, side) in found:
             one.ends[side] = found[one, side].point
         elif side not in one.ends:
+            tail = tail_of(one, side)
             # A round pen stops short of its ink; a dash is given as long as it looks.
             beyond = (tail.inked if tail.stops else tail.own + one.width) + 0.5 - (not one.pattern) * one.width / 2
             one.ends[side] = complex(one.curve.frame(one.place(side) + (beyond if side else -beyond))[0])
@@ -97,28 +107,30 @@ def _tail(entity: Entity, side: int, plate: Plate, gauge: Gauge, wear: float) ->
 
 
 def _options(
-    one: Entity, side: int, near: Sequence[Entity], tails: dict[End, Tail], wear: float
+    one: Entity, side: int, near: Sequence[Entity], tail_of: Tails, wear: float
 ) -> Iterator[tuple[float, Meeting]]:
-    tail, gap = tails[one, side], SLIP if one.pattern else max(wear, SLIP)
+    tail, gap, place = tail_of(one, side), SLIP if one.pattern else max(wear, SLIP), float(one.place(side))
     for other in near:
-        met = (
-            None
-            if other is one or other in one.tangents.values()
-            else crossing(one.curve, one.place(side), other.curve)
-        )
+        met = None if other is one or other in one.tangents.values() else crossing(one.curve, place, other.curve)
         if not met or met[1] < LEAST_SINE:
             continue
-        ahead, point = (met[0] - one.place(side)) * (1 if side else -1), complex(one.curve.frame(met[0])[0])
-        half, other_half = other.width / 2 / met[1], one.width / 2 / met[1]
+        ahead, half, other_half = (
+            (met[0] - place) * (1 if side else -1),
+            other.width / 2 / met[1],
+            one.width / 2 / met[1],
+        )
         if not tail.own - half - one.width - 1 <= ahead <= tail.inked + gap + half:
             continue
+        point = complex(one.curve.frame(met[0])[0])
         there = float(other.locate(point)[0])
         other_side = int(there > other.middle)
         beyond = -1.0 if other.closed else abs(there - other.middle) - other.length / 2
         if (
             beyond > 0
             and beyond
-            > (0 if other_side in other.tangents else tails[other, other_side].inked + max(wear, SLIP)) + other_half + 1
+            > (0 if other_side in other.tangents else tail_of(other, other_side).inked + max(wear, SLIP))
+            + other_half
+            + 1
         ):
             continue
         miss = abs(ahead + half - tail.inked) if tail.stops else abs(ahead)

@@ -41,12 +41,10 @@ def near_ends(entities: Sequence[Entity]) -> Iterator[tuple[End, End]]:
         return
     tips = as_pairs(np.array([one.tip(side)[0] for one, side in ends]))
     distances, near = cKDTree(tips).query(tips, range(2, min(NEAREST, len(ends) - 1) + 2))
-    pairs = {
-        (float(d), min(a, b), max(a, b))
-        for a, row in enumerate(near.tolist())
-        for b, d in zip(row, distances[a], strict=True)
-    }
-    for _, a, b in sorted(pairs):
+    own = np.arange(len(ends))[:, None]
+    pairs, seen = np.unique(np.minimum(own, near) * len(ends) + np.maximum(own, near), return_index=True)
+    for pair in pairs[np.argsort(distances.ravel()[seen], kind="stable")].tolist():
+        a, b = divmod(pair, len(ends))
         one, other = ends[a][0], ends[b][0]
         if one is not other and are_of_one_pen(one, other):
             yield ends[a], ends[b]

@@ -14,7 +14,7 @@ from vectorize.compiling import kernel
 from vectorize.geometry.plane import cross, dot
 from vectorize.tracing.technical.curves import Floats, Oval, Points, Round, Straight, fit_round, fit_straight
 from vectorize.tracing.technical.entities import Entity, Gauge, clean_runs
-from vectorize.tracing.technical.plate import BLANK, CLEAN, THIN, Plate
+from vectorize.tracing.technical.plate import BLANK, CLEAN, THIN, Plate, Search
 from vectorize.tracing.technical.seeds import FEWEST_POINTS, Seed
 
 # In widths of its pen or the usual one, and px: the longest gap that is crossed, and the longest stretch in other ink.
@@ -61,7 +61,9 @@ def grow_all(seeds: Sequence[Seed], plate: Plate, gauge: Gauge) -> list[Entity]:
             entities.append(entity)
             claimed = plate.is_claimed(seed.points)
         if np.count_nonzero(claimed) / len(claimed) >= MOST_CLAIMED:
-            free = np.flatnonzero(~claimed)
+            free = (~claimed).nonzero()[0]
+            if len(free) < FEWEST_POINTS:
+                continue
             for own in np.split(free, np.flatnonzero(np.diff(free) > 3 * gauge.stroke) + 1):
                 if len(own) >= FEWEST_POINTS:
                     heappush(queue, (-len(own), next(turns), seed._replace(points=seed.points[own])))
@@ -89,10 +91,11 @@ def _follow(entity: Entity, plate: Plate, gauge: Gauge) -> bool:
         found, length, ahead = len(entity.points), entity.length, longest_gap(entity.width, gauge) + entity.length
         ahead = min(ahead + HIDDEN[0] * entity.width, (entity.curve.period - entity.length) / 2)
         places = entity.low - int(ahead) + np.arange(min(entity.length + 2 * ahead + 1, entity.curve.period - 0.5))
-        seen, middles, widths = entity.survey(plate, places, gauge.tolerance)
-        runs = clean_runs(seen, entity.width)
-        start, stop = _reach(entity, seen, runs, np.searchsorted(places, [entity.low, entity.high]), gauge)
-        clean = start + np.flatnonzero(seen[start:stop] == CLEAN)
+        first, last = places.searchsorted((entity.low, entity.high)).tolist()
+        search = Search(first, last + 1, longest_gap(entity.width, gauge))
+        seen, middles, widths = plate.survey(*entity.course(places), entity.width, gauge.tolerance, search=search)
+        start, stop = _reach(entity, seen, search, gauge)
+        clean = start + (seen[start:stop] == CLEAN).nonzero()[0]
         if len(clean) < 5:
             return False
         if len(own := clean[_of_one_pen(widths[clean])]) < len(clean):
@@ -147,14 +150,13 @@ def is_passable(entity: Entity, seen: NDArray[np.int8], gauge: Gauge) -> bool:
     return bool(is_short and counts[BLANK] + counts[THIN] / 2 <= longest_gap(entity.width, gauge))
 
 
-def _reach(
-    entity: Entity, seen: NDArray[np.int8], runs: NDArray[np.intp], known: NDArray[np.intp], gauge: Gauge
-) -> tuple[int, int]:
+def _reach(entity: Entity, seen: NDArray[np.int8], known: Search, gauge: Gauge) -> tuple[int, int]:
     """Return the stretch of `seen` that is the entity's, which has grown from the `known` one."""
-    inner = np.flatnonzero((runs[:, 1] > known[0]) & (runs[:, 0] <= known[1]))
-    if not len(inner):
+    own = clean_runs(seen, entity.width).tolist()
+    inner = [at for at, (start, stop) in enumerate(own) if stop > known.start and start < known.stop]
+    if not inner:
         return 0, 0
-    bounds, own, longest = [], runs.tolist(), int(inner[(runs[inner, 1] - runs[inner, 0]).argmax()])
+    bounds, longest = [], max(inner, key=lambda at: own[at][1] - own[at][0])
     for step in (-1, 1):
         at, last, debt = longest, longest, 0.0
         while 0 <= at + step < len(own):

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.compiling import inline, kernel
+from vectorize.compiling import inline, inner, kernel
 from vectorize.geometry.chords import enumerate_counts
 from vectorize.geometry.neighbours import in_order
 from vectorize.geometry.plane import clamp, scaled
@@ -33,18 +33,35 @@ class Survey(NamedTuple):
     widths: Floats  # NaN where it has no edge on both sides
 
 
+class Search(NamedTuple):
+    """Beyond `start` and `stop`, the survey gives up after more than `gap` blank places without a clean one."""
+
+    start: int
+    stop: int
+    gap: float
+
+
 class Plate:
     def __init__(self, contours: Contours, size: tuple[int, int]) -> None:
         self.coverage = covered(contours, size)
         self._claimed = np.zeros_like(self.coverage)
 
-    def survey(self, points: Points, headings: Points, width: float, tolerance: float, claims: bool = True) -> Survey:
+    def survey(
+        self,
+        points: Points,
+        headings: Points,
+        width: float,
+        tolerance: float,
+        claims: bool = True,
+        search: Search | None = None,
+    ) -> Survey:
         """Look across a curve for a line of `width`, whose middle is within `tolerance` of it."""
         count = len(points)
         found = Survey(np.empty(count, np.int8), np.empty(count, np.complex128), np.empty(count))
         profile = np.empty(2 * int((0.75 * width + tolerance + 1.5) / STEP) + 1)
         claimed = self._claimed if claims else self._claimed[:0]
-        _look_across(self.coverage, claimed, points, headings, float(width), float(tolerance), profile, *found)
+        pen = float(width), float(tolerance)
+        _look_along(self.coverage, claimed, points, headings, *pen, *(search or (0, count, 0.0)), profile, *found)
         return found
 
     def is_claimed(self, points: Points) -> NDArray[np.bool_]:
@@ -110,44 +127,56 @@ def _find_claimed(claimed: Bytes, points: Points, found: NDArray[np.bool_]) -> N
 
 
 @kernel
-def _look_across(
+def _look_along(
     coverage: Bytes, claimed: Bytes, points: Points, headings: Points, width: float, tolerance: float,
-    profile: Floats, seen: NDArray[np.int8], middles: Points, widths: Floats,
+    start: int, stop: int, gap: float, profile: Floats, seen: NDArray[np.int8], middles: Points, widths: Floats,
 ) -> None:  # fmt: skip
+    for step in (-1, 1):
+        blanks = 0
+        for i in range(start - (step < 0), len(points) if step > 0 else -1, step):
+            if blanks > gap:
+                seen[i], middles[i], widths[i] = BLANK, points[i], np.nan
+                continue
+            seen[i], middles[i], widths[i] = _look_across(coverage, points[i], headings[i], width, tolerance, profile)
+            if seen[i] != BLANK and _is_claimed(claimed, middles[i]):
+                seen[i] = COVERED
+            blanks = 0 if seen[i] == CLEAN or start <= i < stop else blanks + (seen[i] == BLANK)
+
+
+@inner
+def _look_across(
+    coverage: Bytes, point: complex, heading: complex, width: float, tolerance: float, profile: Floats
+) -> tuple[int, complex, float]:
     reach, near, least = len(profile) // 2, int(tolerance / STEP + 0.5), INKED * min(width, 1.0)
-    for i in range(len(points)):
-        peak, across = reach, scaled(1j * headings[i], STEP)
-        low, high = reach - max(near, 1), reach + max(near, 1)
-        for k in range(low, high + 1):
-            profile[k] = _sampled(coverage, points[i] + scaled(across, k - reach))
-        for k in range(reach - near, reach + near + 1):
-            if profile[k] > profile[peak]:
-                peak = k
-        # The rest is read only where there is ink. Without it there is no edge to find.
-        if max(profile[peak], profile[reach - 1], profile[reach + 1]) < least:
-            seen[i], middles[i], widths[i] = BLANK, points[i], np.nan
-            continue
-        for k in range(len(profile)):
-            if not low <= k <= high:
-                profile[k] = _sampled(coverage, points[i] + scaled(across, k - reach))
-        first = last = peak
-        while first >= 0 and profile[first] >= VALLEY * profile[peak]:
-            first -= 1
-        while last < len(profile) and profile[last] >= VALLEY * profile[peak]:
-            last += 1
-        mass, moment = 1e-9, 0.0
-        for k in range(max(first - 1, 0), min(last + 2, len(profile))):
-            mass += profile[k]
-            moment += profile[k] * (k - reach)
-        offset = STEP * moment / mass
-        middles[i] = points[i] + 1j * headings[i] * offset
-        widths[i] = STEP * mass if first >= 0 and last < len(profile) and profile[peak] >= least else np.nan
-        is_thin = widths[i] < NARROWEST[0] * width + NARROWEST[1]
-        if is_thin and abs(offset) <= max(tolerance, width / 2):
-            seen[i] = THIN
-        elif not is_thin and abs(offset) <= tolerance and widths[i] <= WIDEST[0] * width + WIDEST[1]:
-            seen[i] = CLEAN
-        else:
-            seen[i] = COVERED if max(profile[reach - 1], profile[reach], profile[reach + 1]) >= least else BLANK
-        if seen[i] != BLANK and _is_claimed(claimed, middles[i]):
-            seen[i] = COVERED
+    peak, across = reach, scaled(1j * heading, STEP)
+    low, high = reach - max(near, 1), reach + max(near, 1)
+    for k in range(low, high + 1):
+        profile[k] = _sampled(coverage, point + scaled(across, k - reach))
+    for k in range(reach - near, reach + near + 1):
+        if profile[k] > profile[peak]:
+            peak = k
+    # The rest is read only where there is ink. Without it there is no edge to find.
+    if max(profile[peak], profile[reach - 1], profile[reach + 1]) < least:
+        return BLANK, point, np.nan
+    for k in range(len(profile)):
+        if not low <= k <= high:
+            profile[k] = _sampled(coverage, point + scaled(across, k - reach))
+    first = last = peak
+    while first >= 0 and profile[first] >= VALLEY * profile[peak]:
+        first -= 1
+    while last < len(profile) and profile[last] >= VALLEY * profile[peak]:
+        last += 1
+    mass, moment = 1e-9, 0.0
+    for k in range(max(first - 1, 0), min(last + 2, len(profile))):
+        mass += profile[k]
+        moment += profile[k] * (k - reach)
+    offset = STEP * moment / mass
+    breadth = STEP * mass if first >= 0 and last < len(profile) and profile[peak] >= least else np.nan
+    is_thin = breadth < NARROWEST[0] * width + NARROWEST[1]
+    if is_thin and abs(offset) <= max(tolerance, width / 2):
+        seen = THIN
+    elif not is_thin and abs(offset) <= tolerance and breadth <= WIDEST[0] * width + WIDEST[1]:
+        seen = CLEAN
+    else:
+        seen = COVERED if max(profile[reach - 1], profile[reach], profile[reach + 1]) >= least else BLANK
+    return seen, point + 1j * heading * offset, breadth

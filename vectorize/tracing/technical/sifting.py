@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from vectorize.tracing.technical.curves import Oval, Straight
-from vectorize.tracing.technical.ends import LEAST_SINE, meetings
+from vectorize.tracing.technical.ends import LEAST_SINE, meetings, tails_on
 from vectorize.tracing.technical.entities import Entity, Gauge
 from vectorize.tracing.technical.fillets import near_ends
 from vectorize.tracing.technical.plate import CLEAN, Plate
@@ -52,11 +52,13 @@ def without_freehand(entities: Sequence[Entity], plate: Plate, gauge: Gauge) -> 
 def without_loose(entities: Sequence[Entity], plate: Plate, gauge: Gauge, wear: float) -> list[Entity]:
     """Keep a short entity only if it hangs on others."""
     entities = _untied([one for one in entities if gauge.is_long(one) or _is_plain(one, gauge, wear)])
-    found, kept = meetings(entities, plate, gauge, wear)[0], set(entities)
+    short, kept = [one for one in entities if not one.closed and not gauge.is_long(one)], set(entities)
+    found = meetings(
+        [(one, side) for one in short for side in (0, 1)], entities, tails_on(plate, gauge, wear), gauge, wear
+    )
     holds = {
         one: [found[one, side].other if (one, side) in found else one.tangents.get(side) for side in (0, 1)]
-        for one in entities
-        if not one.closed and not gauge.is_long(one)
+        for one in short
     }
 
     def is_held(one: Entity) -> bool:
