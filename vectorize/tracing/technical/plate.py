@@ -60,8 +60,8 @@ class Plate:
         found = Survey(np.empty(count, np.int8), np.empty(count, np.complex128), np.empty(count))
         profile = np.empty(2 * int((0.75 * width + tolerance + 1.5) / STEP) + 1)
         claimed = self._claimed if claims else self._claimed[:0]
-        pen = float(width), float(tolerance)
-        _look_along(self.coverage, claimed, points, headings, *pen, *(search or (0, count, 0.0)), profile, *found)
+        search = search or Search(0, count, 0.0)
+        _look_along(self.coverage, claimed, points, headings, float(width), float(tolerance), search, profile, *found)
         return found
 
     def is_claimed(self, points: Points) -> NDArray[np.bool_]:
@@ -129,8 +129,9 @@ def _find_claimed(claimed: Bytes, points: Points, found: NDArray[np.bool_]) -> N
 @kernel
 def _look_along(
     coverage: Bytes, claimed: Bytes, points: Points, headings: Points, width: float, tolerance: float,
-    start: int, stop: int, gap: float, profile: Floats, seen: NDArray[np.int8], middles: Points, widths: Floats,
+    search: Search, profile: Floats, seen: NDArray[np.int8], middles: Points, widths: Floats,
 ) -> None:  # fmt: skip
+    start, stop, gap = search
     for step in (-1, 1):
         blanks = 0
         for i in range(start - (step < 0), len(points) if step > 0 else -1, step):
