@@ -27,6 +27,7 @@ from multiprocessing import get_context
 from subprocess import CalledProcessError
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 from fontTools.ttLib import TTLibError
@@ -189,8 +190,14 @@ def speed(bench: Bench) -> None:
     starts = {
         "`vectorize --help`": bench.cost(lambda _: [*PROGRAM, "--help"]),
         "one small glyph": bench.tracing_cost(Workloads.glyph),
+        "the same, with an empty cache": _first_run(bench),
     }
     _print_table(["start to end", "seconds", "peak MB"], ([name, *_cells(cost)] for name, cost in starts.items()))
+
+
+def _first_run(bench: Bench) -> Cost:
+    with TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
+        return race(trace_command(OURS, bench.inputs.glyph(), bench.scratch / "glyph.svg"), most_runs=1)
 
 
 def _speed_rows(bench: Bench) -> Iterator[Row]:
