@@ -95,10 +95,6 @@ def read_picture(source: Source, options: ScanOptions) -> Picture:
     return _deskewed(read_image(source, options.read), options)
 
 
-def read_scan(source: Source, options: ScanOptions) -> Scan:
-    return scan_picture(read_picture(source, options), options)
-
-
 def scan_picture(picture: Picture, options: ScanOptions) -> Scan:
     ink = ink_of(picture, options.ink)
     if options.save_ink is not None:

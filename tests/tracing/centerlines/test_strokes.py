@@ -14,7 +14,7 @@ from tests.drawing_board import closed, disc, distances, hausdorff, rectangle, s
 from vectorize.io.drawings.svg import encode
 from vectorize.outline import Line
 from vectorize.tracing.centerlines.strokes import trace_centerlines
-from vectorize.tracing.scanning import read_scan, scan_options
+from vectorize.tracing.scanning import read_picture, scan_options, scan_picture
 
 SIDE = 200
 MIDDLE = np.array([100.3, 99.6])
@@ -41,7 +41,8 @@ def drawn(lines, width=6.0, solids=(), blur=0.8):
 
 
 def traced(image, tolerance=None, curves="mixed", **options):
-    return trace_centerlines(read_scan(image, scan_options(**options)), tolerance, curves)
+    scanning = scan_options(**options)
+    return trace_centerlines(scan_picture(read_picture(image, scanning), scanning), tolerance, curves)
 
 
 def ray(degrees, length=80):
