@@ -26,6 +26,9 @@ from tests.tracing.technical.drafting import (
     traced,
 )
 from vectorize.errors import InputError, VectorizeWarning
+from vectorize.tracing.technical.curves import Round
+from vectorize.tracing.technical.entities import Entity
+from vectorize.tracing.technical.sifting import without_strays
 
 PLATE = bold('<rect x="50" y="60" width="320" height="200" rx="28"/>' + circle(130, 160, 30) + circle(290, 160, 30))
 FLANGE = bold(
@@ -206,3 +209,37 @@ def test_a_row_of_boxes_is_no_dashed_line():
         scanned(bold("".join(f'<rect x="{x}" y="100" width="62" height="90"/>' for x in range(20, 380, 78))))
     )
     assert counted(drawing) == {("LINE", "BYLAYER"): 20}
+
+
+def bare_and_invented(page):
+    """Return the px of plain ink that a technical trace leaves white, and the px of plain paper that it paints."""
+    drawing = traced(page)
+    painted = shown(vectorize.Drawing(drawing.size, drawing.shapes))[..., 3] > 128
+    return (ndimage.binary_erosion(page < 110) & ~painted).sum(), (ndimage.binary_erosion(page > 150) & painted).sum()
+
+
+def test_no_slit_parts_a_mark_from_the_line_that_it_stands_on():
+    teeth = "".join(f'<rect x="{x}" y="130" width="24" height="26" fill="#000" stroke="none"/>' for x in (90, 200, 310))
+    assert bare_and_invented(scanned(f'<g stroke-width="14">{path("M30 160H390M30 260H390")}</g>{teeth}')) == (0, 0)
+
+
+def test_a_wedge_is_no_line():
+    wedges = '<path d="M100 60l12 0l-6 110zM300 60l16 0l-8 120z" fill="#000" stroke="none"/>'
+    page = scanned(f'<g stroke-width="7">{path("M30 60H390M30 260H390")}</g>{wedges}')
+    assert kinds_of(traced(page)) == ["LINE"] * 2
+    assert bare_and_invented(page) == (0, 0)
+
+
+def test_an_arc_that_strays_from_its_ink_is_not_kept():
+    curve, points = Round(0j, 50.0), 50 * np.exp(1j * np.linspace(0, 1, 50))
+    near, far = (Entity(curve, 2.0, 0.0, 50.0, points * (1 + miss / 50)) for miss in (0.4, 0.6))
+    near.tangents[0] = far
+    assert without_strays([near, far], 0.5) == [near]
+    assert not near.tangents
+
+
+def test_a_hairline_on_a_ruled_line_is_kept():
+    hair = f'<g stroke-width="0.5">{path("M200 60q30 30 0 50t0 50")}</g>'
+    drawing = traced(scanned(bold(path("M30 60H390M30 260H390")) + hair))
+    painted = shown(vectorize.Drawing(drawing.size, drawing.shapes))[..., 3] > 20
+    assert painted[70:155, 170:230].any(1).all()

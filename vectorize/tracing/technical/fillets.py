@@ -142,11 +142,21 @@ def find_tangents(entities: Sequence[Entity], gauge: Gauge, wear: float) -> None
             del arc.tangents[side]
 
 
-def join_tangents(entities: Sequence[Entity]) -> None:
+def join_tangents(entities: Sequence[Entity], gauge: Gauge) -> None:
     """Hold each arc to what it runs into, the largest first, and end both where they touch."""
     for arc in sorted((one for one in entities if one.tangents), key=lambda one: -one.curve.period):
         if isinstance(arc.curve, Round) and (guides := _guides(arc)):
-            arc.move_to(held_tangent(arc))
+            held = held_tangent(arc)
+            # A long, flat arc swings far for a guide that has since been turned a little.
+            if (
+                np.median(np.abs(held.locate(arc.points)[1] - arc.locate(arc.points)[1]))
+                > TANGENT_COST * gauge.tolerance
+            ):
+                for side, other in guides.items():
+                    other.tangents = {own: partner for own, partner in other.tangents.items() if partner is not arc}
+                    del arc.tangents[side]
+                continue
+            arc.move_to(held)
             for side, other in guides.items():
                 arc.ends[side] = touch = _touch(arc, other)
                 sides = [own for own, partner in other.tangents.items() if partner is arc]

@@ -24,7 +24,7 @@ from vectorize.tracing.technical.plate import Plate
 from vectorize.tracing.technical.remainder import remainder
 from vectorize.tracing.technical.seeds import find_seeds
 from vectorize.tracing.technical.shapes import shape_of, span_of
-from vectorize.tracing.technical.sifting import without_freehand, without_loose
+from vectorize.tracing.technical.sifting import without_freehand, without_loose, without_strays
 from vectorize.tracing.technical.skeleton import Skeleton, thin
 from vectorize.tracing.technical.snapping import pens_of, snap
 from vectorize.tracing.technical.splicing import spliced
@@ -34,6 +34,8 @@ from vectorize.tracing.topology.outlines import fit_outlines
 MARKS = "MARKS"
 # The middle of a line strays by this many times an edge's noise, by this share of its width, and by these px at least.
 STRAY_SPREADS, STRAY_WIDTHS, LEAST_STRAY = 3.5, 0.2, 0.6
+# Of a given tolerance it may take this share. The rest is left for making things exact.
+STRAY_SHARE = 0.7
 # A skeleton's pixels stray from a line by these px, and this share of its width.
 WOBBLE = (1.0, 0.12)
 # Lettering is hardly larger than the lumps of a worn line, so marks get this share of the usual tolerance.
@@ -59,14 +61,14 @@ def trace_plan(scan: Scan, tolerance: float | None, curves: str) -> Drawing:
     if sum(one.length * one.width for one in entities) < RULED_SHARE * plate.coverage.sum() / 255:
         notice = "little of it is ruled lines and circles, so it is mostly splines and filled outlines"
         warnings.warn(f"{scan.picture.name}: {notice}", VectorizeWarning, stacklevel=4)
-    rest = remainder(edges, entities, skeleton, gauge)
-    freehand = trace_centerlines(scan._replace(edges=rest.lines), tolerance, curves)
-    filled = [shape for shape in freehand.shapes if shape.stroke_width is None]
+    rest = remainder(
+        edges, entities, skeleton, gauge, lambda own: trace_centerlines(scan._replace(edges=own), tolerance, curves)
+    )
+    filled: list[Shape] = []
     for own in rest.marks:
         closer = limit if tolerance else max(MARK_SHARE * limit, LEAST_TOLERANCE)
         filled += to_shapes(fit_outlines(own, calibrate(own, closer, curves)), own.contours.shapes.tolist())
-    splines = [shape for shape in freehand.shapes if shape.stroke_width is not None and not rest.is_ruled(shape)]
-    strokes = _in_pens(entities, splines)
+    strokes = _in_pens(entities, rest.splines)
     drawing = Drawing(
         edges.size, (*strokes, *(replace(shape, layer=MARKS) for shape in filled)), scan.picture.dpi, limit
     )
@@ -86,14 +88,16 @@ def find_entities(plate: Plate, skeleton: Skeleton, gauge: Gauge) -> list[Entity
     find_tangents(entities, gauge, wear)
     entities = without_loose(without_freehand(entities, plate, gauge), plate, gauge, wear)
     snap(entities, gauge)
-    join_tangents(entities)
+    join_tangents(entities, gauge)
+    if not gauge.warped:
+        entities = without_strays(entities, gauge.tolerance / STRAY_SHARE)
     settle_ends(entities, plate, gauge, wear)
     return [one for one in entities if (span := span_of(one))[1] - span[0] > 1]
 
 
 def _gauge(edges: Edges, skeleton: Skeleton, tolerance: float | None) -> Gauge:
     if tolerance is not None:
-        return Gauge(0.7 * tolerance, edges.stroke, skeleton.letter_size, warped=False)
+        return Gauge(STRAY_SHARE * tolerance, edges.stroke, skeleton.letter_size, warped=False)
     stray = max(STRAY_SPREADS * edges.noise.spread, STRAY_WIDTHS * edges.stroke, LEAST_STRAY)
     return Gauge(stray, edges.stroke, skeleton.letter_size, warped=True)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,11 +16,14 @@ from vectorize.imaging.edges.contours import Contours
 from vectorize.imaging.edges.finding import Edges, find_edges
 from vectorize.imaging.fields import Bytes, Mask, disc, grow
 from vectorize.imaging.ink import Ink
-from vectorize.outline import Shape
+from vectorize.outline import Drawing, Shape
+from vectorize.tracing.centerlines.mesh import as_pairs
+from vectorize.tracing.technical.curves import Points
 from vectorize.tracing.technical.entities import LONG_LETTERS, LONG_WIDTHS, Entity, Gauge
 from vectorize.tracing.technical.plate import covered, draw
 from vectorize.tracing.technical.shapes import span_of
-from vectorize.tracing.technical.skeleton import THIN_LEVEL, Skeleton
+from vectorize.tracing.technical.skeleton import Skeleton, with_hairlines
+from vectorize.tracing.technical.snapping import pens_of
 
 # Ink is something of its own if it lies these px beyond an entity's edge and the tolerance. So it is if the squares of
 # those distances, over its pixels, come to this many times the tolerance.
@@ -29,59 +32,82 @@ PLAINLY_OUT, LEAST_BULK = 2.0, 3.0
 FORK_WIDTHS, BROADEST = 16.0, 2.5
 # Where it crosses an entity counts as this share of a fork.
 CROSSING = 0.3
+# A spline runs this many of its widths clear of the entities.
+STUB_WIDTHS = 10.0
+# A mark goes on under a line by the tolerance and these px.
+OVERLAP = 0.5
 
 
 class Remainder(NamedTuple):
     marks: list[Edges]  # in whole pieces of ink, and in parts of others
-    lines: Edges  # freehand, with a little of each entity that they cross
-    ruled: Mask  # the ink of the entities
-
-    def is_ruled(self, stroke: Shape) -> bool:
-        """Tell whether a stroke of the `lines` only follows an entity."""
-        points = np.concatenate([segment.at(np.linspace(0, 1, 9)) for segment in stroke.contours[0].segments])
-        columns, rows = points.astype(np.intp).clip(0, np.subtract(self.ruled.shape[::-1], 1)).T
-        return bool(self.ruled[rows, columns].all())
+    splines: list[Shape]
 
 
-def remainder(edges: Edges, entities: Sequence[Entity], skeleton: Skeleton, gauge: Gauge) -> Remainder:
+class Course(NamedTuple):
+    """Where a pen went, about a px apart."""
+
+    points: Points
+    width: float
+
+
+def remainder(
+    edges: Edges, entities: Sequence[Entity], skeleton: Skeleton, gauge: Gauge, centre_lines: Callable[[Edges], Drawing]
+) -> Remainder:
     inked, contours = skeleton.pieces > 0, edges.contours
-    loose, band = _standing_out(inked, entities, gauge)
+    pens, chosen_pens = pens_of([one.width for one in entities], [len(one.points) for one in entities])
+    courses = [_course_of_entity(one, pens[pen]) for one, pen in zip(entities, chosen_pens, strict=True)]
+    loose, band = _standing_out(inked, courses, gauge)
     rows, columns = (
         axis.astype(np.intp).clip(max=side - 1)
         for axis, side in zip((contours.points.imag, contours.points.real), band.shape, strict=True)
     )
-    pieces = np.repeat(contours.shapes, np.diff(contours.starts))
-    touched = np.isin(contours.shapes, pieces[grow(band, 1)[rows, columns]])
-    freehand = _freehand(loose, band, skeleton, gauge)
-    reach = math.ceil(max((one.width for one in entities), default=0) / 2 + gauge.tolerance)
-    # A piece that no entity touches keeps the edge that was measured.
-    whole = ~touched & ~np.isin(contours.shapes, pieces[grow(freehand, 1)[rows, columns]])
-    coverage = covered(_only(edges, ~whole).contours, edges.size)
-    marks = _across_entities(loose & ~freehand, inked, band, reach)
-    lines = cv2.dilate(freehand.view(np.uint8), disc(reach)).view(np.bool_) & band | freehand
-    cut_marks, cut_lines = (_edges_of(coverage * (own | (grow(own, 1) & ~inked)), edges) for own in (marks, lines))
-    return Remainder([_only(edges, whole), cut_marks], cut_lines, band)
+    pieces, freehand = np.repeat(contours.shapes, np.diff(contours.starts)), _freehand(loose, band, skeleton, gauge)
+    # A piece that no line touches keeps the edge that was measured.
+    whole = ~np.isin(contours.shapes, pieces[grow(band | freehand, 1)[rows, columns]])
+    coverage = with_hairlines(covered(_only(edges, ~whole).contours, edges.size))
+
+    def edges_of(mask: Mask) -> Edges:
+        return _edges_of(coverage * (mask | (grow(mask, 1) & ~inked)), edges)
+
+    splines, reach = [], math.ceil(max((one.width for one in entities), default=0) / 2 + gauge.tolerance)
+    if freehand.any():
+        lines = cv2.dilate(freehand.view(np.uint8), disc(reach)).view(np.bool_) & band | freehand
+        strokes = [shape for shape in centre_lines(edges_of(lines)).shapes if shape.stroke_width]
+        chosen = [(own, course) for own in strokes if _is_freehand(course := _course_of_stroke(own), band)]
+        # What the splines leave of that ink, such as an arrowhead on one, is a mark.
+        left, drawn = _standing_out(freehand, [course for _, course in chosen], gauge)
+        splines, loose, band = [own for own, _ in chosen], (loose & ~freehand) | left, band | drawn
+    return Remainder([_only(edges, whole), edges_of(_under_lines(loose, band, reach, gauge))], splines)
 
 
-def _standing_out(inked: Mask, entities: Sequence[Entity], gauge: Gauge) -> tuple[Mask, Mask]:
-    """Return the ink that is more than the ragged edge of an entity, and the ink of the entities."""
+def _course_of_entity(entity: Entity, pen: float) -> Course:
+    low, high = span_of(entity)
+    low, high = min(low, entity.low), max(high, entity.high)
+    return Course(entity.course(np.linspace(low, high, int(high - low) + 2))[0], min(entity.width, pen))
+
+
+def _course_of_stroke(stroke: Shape) -> Course:
+    segments = stroke.contours[0].segments
+    pairs = [own.at(np.linspace(0, 1, int(1.5 * math.dist(own.start, own.end)) + 9)) for own in segments]
+    return Course(np.concatenate(pairs) @ np.array([1, 1j]), stroke.stroke_width or 0)
+
+
+def _is_freehand(course: Course, ruled: Mask) -> bool:
+    """Tell a line from a centre line that is a stub, or only follows an entity."""
+    columns, rows = as_pairs(course.points).astype(np.intp).clip(0, np.subtract(ruled.shape[::-1], 1)).T
+    return bool(np.abs(np.diff(course.points))[~ruled[rows, columns][1:]].sum() >= STUB_WIDTHS * course.width)
+
+
+def _standing_out(inked: Mask, courses: Sequence[Course], gauge: Gauge) -> tuple[Mask, Mask]:
+    """Return the ink that is more than the ragged edge of a line, and the ink of the lines."""
     band, near = np.zeros((2, *inked.shape), np.bool_)
-    if not entities:
+    if not courses:
         return inked, band
-    courses = []
-    for one in entities:
-        low, high = span_of(one)
-        low, high = min(low, one.low), max(high, one.high)
-        courses.append(one.course(np.linspace(low, high, int(high - low) + 2))[0])
-        draw(
-            near.view(np.uint8),
-            np.append(courses[-1][::4], courses[-1][-1]),
-            one.width + 2 * (PLAINLY_OUT + gauge.tolerance),
-            1,
-        )
-    rows, columns = np.nonzero(near & inked)
-    radii = np.repeat([one.width / 2 for one in entities], [len(course) for course in courses])
-    discs = index_discs(np.concatenate(courses), radii)
+    for points, width in courses:
+        draw(near.view(np.uint8), np.append(points[::4], points[-1]), width + 2 * (PLAINLY_OUT + gauge.tolerance), 1)
+    rows, columns = np.divmod(np.flatnonzero(near & inked), inked.shape[1])
+    radii = np.repeat([width / 2 for _, width in courses], [len(points) for points, _ in courses])
+    discs = index_discs(np.concatenate([points for points, _ in courses]), radii)
     beyond = nearest_discs(discs, columns + 0.5 + 1j * (rows + 0.5))[0] - gauge.tolerance / 2
     band[rows, columns] = beyond < 0
     outside = inked & ~band
@@ -116,10 +142,12 @@ def _freehand(loose: Mask, band: Mask, skeleton: Skeleton, gauge: Gauge) -> Mask
     return freehand
 
 
-def _across_entities(marks: Mask, inked: Mask, band: Mask, reach: int) -> Mask:
-    """Give marks back the ink that they share with the entities that run through them."""
-    closed = cv2.morphologyEx(marks.view(np.uint8), cv2.MORPH_CLOSE, disc(2 * reach + 1)).view(np.bool_)
-    return np.asarray(marks | (inked & band & closed))
+def _under_lines(marks: Mask, band: Mask, reach: int, gauge: Gauge) -> Mask:
+    """Give marks back the ink of the lines that run through them, and enough of those beside them to leave no slit."""
+    through = band & cv2.morphologyEx(marks.view(np.uint8), cv2.MORPH_CLOSE, disc(2 * reach + 1)).view(np.bool_)
+    for _ in range(math.ceil(gauge.tolerance + OVERLAP)):
+        marks = marks | (band & cv2.dilate(marks.view(np.uint8), disc(1)).view(np.bool_))
+    return np.asarray(marks | through)
 
 
 def _only(edges: Edges, chosen: Mask) -> Edges:
@@ -130,7 +158,5 @@ def _only(edges: Edges, chosen: Mask) -> Edges:
 
 
 def _edges_of(coverage: Bytes, like: Edges) -> Edges:
-    # So that a hairline, which covers under half of its pixels, has an edge.
-    levels = np.interp(np.arange(256), (0, (THIN_LEVEL + 128) / 2, 255), (0, 128, 255)).round().astype(np.uint8)
-    edges = find_edges(Ink(levels[coverage] if like.corrected else coverage, PIXEL_BLUR, like.bilevel))
+    edges = find_edges(Ink(coverage, PIXEL_BLUR, like.bilevel))
     return replace(edges, noise=like.noise, stroke=like.stroke)

@@ -22,6 +22,8 @@ CLEAN_SHARE = 0.68
 WHOLE_SHARE, ROUND_SPREAD, OPEN_WIDTHS = 0.85, 0.36, 4.2
 # An open arc of an ellipse is this share of the whole, and a short arc by itself this share of its circle.
 OVAL_SHARE, ARC_SHARE = 0.45, 0.1
+# A wedge's width changes by this share, so steadily that that is this share of its variance.
+TAPER, STEADY = 0.35, 0.85
 
 
 def without_freehand(entities: Sequence[Entity], plate: Plate, gauge: Gauge) -> list[Entity]:
@@ -51,7 +53,13 @@ def without_freehand(entities: Sequence[Entity], plate: Plate, gauge: Gauge) -> 
 
 def without_loose(entities: Sequence[Entity], plate: Plate, gauge: Gauge, wear: float) -> list[Entity]:
     """Keep a short entity only if it hangs on others."""
-    entities = _untied([one for one in entities if gauge.is_long(one) or _is_plain(one, gauge, wear)])
+    entities = _untied(
+        [
+            one
+            for one in entities
+            if gauge.is_long(one) or (_is_plain(one, gauge, wear) and not _tapers(one, plate, gauge))
+        ]
+    )
     short, kept = [one for one in entities if not one.closed and not gauge.is_long(one)], set(entities)
     found = meetings(
         [(one, side) for one in short for side in (0, 1)], entities, tails_on(plate, gauge, wear), gauge, wear
@@ -88,6 +96,22 @@ def without_loose(entities: Sequence[Entity], plate: Plate, gauge: Gauge, wear: 
     while dropped := [one for one in holds if one in kept and not is_held(one)]:
         kept.difference_update(dropped)
     return _untied([one for one in entities if one in kept])
+
+
+def without_strays(entities: Sequence[Entity], limit: float) -> list[Entity]:
+    """Keep those that are within `limit` px of all their ink's middles."""
+    return _untied([one for one in entities if np.abs(one.locate(one.points)[1]).max(initial=0) <= limit])
+
+
+def _tapers(entity: Entity, plate: Plate, gauge: Gauge) -> bool:
+    """Tell a wedge, such as an arrowhead, from a pen's line."""
+    seen, _, widths = entity.survey(plate, entity.places(), gauge.tolerance, claims=False)
+    places = np.flatnonzero(seen == CLEAN)
+    if len(places) < 5:
+        return False
+    along, widths = places - places.mean(), widths[places]
+    trend = along * (along @ widths) / (along @ along)
+    return bool(np.ptp(trend) > TAPER * entity.width and trend.var() > STEADY * widths.var())
 
 
 def _is_plain(entity: Entity, gauge: Gauge, wear: float) -> bool:

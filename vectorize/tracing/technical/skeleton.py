@@ -9,12 +9,13 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from vectorize.imaging.fields import Bytes, Mask
+from vectorize.imaging.fields import Bytes, Mask, square
 from vectorize.tracing.centerlines.mesh import as_pairs
 from vectorize.tracing.technical.curves import Floats, Points
 
-# A hairline covers less than half of its pixels.
-THIN_LEVEL = 85
+THIN_LEVEL = 85  # the coverage from which a pixel is ink
+# Blurred over 3 px, a hairline stays under the first coverage. It is darkened to the second.
+HAIRLINE_LEVELS = (110, 180)
 # A letter is at most this many of its strokes tall, and at least this many.
 LETTER_STROKES = (2.5, 22.0)
 # Its neighbour is within this factor of its size, with a gap of at most this share of it.
@@ -50,10 +51,18 @@ class Skeleton(NamedTuple):
                 yield points
 
 
+def with_hairlines(coverage: Bytes) -> Bytes:
+    """Return `coverage` with its hairlines about a px wide, which they must be to hold together."""
+    soft = cv2.GaussianBlur(coverage, (3, 3), 0)
+    peaks = cv2.threshold(cv2.dilate(soft, square(1)), HAIRLINE_LEVELS[0], 0, cv2.THRESH_TOZERO_INV)[1]
+    # A division by 0 gives 0.
+    return np.maximum(coverage, cv2.divide(soft, peaks, scale=HAIRLINE_LEVELS[1]), dtype=np.uint8)
+
+
 def thin(coverage: Bytes) -> Skeleton:
     from skimage.morphology import skeletonize
 
-    inked = coverage >= THIN_LEVEL
+    inked = with_hairlines(coverage) >= THIN_LEVEL
     thinned = skeletonize(inked)
     forks = thinned & (cv2.boxFilter(thinned.view(np.uint8), -1, (3, 3), normalize=False) > 3)
     count, labels, boxes, _ = cv2.connectedComponentsWithStats(inked.view(np.uint8))
