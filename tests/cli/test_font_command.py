@@ -80,3 +80,12 @@ def test_wrong_call_gets_one_line(arguments, cause, capsys):
     assert main(["font", *arguments]) == 2
     (line,) = [line for line in capsys.readouterr().err.splitlines() if "compiling" not in line]
     assert cause in line
+
+
+def test_a_file_given_as_text_and_a_folder_of_folders_are_told_what_to_give(capsys):
+    Path("sheet.txt").write_text(TEXT)
+    Path("scans/first").mkdir(parents=True)
+    assert main(["font", "sheet.png", "--text", "sheet.txt", "-o", "a.ttf"]) == 2
+    assert "give --text-file sheet.txt" in capsys.readouterr().err
+    assert main(["font", "scans", "-o", "a.ttf"]) == 2
+    assert "name its subfolders" in capsys.readouterr().err

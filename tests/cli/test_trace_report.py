@@ -49,3 +49,9 @@ def test_a_wrong_report_path_is_refused_before_any_work(arguments, cause, capsys
     assert main(["trace", "box.png", *arguments]) == 2
     assert cause in capsys.readouterr().err
     assert sorted(path.name for path in Path().iterdir()) == ["box.png", "discs.png"]
+
+
+def test_a_format_against_the_suffix_gets_a_warning(capsys):
+    assert main(["trace", "box.png", "-o", "box.svg", "--format", "pdf"]) == 0
+    assert "--format makes it PDF" in capsys.readouterr().err
+    assert Path("box.svg").read_bytes().startswith(b"%PDF")

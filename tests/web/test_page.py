@@ -239,8 +239,9 @@ def test_outlines_are_compared_in_the_page_and_in_the_commands_report(page):
     assert report.locator("h1").inner_text().startswith("close.svg fits best")
     page.click("#audit-choices summary")
     page.select_option("#audit-choices [name=ink]", "dark")
+    page.select_option("#audit-choices [name=tone]", "linear")
     command = assert_as_command(page, "audit", "html")
-    assert command == "vectorize audit r.png close.svg loose.svg -o r-audit.html --ink dark"
+    assert command == "vectorize audit r.png close.svg loose.svg -o r-audit.html --ink dark --tone linear"
 
 
 def test_nothing_is_wider_than_a_phone(page):

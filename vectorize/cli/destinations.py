@@ -1,15 +1,16 @@
 """Work out from `-o`, `--report` and `--summary` where each result goes."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from vectorize.batch.inputs import STREAM, overwrite_guard
 from vectorize.cli.messages import writing
-from vectorize.errors import InputError
+from vectorize.errors import InputError, VectorizeWarning
 from vectorize.io.atomic import check_writable, descriptor_of
-from vectorize.io.drawings.formats import format_of
+from vectorize.io.drawings.formats import WRITERS, format_of
 
 DEFAULT_FORMAT = "svg"
 
@@ -42,6 +43,10 @@ def plan_destinations(
         planned = [Destination(Path(output), format or DEFAULT_FORMAT)]
     else:
         planned = [Destination(Path(output), format or format_of(output))]
+        if format and (named := Path(output).suffix.lower()[1:]) in WRITERS and named != format:
+            warnings.warn(
+                f"{output}: --format makes it {format.upper()}, whatever its name says", VectorizeWarning, stacklevel=2
+            )
 
     protect_inputs(images, [path for path, _ in planned])
     if not is_folder(output):  # In a folder, a read-only file may need no writing, and costs only its page.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import time
 from pathlib import Path
@@ -74,6 +75,8 @@ def font_command(
         raise InputError(f"{output}: the name must end in {' or '.join(FONT_SUFFIXES)}")
     if text is not None and text_file is not None:
         raise InputError("give --text or --text-file, not both")
+    if text and text.lower().endswith(".txt") and os.path.isfile(text):  # noqa: PTH113 - Path raises for a long text
+        raise InputError(f"--text takes the characters themselves; for the file, give --text-file {text}")
     if report and report.suffix.lower() not in REPORT_SUFFIXES:
         raise InputError(f"{report}: the report's name must end in .html")
     boxes = output.with_suffix(".boxes.png")

@@ -198,7 +198,8 @@ def _files(source: Source | Named) -> Iterator[Source | Named]:
         return
     files = sorted(file for file in folder.iterdir() if file.is_file() and not is_clutter(file))
     if not files:
-        raise InputError(f"{folder}: the folder has no images")
+        within = " of its own; name its subfolders" if any(own.is_dir() for own in folder.iterdir()) else ""
+        raise InputError(f"{folder}: the folder has no images{within}")
     yield from files
 
 

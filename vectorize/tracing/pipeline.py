@@ -119,6 +119,9 @@ def trace_picture(picture: Picture, reading: ScanOptions, tracing: TraceOptions)
 
         drawing = trace_regions(picture, reading, tracing)
     else:
+        if picture.colorful:
+            notice = "its several colours become one ink or paper; --colors auto keeps them"
+            warnings.warn(f"{picture.name}: {notice}", VectorizeWarning, stacklevel=3)
         drawing = trace_scan(scan, tracing)
     if not drawing.shapes:
         warnings.warn(f"{picture.name}: no ink found, so the outline is empty", VectorizeWarning, stacklevel=3)

@@ -41,7 +41,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "letters": _FONT | _INK,
     "font": _FONT | _INK,
     "template": {"paper": str, "chars": str},
-    "audit": {"pages": str} | _INK,
+    "audit": {"pages": str, "deskew": bool} | _INK,
 }
 FILE_COUNTS = {
     "picture": (1, 1),

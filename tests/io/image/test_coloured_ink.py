@@ -2,7 +2,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from tests.drawing_board import disc, render
 from tests.io.image.pictures import GREY, encoded
+from vectorize import trace
+from vectorize.errors import VectorizeWarning
 from vectorize.io.image import read_image
 
 WHITE, BLACK, YELLOW = (255, 255, 255), (0, 0, 0), (255, 240, 0)
@@ -58,3 +61,12 @@ def test_ordinary_ink_on_stained_noisy_paper_is_luma(ink):
     page = np.asarray(painted((235, 220, 190), (ink, coverage))) * (1 - stain[..., None] * (0.1, 0.2, 0.5))
     image = Image.fromarray(np.clip(np.random.default_rng(0).normal(page, 4), 0, 255).astype(np.uint8))
     assert np.array_equal(read_image(image).grey, image.convert("L"))
+
+
+@pytest.mark.parametrize("as_array", [False, True])
+def test_several_colours_traced_as_one_ink_get_a_notice(as_array):
+    discs = [1 - render([disc(25, (x, 40))], (200, 80)) / 255 for x in (40, 100, 160)]
+    art = painted(WHITE, *zip([BLACK, (60, 190, 80), (230, 60, 50)], discs, strict=True))
+    with pytest.warns(VectorizeWarning, match="--colors auto keeps them"):
+        trace(np.asarray(art) if as_array else art)
+    assert not read_image(painted((0, 80, 190), *((WHITE, own) for own in discs))).colorful

@@ -31,6 +31,9 @@ KEPT_SHARE = 0.7
 MIN_LOST_SHARE = 0.03
 # A colour that borders on plain ink this often, against its lost edges, is a ground: a highlight, a note, a fill.
 GROUND_SHARE = 0.25
+# A picture has several colours if this share of it is vivid, and this many levels from all blends of two.
+COLOURED_SHARE, THIRD_COLOUR_LEVELS = 0.03, 30
+GLANCE = 384  # samples a side
 
 
 def luma(image: Image.Image) -> Image.Image:
@@ -68,6 +71,21 @@ def choose_conversion(image: Image.Image) -> Conversion:
     # Ink is drawn dark unless it is chiefly lighter than its paper.
     dark = _strongest(-changes.min(axis=0)) >= _strongest(changes.max(axis=0)) / 2
     return partial(_furthest_channel, paper=paper.ravel().tolist(), dark=dark)
+
+
+def has_several_colours(image: Image.Image) -> bool:
+    """Tell an opaque picture in three or more colours from one ink on any paper."""
+    if Image.getmodebase(image.mode) == "L":
+        return False
+    # Means, since JPEG gives a thin line the wrong hue and its neighbours the opposite error.
+    samples = image.resize((GLANCE, GLANCE), Image.Resampling.NEAREST).convert("RGBA")
+    pixels = np.asarray(samples.reduce(4)).reshape(-1, 4)
+    if pixels[:, 3].min() < 255:
+        return False
+    offsets = pixels[:, :3] - pixels[:, :3].mean(0)
+    aside = np.linalg.norm(offsets @ np.linalg.eigh(offsets.T @ offsets)[1][:, :2], axis=1)
+    vivid = np.ptp(pixels[:, :3], axis=1) >= VIVID_HUE_LEVELS / 2
+    return bool((vivid & (aside > THIRD_COLOUR_LEVELS)).mean() > COLOURED_SHARE)
 
 
 def _furthest_channel(image: Image.Image, paper: list[int], dark: bool) -> Image.Image:

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from PIL import Image, UnidentifiedImageError
 
 from vectorize.errors import InputError, VectorizeWarning
+from vectorize.io.image.coloured_ink import GLANCE, has_several_colours
 from vectorize.io.image.grey import Grey, grey_of_array, grey_of_image, rgba_of_array, rgba_of_image
 from vectorize.io.image.options import Box, ReadOptions, Resolution
 from vectorize.io.image.page_ranges import choose_pages
@@ -68,6 +69,7 @@ class Picture:
     `dpi` is (x, y) where it is known. `name` is what messages call the image. It is `page`, counted from 1, of a file
     that has `pages`. `rgba`, if colour was asked for, is like `grey` with shape (height, width, 4) and straight alpha.
     `tone` is the power of the greys that gives light, if the file states it; 2.2 stands for sRGB.
+    It is `colorful` if it has more colours than `grey` can tell apart as ink and paper, and no `rgba`.
     """
 
     grey: Grey
@@ -77,6 +79,7 @@ class Picture:
     pages: int = 1
     rgba: NDArray[np.uint8] | None = None
     tone: float | None = None
+    colorful: bool = False
 
 
 def read_pages(source: Source, options: ReadOptions = _DEFAULTS) -> Iterator[Picture]:
@@ -197,15 +200,22 @@ def _picture(document: Document, number: int, name: str, options: ReadOptions) -
         lost = None if options.color else notices
         if isinstance(page.pixels, Image.Image):
             grey, rgba = grey_of_image(page.pixels, lost), rgba_of_image(page.pixels) if options.color else None
+            colorful = not options.color and has_several_colours(page.pixels)
         else:
             grey, rgba = grey_of_array(page.pixels, lost), rgba_of_array(page.pixels) if options.color else None
+            colorful = not options.color and page.pixels.ndim == 3 and has_several_colours(_glance(page.pixels))
         dpi, orientation, tone = options.resolution or page.dpi, page.orientation, page.tone
         del page  # Turning makes a copy, so the decoder's goes first.
         grey = _upright(grey, orientation, options.crop)
         rgba = None if rgba is None else _upright(rgba, orientation, options.crop)
     for notice in notices:
         warnings.warn(f"{name}: {notice}", VectorizeWarning, stacklevel=3)
-    return Picture(grey, dpi, name, number, document.pages, rgba, tone)
+    return Picture(grey, dpi, name, number, document.pages, rgba, tone, colorful)
+
+
+def _glance(pixels: NDArray) -> Image.Image:
+    down, across = (max(side // GLANCE, 1) for side in pixels.shape[:2])
+    return Image.fromarray(rgba_of_array(pixels[::down, ::across]))
 
 
 def _upright(pixels: NDArray[np.uint8], orientation: int, crop: Box | None) -> NDArray[np.uint8]:

@@ -59,7 +59,8 @@ def place_page(root: Element, size: tuple[int, int], dpi: Point | None) -> tuple
     image = f"{size[0]} × {size[1]} px"
     if dpi:
         image += f" ({size[0] * MM_PER_INCH / dpi[0]:.1f} × {size[1] * MM_PER_INCH / dpi[1]:.1f} mm)"
-    raise UnreadableError(f"the outline is {stated:.80}, but the image is {image}: their proportions differ")
+    advice = "if it was traced with --crop or --deskew, give that too"
+    raise UnreadableError(f"the outline is {stated:.80}, but the image is {image}: their proportions differ; {advice}")
 
 
 def _matches(page: Point, size: tuple[int, int], dpi: Point | None) -> bool:

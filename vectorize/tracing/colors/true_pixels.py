@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from vectorize.imaging.color.capture import measure_colors
+from vectorize.imaging.color.lighting import evenly_lit
 from vectorize.imaging.color.palettes import Paints, find_paints
 from vectorize.imaging.color.redrawing import redrawn, without_sharpening
 from vectorize.imaging.color.spaces import Colors, to_lab
@@ -41,6 +42,7 @@ class TruePixels(NamedTuple):
 def true_pixels(picture: Picture, tone: float | None, most: int = MOST_AUTO_COLORS) -> TruePixels:
     """Return a picture's true pixels, and at most `most` paints. `tone` is the user's; None has it measured."""
     rgba, grid = _reduced(picture)
+    rgba = evenly_lit(rgba)
     if (ground := ground_beyond(rgba)) is not None:
         rgba, grid = with_margin(rgba, ground), grid_with_margin(grid, picture.grey.shape)
     lab = to_lab(rgba[..., :3])

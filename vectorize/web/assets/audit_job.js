@@ -44,7 +44,7 @@ class AuditJob {
       return this.showReport(null);
     }
     if (outlines.length > most) return panel.failed("outlines", `Up to ${most} outlines can be compared at once.`);
-    const order = { files: [image, ...outlines], options: given({ pages: this.fields.pages.value, ...optionsOf(this.fields, INK_OPTIONS) }) };
+    const order = { files: [image, ...outlines], options: given({ pages: this.fields.pages.value, ...optionsOf(this.fields, [...INK_OPTIONS, "tone", "deskew"]) }) };
     panel.hold(true);
     const heard = (news) => {
       if (news.commands) panel.offer(order, news);

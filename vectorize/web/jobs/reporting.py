@@ -25,6 +25,7 @@ CONTROLS = {
     r"with --colors$": "under Palette",
     r"a text or --ocr": "a text or a language to read it in",
     r"^embolden": "weight",
+    r"traced with --crop or --deskew, give that too": "straightened, choose “Straighten”, under More",
     r"--tolerance": "the Detail slider",
     r" \(--text, --text-file or --ocr\)": "",
     r"--text or --text-file": "its text",

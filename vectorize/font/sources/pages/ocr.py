@@ -28,7 +28,11 @@ def check_language(language: str) -> None:
     installed = _tesseract("--list-langs").splitlines()[1:]
     for name in language.split("+"):
         if name not in installed:
-            raise InputError(f"Tesseract has no language {name}, only {', '.join(installed)}; try tesseract-ocr-{name}")
+            # Its codes have three letters, and some a script after them.
+            advice = (
+                f"try tesseract-ocr-{name}" if re.fullmatch(r"[a-z]{3}(_\w+)?", name) else "give a code such as eng"
+            )
+            raise InputError(f"Tesseract has no language {name}, only {', '.join(installed)}; {advice}")
 
 
 def recognised(coverage: Bytes, language: str) -> str:
