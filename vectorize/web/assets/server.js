@@ -1,7 +1,7 @@
 // Calls to the server. Their addresses are relative, so each carries the token that the page's own has.
 
 const UNREACHABLE = "The page has lost its program. Run “vectorize serve” again, and open the address that it prints.";
-const COMPILING = "Compiling for this computer. It happens once for each kind of work, and can take a minute.";
+const COMPILING = "Compiling for this computer. It happens once for each kind of work, and can take half a minute.";
 
 /** A failure whose message is a sentence for the user. */
 class Refusal extends Error {}
