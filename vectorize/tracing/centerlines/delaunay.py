@@ -5,10 +5,15 @@ Method: Lawson's insertion with flips, in the biased random order of Amenta, Cho
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from vectorize.compiling import inline, inner, kernel
 from vectorize.geometry.chords import Indices, Points
+
+Table = NDArray[np.integer[Any]]  # a row for each triangle
 
 # The points are put into one triangle whose corners are this many times their extent away.
 FRAME_EXTENTS = 16.0
@@ -25,12 +30,13 @@ def delaunay(points: Points) -> tuple[Indices, Indices]:
     count, points = len(points), points - points.mean()
     frame = FRAME_EXTENTS * (np.abs(points).max() + 1) * np.exp(2j * np.pi * np.arange(3) / 3)
     order = np.argsort(-np.random.default_rng(0).geometric(ROUND_SHARE, count).astype(np.int8), kind="stable")
-    corners, neighbours = np.full((2, 2 * count + 1, 3), -1)
+    # Half as wide as an index, so that more of them stay in the processor's cache.
+    corners, neighbours = np.zeros((2 * count + 1, 3), np.uint32), np.full((2 * count + 1, 3), -1, np.int32)
     corners[0] = count + np.arange(3)
     _insert_all(np.append(points, frame), order, corners, neighbours, np.empty(len(corners), np.int64))
     kept = (corners[:, 0] < count) & (corners[:, 1] < count) & (corners[:, 2] < count)
     renumbered = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)
-    return corners.compress(kept, 0), renumbered[neighbours.compress(kept, 0)]
+    return corners.compress(kept, 0).astype(np.int64), renumbered.take(neighbours.compress(kept, 0))
 
 
 @inline
@@ -49,36 +55,46 @@ def _must_flip(new: complex, a: complex, b: complex, far: complex) -> bool:
 
 
 @inline
-def _set(table: Indices, row: int, first: int, second: int, third: int) -> None:
+def _after(side: int) -> int:
+    return side + 1 if side < 2 else 0
+
+
+@inline
+def _before(side: int) -> int:
+    return side - 1 if side else 2
+
+
+@inline
+def _set(table: Table, row: int, first: int, second: int, third: int) -> None:
     table[row, 0], table[row, 1], table[row, 2] = first, second, third
 
 
 @inline
-def _side_towards(neighbours: Indices, triangle: int, other: int) -> int:
+def _side_towards(neighbours: Table, triangle: int, other: int) -> int:
     return 0 if neighbours[triangle, 0] == other else 1 if neighbours[triangle, 1] == other else 2
 
 
 @inline
-def _relink(neighbours: Indices, triangle: int, old: int, new: int) -> None:
+def _relink(neighbours: Table, triangle: int, old: int, new: int) -> None:
     if triangle >= 0:
         neighbours[triangle, _side_towards(neighbours, triangle, old)] = new
 
 
 @inner
-def _locate(points: Points, corners: Indices, neighbours: Indices, triangle: int, point: complex) -> int:
+def _locate(points: Points, corners: Table, neighbours: Table, triangle: int, point: complex) -> int:
     """Walk from `triangle` to the one that holds `point`. The side tried first varies, so that no walk can circle."""
     state, tried, side = 1, 0, 0
     while tried < 3:
-        if _area(points[corners[triangle, (side + 1) % 3]], points[corners[triangle, (side + 2) % 3]], point) < 0:
+        if _area(points[corners[triangle, _after(side)]], points[corners[triangle, _before(side)]], point) < 0:
             state = state * 48271 % 2147483647
             triangle, tried, side = neighbours[triangle, side], 0, state % 3
         else:
-            tried, side = tried + 1, (side + 1) % 3
+            tried, side = tried + 1, _after(side)
     return triangle
 
 
 @inner
-def _flip_outwards(points: Points, corners: Indices, neighbours: Indices, stack: Indices) -> None:
+def _flip_outwards(points: Points, corners: Table, neighbours: Table, stack: Indices) -> None:
     """Restore empty circles, given three triangles on `stack` that have the new point as their first corner."""
     depth = 3
     while depth:
@@ -90,7 +106,7 @@ def _flip_outwards(points: Points, corners: Indices, neighbours: Indices, stack:
         side = _side_towards(neighbours, other, near)
         new, a, b, far = corners[near, 0], corners[near, 1], corners[near, 2], corners[other, side]
         if _must_flip(points[new], points[a], points[b], points[far]):
-            beyond_a, beyond_b = neighbours[other, (side + 1) % 3], neighbours[other, (side + 2) % 3]
+            beyond_a, beyond_b = neighbours[other, _after(side)], neighbours[other, _before(side)]
             beside_a, beside_b = neighbours[near, 2], neighbours[near, 1]
             _set(corners, near, new, a, far)
             _set(neighbours, near, beyond_a, other, beside_a)
@@ -103,7 +119,7 @@ def _flip_outwards(points: Points, corners: Indices, neighbours: Indices, stack:
 
 
 @kernel
-def _insert_all(points: Points, order: Indices, corners: Indices, neighbours: Indices, stack: Indices) -> None:
+def _insert_all(points: Points, order: Indices, corners: Table, neighbours: Table, stack: Indices) -> None:
     first = 0
     for step in range(len(order)):
         new, second, third = order[step], 2 * step + 1, 2 * step + 2

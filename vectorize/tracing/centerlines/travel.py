@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from vectorize.compiling import inner, kernel
+from vectorize.compiling import inline, inner, kernel
 from vectorize.geometry.discs import ABSENT, Discs, index_discs, nearest_disc, set_radius
-from vectorize.geometry.plane import norm
+from vectorize.geometry.plane import dot, norm
 from vectorize.tracing.centerlines.mesh import Indices, Mask, Points
 
 # Stretches of up to this many strokes are tried backwards, in at most this many sweeps.
@@ -35,6 +35,11 @@ def _plan(discs: Discs, tips: Points, entries: Indices) -> None:
             break
 
 
+@inline
+def _is_nearer(place: complex, one: complex, other: complex) -> bool:
+    return dot(one - place, one - place) < dot(other - place, other - place)
+
+
 @inner
 def _reverse_stretches(tips: Points, entries: Indices) -> bool:
     """Turn round, in place, each stretch of the tour that is better drawn backwards. Return whether there was any."""
@@ -43,9 +48,13 @@ def _reverse_stretches(tips: Points, entries: Indices) -> bool:
         pen, entered, most, stop = tips[entries[first - 1] ^ 1] if first else 0j, tips[entries[first]], 1e-6, first
         for last in range(first, min(first + LONGEST_REVERSAL, len(entries))):
             left = tips[entries[last] ^ 1]
+            onward = tips[entries[min(last + 1, len(entries) - 1)]]
+            # One of the two moves must get shorter, which needs no square root to see.
+            if _is_nearer(pen, entered, left) and _is_nearer(onward, left, entered):
+                continue
             gain = norm(entered - pen) - norm(left - pen)
             if last + 1 < len(entries):
-                gain += norm(tips[entries[last + 1]] - left) - norm(tips[entries[last + 1]] - entered)
+                gain += norm(onward - left) - norm(onward - entered)
             if gain > most:
                 most, stop, changed = gain, last + 1, True
         for step in range((stop - first + 1) // 2):
