@@ -21,7 +21,7 @@ TAIL = (12.0, 12.0)
 LEAST_SINE, SLIP = 0.17, 1.5
 # px of miss that a bar's being much finer than the line counts for.
 FINER_BAR = 3.0
-SPACING = 4.0  # px between the points by which neighbours are found
+SPACING = 8.0  # px between the points by which neighbours are found
 # Ends this near (px) are one point.
 SAME_POINT = 0.3
 
@@ -56,7 +56,7 @@ def meetings(
     owners = np.repeat(np.arange(len(entities)), [len(own) for own in samples])
     halves = np.array([tail_of(*end).inked / 2 for end in opened])
     tips, aheads = np.array([one.tip(side) for one, side in opened]).T
-    reaches = halves + 2 * wear + 3 * gauge.stroke + 2 * SPACING
+    reaches = halves + 2 * wear + 3 * gauge.stroke + SPACING
     around = cKDTree(as_pairs(np.concatenate(samples))).query_ball_point(as_pairs(tips + aheads * halves), reaches)
     for (one, side), own in zip(opened, around, strict=True):
         near = [entities[at] for at in sorted(set(owners[own].tolist()))]

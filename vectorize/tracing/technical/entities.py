@@ -79,7 +79,7 @@ class Entity:
 
     def tip(self, side: int) -> tuple[complex, complex]:
         """Return one end of its clean ink, and the way onward from there."""
-        point, heading = self.curve.frame(self.place(side))
+        point, heading = self.curve.frame(float(self.place(side)))
         return complex(point), complex(heading) * (1 if side else -1)
 
     def locate(self, points: Points | complex) -> tuple[Floats, Floats]:
@@ -98,8 +98,10 @@ class Entity:
 
     def move_to(self, curve: Curve) -> None:
         """Take another curve, and keep the ends where they are as nearly as may be."""
-        old = self.curve.frame(self.low + self.length * EIGHTHS)[0]
-        places = _unwrapped(curve, old)
+        if isinstance(curve, Straight) and isinstance(self.curve, Straight):
+            places = [curve.locate(self.curve.frame(place)[0])[0] for place in (self.low, self.high)]
+        else:
+            places = _unwrapped(curve, self.curve.frame(self.low + self.length * EIGHTHS)[0])
         drifted = self.drift and self.course(self.drift[0])[0]
         self.curve, self.low, self.high = curve, min(places), max(places)
         if self.closed:
@@ -108,12 +110,13 @@ class Entity:
             along, aside = self.locate(drifted)
             self.drift = np.sort(along), aside[np.argsort(along)]
 
-    def refit(self, gauge: Gauge) -> None:
+    def refit(self, gauge: Gauge, fitted: Curve | None = None) -> None:
+        """Take the curve of its kind that is nearest to its ink, which may be known as `fitted`."""
         kind = (
             fit_round if isinstance(self.curve, Round) else fit_oval if isinstance(self.curve, Oval) else fit_straight
         )
         self.drift = None
-        self.move_to(kind(self.points) or self.curve)
+        self.move_to(fitted or kind(self.points) or self.curve)
         if (slack := gauge.bow(self.length / (1 if isinstance(self.curve, Straight) else 2.5))) > 0.3 * gauge.tolerance:
             self._follow_warp(slack)
 

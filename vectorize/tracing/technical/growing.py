@@ -38,6 +38,8 @@ KINKED, ROUND_SHARE, ROUND_SPREAD = 30.0, 0.68, 0.48
 OTHER_PEN, PEN_RUN = 1.5, 7.0
 # No pen is this many times as broad as the usual one.
 BROADEST = 5.0
+# px between the points by which a curve, and a line, claim their ink.
+CLAIM_STEPS = (2.0, 16.0)
 
 
 def longest_gap(width: float, gauge: Gauge) -> float:
@@ -55,9 +57,9 @@ def grow_all(seeds: Sequence[Seed], plate: Plate, gauge: Gauge) -> list[Entity]:
         if np.count_nonzero(claimed) / len(claimed) < MOST_CLAIMED:
             if not (entity := _grow(seed, seed.points[~claimed], plate, gauge)):
                 continue
-            plate.claim(
-                entity.course(np.linspace(entity.low, entity.high, int(entity.length / 2) + 2))[0], entity.width
-            )
+            step = CLAIM_STEPS[isinstance(entity.curve, Straight)]
+            places = np.append(np.arange(entity.low, entity.high, step), entity.high)
+            plate.claim(entity.course(places)[0], entity.width)
             entities.append(entity)
             claimed = plate.is_claimed(seed.points)
         if np.count_nonzero(claimed) / len(claimed) >= MOST_CLAIMED:
@@ -144,10 +146,9 @@ def _is_round(entity: Entity, seen: NDArray[np.int8], gauge: Gauge) -> bool:
 
 
 def is_passable(entity: Entity, seen: NDArray[np.int8], gauge: Gauge) -> bool:
-    hidden = HIDDEN[0] * max(entity.width, gauge.stroke) + HIDDEN[1]
-    counts = np.bincount(seen, minlength=CLEAN + 1)
+    hidden, sights = HIDDEN[0] * max(entity.width, gauge.stroke) + HIDDEN[1], seen.tobytes()
     is_short = len(seen) < max(hidden, 0.15 * entity.length) and len(seen) < entity.length
-    return bool(is_short and counts[BLANK] + counts[THIN] / 2 <= longest_gap(entity.width, gauge))
+    return bool(is_short and sights.count(BLANK) + sights.count(THIN) / 2 <= longest_gap(entity.width, gauge))
 
 
 def _reach(entity: Entity, seen: NDArray[np.int8], known: Search, gauge: Gauge) -> tuple[int, int]:
@@ -164,7 +165,7 @@ def _reach(entity: Entity, seen: NDArray[np.int8], known: Search, gauge: Gauge) 
             if len(between) > 6 and not is_passable(entity, between, gauge):
                 break
             at += step
-            debt += EARNED * len(between) + FINER * np.count_nonzero(between == THIN) - (own[at][1] - own[at][0])
+            debt += EARNED * len(between) + FINER * between.tobytes().count(THIN) - (own[at][1] - own[at][0])
             if debt <= 0:
                 last, debt = at, 0.0
         bounds.append(own[last][step > 0])
@@ -187,6 +188,7 @@ def _bow(points: Points, origin: complex, heading: complex) -> tuple[float, floa
 
 
 def _choose_kind(entity: Entity, gauge: Gauge) -> None:
+    line = None
     if not isinstance(entity.curve, Oval):
         line = fit_straight(entity.points)
         sagitta, share_left, furthest = _bow(np.ascontiguousarray(entity.points), line.origin, line.heading)
@@ -197,7 +199,7 @@ def _choose_kind(entity: Entity, gauge: Gauge) -> None:
             entity.move_to(fit_round(entity.points) or line)
         elif not is_bent and isinstance(entity.curve, Round):
             entity.move_to(line)
-    entity.refit(gauge)
+    entity.refit(gauge, line if isinstance(entity.curve, Straight) else None)
     entity.high = (
         min(entity.high, entity.low + entity.curve.period) if math.isfinite(entity.curve.period) else entity.high
     )

@@ -44,13 +44,13 @@ def _without_doubles(entities: Sequence[Entity], gauge: Gauge) -> list[Entity]:
     if len(entities) < 2:
         return list(entities)
     courses = [one.course(one.places())[0] for one in entities]
-    owners = np.repeat(np.arange(len(entities)), [len(course) for course in courses])
+    owners = np.repeat(np.arange(len(entities)), [len(course) for course in courses]).tolist()
     tree, kept = cKDTree(as_pairs(np.concatenate(courses))), []
-    for one in entities:
-        probes = as_pairs(one.points[np.linspace(0, len(one.points) - 1, PROBES).astype(int)])
-        under = set.intersection(
-            *(set(owners[near].tolist()) for near in tree.query_ball_point(probes, gauge.tolerance + 0.5))
-        )
+    shares = np.linspace(0, 1, PROBES)
+    probes = np.array([one.points[(shares * (len(one.points) - 1)).astype(int)] for one in entities])
+    around = tree.query_ball_point(as_pairs(probes), gauge.tolerance + 0.5).reshape(-1, PROBES)
+    for one, own in zip(entities, around, strict=True):
+        under = set.intersection(*({owners[at] for at in near} for near in own))
         if not any(entities[at].length > one.length and are_of_one_pen(entities[at], one) for at in under):
             kept.append(one)
     return kept
