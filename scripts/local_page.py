@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-ROOT = Path(__file__).resolve().parents[1]
+from scripts.racing import ROOT
+
 # The trace and its audit are both on show.
 TRACED = "#trace-job[data-busy=false] #outcome:not(.stale, [hidden])"
 COMPILING_MS = 600_000

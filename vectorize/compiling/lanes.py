@@ -2,6 +2,7 @@
 
 The compiler would vectorise few of our loops by itself. They are short, and it may not reorder a sum. Here the order is
 written down, so it is the same however wide a processor's registers are. `vectors` compiles what is declared here.
+Only kernels can call these functions, so their bodies just raise.
 """
 
 from __future__ import annotations

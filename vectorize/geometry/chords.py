@@ -127,5 +127,9 @@ def boxes_around(points: Points, groups: Indices, count: int) -> list[Box]:
     return [(x, y, width, height) for x, y, width, height in boxes.T.tolist()]
 
 
+def as_pairs(points: Points) -> Floats:
+    return np.ascontiguousarray(points, np.complex128).view(np.float64).reshape(-1, 2)
+
+
 def as_point(place: complex) -> Point:
     return float(place.real), float(place.imag)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from vectorize.inkscape.pictures import read_as_shown
 from vectorize.outline import Drawing
 from vectorize.tracing.options import FINEST_TOLERANCE, TraceOptions, reading_for, trace_options
-from vectorize.tracing.pipeline import trace_picture
+from vectorize.tracing.pipeline import trace_picture, trace_scan
 from vectorize.tracing.scanning import ScanOptions
 
 # The slider's steps on each side, and its ends in multiples of the default tolerance: those of the local page.
@@ -27,13 +27,13 @@ def trace_as_chosen(content: bytes, choices: Choices) -> Drawing:
     reading = reading_for(tracing, ScanOptions())
     picture = read_as_shown(content, reading)
     # Each kind of trace has its own default tolerance, which only its drawing tells.
-    drawing, _ = trace_picture(picture, reading, tracing)
+    drawing, scan = trace_picture(picture, reading, tracing)
     if not choices.closeness or not drawing.tolerance or choices.kind == "pixels":
         return drawing
     factor = (CLOSEST if choices.closeness > 0 else LOOSEST) ** (abs(choices.closeness) / STEPS)
-    tolerance = max(FINEST_TOLERANCE, factor * drawing.tolerance)
+    tracing = replace(tracing, tolerance=max(FINEST_TOLERANCE, factor * drawing.tolerance))
     with warnings.catch_warnings(action="ignore"):  # The first trace has said it all.
-        return trace_picture(picture, reading, replace(tracing, tolerance=tolerance))[0]
+        return trace_scan(scan, tracing) if scan else trace_picture(picture, reading, tracing)[0]
 
 
 def _options(choices: Choices) -> TraceOptions:

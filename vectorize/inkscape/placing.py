@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from vectorize.errors import InputError
+from vectorize.io.svg_reading.values import NUMBER, PX_PER_UNIT
+from vectorize.io.svg_reading.viewport import fit_box
 
 Attributes = Mapping[str, str | None]
 
-# User units, as CSS fixes them. The document's own unit comes from its viewBox, which the paths share.
-UNITS = {"": 1.0, "px": 1.0, "in": 96.0, "cm": 96 / 2.54, "mm": 96 / 25.4, "pt": 96 / 72, "pc": 16.0}
-NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-ASPECT = re.compile(r"(none|x(Min|Mid|Max)Y(Min|Mid|Max))(?: +(meet|slice))? *")
-SHARES = {"Min": 0.0, "Mid": 0.5, "Max": 1.0}
+# An em is not among them, since the font's size is not known here.
+ABSOLUTE_UNITS = ("", "px", "in", "cm", "mm", "pt", "pc")
+ASPECT = re.compile(r"(none|x(Min|Mid|Max)Y(Min|Mid|Max))( +(meet|slice))? *")
 # px: a slice that cuts off less than this needs no clip.
 LEAST_CUT = 1e-3
 
@@ -32,17 +32,12 @@ def place(size: tuple[int, int], frame: Attributes, viewport: Attributes) -> Pla
     width, height = _length(frame, "width", size[0], viewport), _length(frame, "height", size[1], viewport)
     if width <= 0 or height <= 0:
         raise InputError("it has no width or no height")
-    scales = width / size[0], height / size[1]
     # Inkscape 1.2 takes the default for all that it cannot read, "defer" included.
-    aspect = ASPECT.fullmatch(frame.get("preserveAspectRatio") or "")
-    align, across, down, fit = aspect.groups() if aspect else (None, "Mid", "Mid", "meet")
-    if align == "none":
-        return Placement(scales, (x, y), None)
-    scale = max(scales) if fit == "slice" else min(scales)
-    left, top = SHARES[across] * (width - scale * size[0]), SHARES[down] * (height - scale * size[1])
-    shown = -left / scale, -top / scale, width / scale, height / scale
+    aspect = frame.get("preserveAspectRatio") or ""
+    fit = fit_box((0, 0, *size), (width, height), aspect if ASPECT.fullmatch(aspect) else "")
+    shown = -fit.e / fit.a, -fit.f / fit.d, width / fit.a, height / fit.d
     is_cut = max(size[0] - shown[2], size[1] - shown[3]) > LEAST_CUT
-    return Placement((scale, scale), (x + left, y + top), shown if is_cut else None)
+    return Placement((fit.a, fit.d), (x + fit.e, y + fit.f), shown if is_cut else None)
 
 
 def _length(attributes: Attributes, name: str, default: float, viewport: Attributes | None = None) -> float:
@@ -50,8 +45,8 @@ def _length(attributes: Attributes, name: str, default: float, viewport: Attribu
     if text in ("", "auto"):
         return default
     if parts := re.fullmatch(f"({NUMBER})(.*)", text):
-        if parts[2] in UNITS:
-            return float(parts[1]) * UNITS[parts[2]]
+        if parts[2] in ABSOLUTE_UNITS:
+            return float(parts[1]) * PX_PER_UNIT[parts[2]]
         if parts[2] == "%" and viewport is not None:
             return float(parts[1]) / 100 * _side(viewport, name in ("y", "height"))
     raise InputError(f"the {name} {text!r} cannot be measured, so give it in px or mm")

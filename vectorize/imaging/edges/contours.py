@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +37,14 @@ class Contours:
 
     def __len__(self) -> int:
         return len(self.shapes)
+
+    def per_point(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Return each contour's value for each of its points."""
+        return np.repeat(values, np.diff(self.starts))
+
+    def only(self, kept: NDArray[np.bool_]) -> Contours:
+        starts = np.append(0, np.cumsum(np.diff(self.starts)[kept]))
+        return Contours(self.points[self.per_point(kept)], starts, self.shapes[kept])
 
     def batches(self) -> list[tuple[slice, Contours]]:
         """Return the contours in parts that stay in the cache, each with the place of its points among all."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -38,12 +40,12 @@ def areas(contours: Contours) -> Lengths:
 
 def without_specks(contours: Contours, speck: float, pinhole: float) -> Contours:
     """Return the pieces of `speck` px² or more, with their holes of `pinhole` px² or more, which is no greater."""
-    sizes, counts = areas(contours), np.diff(contours.starts)
+    sizes = areas(contours)
     outer = np.zeros(len(contours), np.bool_)
     outer[firsts := np.unique(contours.shapes, return_index=True)[1]] = True
     kept = (outer | (-sizes >= pinhole)) & (sizes[firsts] >= speck)[contours.shapes]
     shapes = np.unique(contours.shapes[kept], return_inverse=True)[1]
-    return Contours(contours.points[np.repeat(kept, counts)], np.append(0, np.cumsum(counts[kept])), shapes)
+    return replace(contours.only(kept), shapes=shapes)
 
 
 def evenly_spaced(contours: Contours, spacing: float, fixed: NDArray[np.bool_]) -> Contours:

@@ -10,6 +10,7 @@ import numpy as np
 from vectorize.compiling import inline, kernel
 from vectorize.geometry.chords import enumerate_counts
 from vectorize.geometry.plane import norm
+from vectorize.tracing.centerlines.delaunay import side_towards
 from vectorize.tracing.centerlines.mesh import Floats, Indices, Mask, Mesh, Points
 
 # A lump is no stroke unless it stands out from the disc at its foot by this share of that disc's radius, and by these
@@ -106,7 +107,7 @@ def _take_link(links: Indices, triangle: int) -> int:
         step = links[triangle, side]
         if step >= 0:
             links[triangle, side] = -1
-            links[step, 0 if links[step, 0] == triangle else 1 if links[step, 1] == triangle else 2] = -1
+            links[step, side_towards(links, step, triangle)] = -1
             return int(step)
     return -1
 

@@ -29,11 +29,10 @@ STUB_SHARE, STUB_PX = 0.6, 1.6
 
 def without_pinholes(edges: Edges) -> tuple[Contours, Floats]:
     """Return the other contours, and the clearance of their points."""
-    contours, counts = edges.contours, np.diff(edges.contours.starts)
+    contours = edges.contours
     largest = min(PINHOLE_AREA + PINHOLE_SHARE * edges.stroke**2, COUNTER_SHARE * edges.stroke**2)
     kept = ((sizes := areas(contours)) > 0) | (-sizes > largest)
-    own, starts = np.repeat(kept, counts), np.append(0, np.cumsum(counts[kept]))
-    return Contours(contours.points[own], starts, contours.shapes[kept]), edges.clearance[own].astype(np.float64)
+    return contours.only(kept), edges.clearance[contours.per_point(kept)].astype(np.float64)
 
 
 def without_stubs(strokes: Sequence[Stroke], solid_centres: Points, solid_radii: Floats) -> list[Stroke]:

@@ -70,14 +70,14 @@ def _set(table: Table, row: int, first: int, second: int, third: int) -> None:
 
 
 @inline
-def _side_towards(neighbours: Table, triangle: int, other: int) -> int:
+def side_towards(neighbours: Table, triangle: int, other: int) -> int:
     return 0 if neighbours[triangle, 0] == other else 1 if neighbours[triangle, 1] == other else 2
 
 
 @inline
 def _relink(neighbours: Table, triangle: int, old: int, new: int) -> None:
     if triangle >= 0:
-        neighbours[triangle, _side_towards(neighbours, triangle, old)] = new
+        neighbours[triangle, side_towards(neighbours, triangle, old)] = new
 
 
 @inner
@@ -103,7 +103,7 @@ def _flip_outwards(points: Points, corners: Table, neighbours: Table, stack: Ind
         other = neighbours[near, 0]
         if other < 0:
             continue
-        side = _side_towards(neighbours, other, near)
+        side = side_towards(neighbours, other, near)
         new, a, b, far = corners[near, 0], corners[near, 1], corners[near, 2], corners[other, side]
         if _must_flip(points[new], points[a], points[b], points[far]):
             beyond_a, beyond_b = neighbours[other, _after(side)], neighbours[other, _before(side)]

@@ -160,9 +160,8 @@ class _Network:
 
     def _stop(self, end: End, place: complex) -> None:
         last = complex(self.arms[end].points[-1])
-        self.onward[end] = np.concatenate([between(last, place), [place]])[
-            : None if abs(place - last) > LEAST_STEP else 0
-        ]
+        points = [*between(last, place), place] if abs(place - last) > LEAST_STEP else []
+        self.onward[end] = np.array(points, np.complex128)
 
     def _link(self, one: End, other: End, points: Points) -> None:
         self.partner[one], self.partner[other] = other, one

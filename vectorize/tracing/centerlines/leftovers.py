@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vectorize.geometry.chords import as_pairs
 from vectorize.geometry.discs import Discs, index_discs, nearest_discs
 from vectorize.imaging.edges.finding import Edges
 from vectorize.tracing.centerlines.junctions import Stroke
-from vectorize.tracing.centerlines.mesh import Floats, Indices, Mask, Mesh, Points, as_pairs, components
+from vectorize.tracing.centerlines.mesh import Floats, Indices, Mask, Mesh, Points, components
 
 # A miss of up to these px and this many times the edge's noise says nothing.
 NOISE_PX, NOISE_SPREADS = 0.35, 2.0
@@ -48,7 +49,7 @@ class Pens(NamedTuple):
 def cramped_pieces(edges: Edges, pens: Pens) -> Indices:
     """Return the pieces of ink that are small letters, with strokes too close for their centre lines to draw them."""
     contours = edges.contours
-    pieces = np.repeat(contours.shapes, np.diff(contours.starts))
+    pieces = contours.per_point(contours.shapes)
     heights, lengths = _extents(contours.points, pieces)
     compact = (lengths <= WORD_HEIGHTS * heights) & (heights <= LETTER_WIDTHS[1] * 2 * pens.radii.max())
     own = np.flatnonzero(compact[pieces])

@@ -67,17 +67,13 @@ def depth_at(edge: Edge, place: complex, hint: int) -> tuple[float, int]:
     return math.copysign(distance, dot(place - edge.points[nearest], edge.inward[nearest])), nearest
 
 
-def as_pairs(points: Points) -> Floats:
-    return np.ascontiguousarray(points, np.complex128).view(np.float64).reshape(-1, 2)
-
-
 def triangulate(contours: Contours) -> Mesh:
     points, (before, after) = contours.points, neighbours_of(contours.starts)
     moved = points + np.random.default_rng(0).uniform(-JITTER, JITTER, (len(points), 2)).view(np.complex128)[:, 0]
     tasks: list[Callable[[], Any]] = [partial(delaunay, moved), partial(index_discs, points)]
     (corners, neighbours), discs = on_all_cores(operator.call, tasks)
     edge = Edge(points, -outward_normals(points, before, after), discs)
-    piece_of = np.repeat(contours.shapes, np.diff(contours.starts))
+    piece_of = contours.per_point(contours.shapes)
     centres, inside = np.empty(len(corners), np.complex128), np.empty(len(corners), np.bool_)
     _find_inside(points, edge.inward, moved, after, piece_of, corners, neighbours, centres, inside)
     kept, renumbered = np.flatnonzero(inside), np.append(np.where(inside, np.cumsum(inside) - 1, -1), -1)

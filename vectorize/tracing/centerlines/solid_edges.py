@@ -26,10 +26,7 @@ def solid_edges(edges: Edges, mesh: Mesh, clearance: Floats, solid: Mask, stroke
     sides = loops.points[neighbours(loops.starts)[1]] - loops.points
     counts = np.maximum(np.abs(sides).astype(np.int64), 1)
     owners, steps = enumerate_counts(counts)
-    cut, kept = (
-        loops.points[owners] + sides[owners] * steps / counts[owners],
-        np.repeat(whole, np.diff(contours.starts)),
-    )
+    cut, kept = loops.points[owners] + sides[owners] * steps / counts[owners], contours.per_point(whole)
     sizes = np.append(np.diff(contours.starts)[whole], np.diff(np.append(0, np.cumsum(counts))[loops.starts]))
     starts, shapes = np.append(0, np.cumsum(sizes)), np.append(contours.shapes[whole], loops.shapes)
     room = np.append(edges.clearance[kept], np.where(steps, WIDEST_CLEARANCE, clearance[corners[owners]]))

@@ -18,8 +18,8 @@ from vectorize.fitting.conics.orthogonal import geometric_ellipse
 from vectorize.fitting.conics.searching import WEIGHTED_POINT
 from vectorize.fitting.conics.shapes import Ellipse
 from vectorize.fitting.samples import Samples
+from vectorize.geometry.chords import as_pairs
 from vectorize.geometry.plane import norm, scaled
-from vectorize.tracing.centerlines.mesh import as_pairs
 from vectorize.tracing.segments.condensing import NOTHING, added, best_line
 
 Points = NDArray[np.complex128]

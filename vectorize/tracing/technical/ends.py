@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vectorize.tracing.centerlines.mesh import as_pairs
+from vectorize.geometry.chords import as_pairs
 from vectorize.tracing.technical.curves import crossing
 from vectorize.tracing.technical.entities import Entity, Gauge, runs_of
 from vectorize.tracing.technical.plate import BLANK, CLEAN, THIN, Plate

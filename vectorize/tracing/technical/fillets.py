@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from vectorize.tracing.centerlines.mesh import as_pairs
+from vectorize.geometry.chords import as_pairs
 from vectorize.tracing.technical.curves import Oval, Round, Straight, crossing
 from vectorize.tracing.technical.entities import Entity, Gauge
 from vectorize.tracing.technical.plate import BLANK, CLEAN, Plate

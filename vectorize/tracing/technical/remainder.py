@@ -10,14 +10,13 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from vectorize.geometry.chords import as_pairs
 from vectorize.geometry.discs import index_discs, nearest_discs
 from vectorize.imaging.device.blur import PIXEL_BLUR
-from vectorize.imaging.edges.contours import Contours
 from vectorize.imaging.edges.finding import Edges, find_edges
 from vectorize.imaging.fields import Bytes, Mask, disc, grow
 from vectorize.imaging.ink import Ink
 from vectorize.outline import Drawing, Shape
-from vectorize.tracing.centerlines.mesh import as_pairs
 from vectorize.tracing.technical.curves import Points
 from vectorize.tracing.technical.entities import LONG_LETTERS, LONG_WIDTHS, Entity, Gauge
 from vectorize.tracing.technical.plate import covered, draw
@@ -61,10 +60,10 @@ def remainder(
         axis.astype(np.intp).clip(max=side - 1)
         for axis, side in zip((contours.points.imag, contours.points.real), band.shape, strict=True)
     )
-    pieces, freehand = np.repeat(contours.shapes, np.diff(contours.starts)), _freehand(loose, band, skeleton, gauge)
+    pieces, freehand = contours.per_point(contours.shapes), _freehand(loose, band, skeleton, gauge)
     # A piece that no line touches keeps the edge that was measured.
     whole = ~np.isin(contours.shapes, pieces[grow(band | freehand, 1)[rows, columns]])
-    coverage = with_hairlines(covered(_only(edges, ~whole).contours, edges.size))
+    coverage = with_hairlines(covered(contours.only(~whole), edges.size))
 
     def edges_of(mask: Mask) -> Edges:
         return _edges_of(coverage * (mask | (grow(mask, 1) & ~inked)), edges)
@@ -151,10 +150,8 @@ def _under_lines(marks: Mask, band: Mask, reach: int, gauge: Gauge) -> Mask:
 
 
 def _only(edges: Edges, chosen: Mask) -> Edges:
-    contours, counts = edges.contours, np.diff(edges.contours.starts)
-    points = np.repeat(chosen, counts)
-    own = Contours(contours.points[points], np.append(0, np.cumsum(counts[chosen])), contours.shapes[chosen])
-    return replace(edges, contours=own, clearance=edges.clearance[points])
+    clearance = edges.clearance[edges.contours.per_point(chosen)]
+    return replace(edges, contours=edges.contours.only(chosen), clearance=clearance)
 
 
 def _edges_of(coverage: Bytes, like: Edges) -> Edges:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from vectorize.tracing.centerlines.mesh import as_pairs
+from vectorize.geometry.chords import as_pairs
 from vectorize.tracing.technical.curves import Curve, Points, Round, fit_oval, fit_round, fit_straight
 
 # An end's heading is read over this many pixels. It goes on in another that it points at within this angle, or px.

@@ -9,8 +9,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from vectorize.geometry.chords import as_pairs
 from vectorize.imaging.fields import Bytes, Mask, square
-from vectorize.tracing.centerlines.mesh import as_pairs
 from vectorize.tracing.technical.curves import Floats, Points
 
 THIN_LEVEL = 85  # the coverage from which a pixel is ink

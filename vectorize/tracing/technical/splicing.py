@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vectorize.tracing.centerlines.mesh import as_pairs
+from vectorize.geometry.chords import as_pairs
 from vectorize.tracing.technical.curves import Straight
 from vectorize.tracing.technical.entities import Entity, Gauge
 from vectorize.tracing.technical.fillets import are_of_one_pen, near_ends
